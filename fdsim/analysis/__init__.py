@@ -1,0 +1,1 @@
+"""Work that runs a case many times: fits and sweeps."""

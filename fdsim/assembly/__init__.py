@@ -1,0 +1,1 @@
+"""From a model and a grid to the discrete equations."""

@@ -1,0 +1,1 @@
+"""Graded axes, the grids made of them, and probes."""

@@ -1,0 +1,195 @@
+"""The physics of a site as plain, immutable data: no grid, no units, no shape's name.
+
+Everything is in one consistent length and time unit. The axes x, y, z are numbered 0, 1, 2.
+"""
+
+from dataclasses import dataclass, field
+from math import inf
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Point = tuple[float, float, float]
+Range = tuple[float, float]
+Box = tuple[Range, Range, Range]
+
+EVERYWHERE: Box = ((-inf, inf), (-inf, inf), (-inf, inf))
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """A property that is constant in each cell of a rectilinear grid. Outer edges may be infinite."""
+
+    edges: tuple[Array, Array, Array]
+    values: Array
+
+
+Property = float | Raster | None
+
+
+@dataclass(frozen=True)
+class Region:
+    """Material inside a box. A property that is None stays as earlier regions set it."""
+
+    name: str
+    box: Box
+    conductivity: tuple[Property, Property, Property]
+    specific_storage: Property
+
+
+@dataclass(frozen=True)
+class FixedHead:
+    """Drawdown stays zero."""
+
+
+@dataclass(frozen=True)
+class Leaky:
+    """Inflow per unit area is drawdown / resistance."""
+
+    resistance: float
+
+
+@dataclass(frozen=True)
+class WaterTable:
+    """A free surface that retreats into the aquifer by `retreat` per unit of drawdown, and drains it.
+
+    Unless `moving`, the retreat only yields water and the surface stays where it was.
+    Only the lower x side can move.
+    """
+
+    specific_yield: float
+    retreat: float = 1.0
+    moving: bool = False
+
+
+@dataclass(frozen=True)
+class Wall:
+    """Rock beyond a z side that conducts along z only, sealed at its back."""
+
+    conductivity: float
+    specific_storage: float
+    thickness: float = inf
+
+
+@dataclass(frozen=True)
+class Side:
+    """A condition on a finite side of the box. Its name is its line in the budget."""
+
+    name: str
+    axis: int
+    end: Literal[0, -1]
+    condition: FixedHead | Leaky | WaterTable | Wall
+
+
+@dataclass(frozen=True, eq=False)
+class Roof:
+    """A top that is straight between the given points, over the flat base of the box."""
+
+    x: Array
+    z: Array
+
+
+@dataclass(frozen=True)
+class Slope:
+    """Depth-integrated unconfined flow on a base that falls along x by `gradient`.
+
+    The box is the saturated thickness before pumping, and specific storage is specific yield over it.
+    Unless `moving`, Boussinesq's equation is linearised and drawdown is s - s² / 2D.
+    """
+
+    gradient: float
+    moving: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """From each of the increasing `starts`, a rate, or a drawdown where `holds_level`."""
+
+    starts: Array
+    values: Array
+    holds_level: Array
+
+
+@dataclass(frozen=True)
+class Well:
+    """A straight screen from `bottom` to `top`, both finite and inside the aquifer.
+
+    With no radius it is a line sink, and with equal ends a point sink.
+    """
+
+    name: str
+    bottom: Point
+    top: Point
+    schedule: Schedule
+    radius: float = 0.0
+    casing_radius: float = 0.0
+    skin: float = 0.0
+    quadratic_loss: float = 0.0
+    uniform_head: bool = False
+    max_drawdown: float = inf
+
+
+@dataclass(frozen=True)
+class Observation:
+    """The mean drawdown over the finite range `z` (a point if its ends are equal), or a well's level.
+
+    A point whose z lies outside the box is in a wall. `on_water_table` rides on the lower x side.
+    """
+
+    name: str
+    x: float
+    y: float
+    z: Range
+    well: int | None = None
+    on_water_table: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Site coordinates (east, north, up) are `origin + rotation @ (x, y, z)`."""
+
+    origin: Array = field(default_factory=lambda: np.zeros(3))
+    rotation: Array = field(default_factory=lambda: np.eye(3))
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """An aquifer, its wells, and where and when drawdown is wanted.
+
+    Attributes:
+        box: The extent, perhaps infinite. A finite side that is not in `sides` passes no water.
+        regions: Painted in order; together they give every property everywhere.
+        times: Increasing output times, from zero up; None for the steady state.
+        voids: Boxes cut out of the aquifer.
+        roof: Lowers the top of the box, whose own top is the roof's highest point.
+        decay_length: The thickness is that of the box times exp(-x / decay_length).
+        surface_stations: Points of the undisturbed water table at which its fall is reported.
+        surface_fall: How far a point of the water table moves per unit of drawdown.
+    """
+
+    box: Box
+    regions: tuple[Region, ...]
+    wells: tuple[Well, ...]
+    observations: tuple[Observation, ...]
+    times: Array | None
+    sides: tuple[Side, ...] = ()
+    voids: tuple[Box, ...] = ()
+    roof: Roof | None = None
+    decay_length: float = inf
+    slope: Slope | None = None
+    surface_stations: tuple[Observation, ...] = ()
+    surface_fall: Point = (0.0, 0.0, -1.0)
+    frame: Frame = field(default_factory=Frame)
+
+
+@dataclass(frozen=True, eq=False)
+class Numerics:
+    """What is asked of the solver. `nodes` holds the user's own node positions along any axis."""
+
+    tolerance: float = 1e-3
+    nodes: tuple[Array | None, Array | None, Array | None] = (None, None, None)
+    estimate_error: bool = True
+    max_unknowns: int = 4_000_000
+    threads: int | None = None

@@ -1,0 +1,1 @@
+"""Results as arrays, tables, VTK files and a report."""

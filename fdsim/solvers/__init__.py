@@ -1,0 +1,1 @@
+"""Linear solvers, the response in time, and refinement to a tolerance."""
