@@ -1,0 +1,51 @@
+"""Write every file of a result in one all-or-nothing step."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from time import perf_counter
+
+from fdsim.results.folder import SUMMARY, replacing
+from fdsim.results.result import Result
+from fdsim.results.summary import strict_json, summary
+from fdsim.results.tables import write_tables
+from fdsim.results.text import Table
+
+
+@dataclass(frozen=True)
+class Supplement:
+    """What an analysis adds to a run's results.
+
+    Attributes:
+        files: The text of further files, by their path inside the results.
+        tables: Shown at the head of the report, and in the terminal.
+        seconds: The time that the analysis took, apart from the run itself.
+    """
+
+    files: Mapping[str, str] = field(default_factory=dict)
+    tables: Sequence[Table] = ()
+    seconds: float = 0.0
+
+
+def write_results(
+    result: Result,
+    directory: str | PathLike[str],
+    *,
+    fields: bool = True,
+    report: bool = True,
+    supplement: Supplement | None = None,
+    progress: Callable[[str, float], None] = lambda stage, fraction: None,
+    started: float | None = None,
+) -> None:
+    """Replace the results in `directory`. `started` is the `perf_counter` at which the command began."""
+    supplement = supplement or Supplement()
+    if started is None:
+        started = perf_counter() - result.solve_seconds - supplement.seconds
+    with replacing(directory) as folder:
+        write_tables(result, folder)
+        for name, text in supplement.files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_text(text, encoding="utf-8")
+        (folder / SUMMARY).write_text(
+            strict_json(summary(result, perf_counter() - started)), encoding="utf-8"
+        )
