@@ -1,0 +1,138 @@
+"""A growing basis of drawdown fields, and the flow equations projected on it."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from fdsim.assembly.system import elastic
+from fdsim.model import Array
+from fdsim.solvers.multigrid import Multigrid
+from fdsim.solvers.threads import spread
+
+DEPENDENT = 1e-12  # a field with less than this part of its energy outside the basis adds only rounding
+
+
+class Basis:
+    """Fields that are nearly orthonormal in the energy at one shift, which keeps the small system well scaled.
+
+    The first is a uniform drawdown. They are the rows of a few panels, so that growth copies nothing.
+    """
+
+    def __init__(self, solver: Multigrid, shift: float, sources: Array, readers: sparse.csr_array) -> None:
+        system = solver.system
+        self._solver = solver
+        self._shift = shift
+        self._sources = sparse.csr_array(sources)
+        self._readers = readers
+        stores = [(store.law, store.weights) for store in system.stores]
+        if system.bores is not None:
+            stores.append((elastic, -system.bores))
+        self._laws = [law for law, _ in stores]
+        self._weights = [weights.ravel() for _, weights in stores]
+        self._panels: list[Array] = []
+        self._projections = np.empty((1 + len(stores), 0, 0))  # the conductances, then each store
+        self._loads = np.empty((0, len(sources)))
+        self._readings = np.empty((readers.shape[0], 0))
+        self.reserve(1)
+        self._spare[0] = np.logical_not(system.inactive).ravel()
+        self._keep(1)
+
+    def reserve(self, count: int) -> None:
+        """Make room for this many more fields."""
+        self._room = self._spare = np.empty((count, self._solver.system.size))
+        self._panels.append(self._room[:0])
+
+    def improve(self, shift: float, tolerance: float) -> None:
+        """Add the error of each reduced solution at a real shift, found to this relative tolerance."""
+        solver = self._solver.shifted(shift)
+        fields = self._spare[: self._loads.shape[1]]
+        self._expand(self.coefficients([shift])[0].real.T, fields)
+        for index, field in enumerate(fields):
+            field[:] = solver.iterate(self._sources[[index]].toarray()[0] - solver.apply(field), tolerance)
+        self._keep(self._orthonormalise(fields))
+
+    def coefficients(self, shifts: Array) -> Array:
+        """The reduced solutions, of shape (shifts, fields, sources)."""
+        return np.array([np.linalg.solve(self._matrix(shift), self._loads) for shift in shifts], complex)
+
+    def read(self, coefficients: Array) -> Array:
+        """What the readers see of solutions in this basis, or in an earlier state of it."""
+        return self._readings[:, : coefficients.shape[1]] @ coefficients
+
+    def fields(self, coefficients: Array) -> Array:
+        """Those solutions at every node, of shape (shifts, nodes, sources)."""
+        shifts, length, sources = coefficients.shape
+        weights = np.zeros((shifts * sources, len(self._loads)), complex)
+        weights[:, :length] = coefficients.transpose(0, 2, 1).reshape(-1, length)
+        fields = np.empty((len(weights), self._solver.system.size), complex)
+        self._expand(weights.real, fields.real)
+        self._expand(weights.imag, fields.imag)
+        return fields.reshape(shifts, sources, -1).transpose(0, 2, 1)
+
+    def _matrix(self, shift: complex) -> Array:
+        return np.tensordot([1, *(law(shift) for law in self._laws)], self._projections, 1)
+
+    def _combine(self, weights: Array, rows: slice) -> Array:
+        """Some nodes of `weights @ basis`."""
+        parts = np.split(weights, np.cumsum([len(panel) for panel in self._panels[:-1]], dtype=int), axis=1)
+        total = np.zeros((len(weights), rows.stop - rows.start))
+        for part, panel in zip(parts, self._panels, strict=True):
+            total += np.ascontiguousarray(part) @ panel[:, rows]
+        return total
+
+    def _expand(self, weights: Array, fields: Array) -> None:
+        self._spread(lambda rows: np.copyto(fields[:, rows], self._combine(weights, rows)))
+
+    def _products(self, fields: Array, images: Callable[[Array, slice], list[Array]]) -> Array:
+        """The products of the basis, and then of the fields, with each image of each field."""
+
+        def part(rows: slice) -> Array:
+            stacked = np.array([images(field, rows) for field in fields])
+            flat = stacked.reshape(-1, stacked.shape[-1])
+            products = np.concatenate([panel[:, rows] @ flat.T for panel in [*self._panels, fields]])
+            return products.reshape(-1, *stacked.shape[:2]).transpose(2, 0, 1)
+
+        return np.sum(self._spread(part), axis=0)
+
+    def _orthonormalise(self, fields: Array) -> int:
+        """Replace the first of the fields by what is new in them all, and say how many that takes."""
+        admittance = self._solver.system.admittance(self._shift).real.ravel()
+        (products,) = self._products(
+            fields, lambda field, rows: [self._solver.outflow(field, rows) + admittance[rows] * field[rows]]
+        )
+        overlap, energy = np.split(products, [len(self._loads)])
+        known = np.linalg.solve(self._matrix(self._shift).real, overlap)
+        scale = np.sqrt(np.where(energy.diagonal() > 0, energy.diagonal(), 1))
+        novelty, directions = np.linalg.eigh((energy - overlap.T @ known) / np.outer(scale, scale))
+        new = novelty > DEPENDENT
+        mixing = (directions[:, new] / np.sqrt(novelty[new])).T / scale
+
+        def mix(rows: slice) -> None:
+            fields[: len(mixing), rows] = mixing @ (fields[:, rows] - self._combine(known.T, rows))
+
+        self._spread(mix)
+        return len(mixing)
+
+    def _keep(self, count: int) -> None:
+        """Take the first spare fields into the basis, and project the equations on them."""
+        if not count:
+            return
+        fields, self._spare = self._spare[:count], self._spare[count:]
+        products = self._products(
+            fields,
+            lambda field, rows: [
+                self._solver.outflow(field, rows),
+                *(weights[rows] * field[rows] for weights in self._weights),
+            ],
+        )
+        products[0, 0] = 0  # outflows sum to zero, and must do so without rounding for the budget's sake
+        self._projections = np.pad(self._projections, ((0, 0), (0, count), (0, count)))
+        self._projections[:, -count:, :] = products.transpose(0, 2, 1)
+        self._projections[:, :, -count:] = products
+        self._panels[-1] = self._room[: len(self._room) - len(self._spare)]
+        self._loads = np.vstack([self._loads, *(self._sources @ field for field in fields)])
+        self._readings = np.column_stack([self._readings, *(self._readers @ field for field in fields)])
+
+    def _spread(self, function: Callable[[slice], Array | None]) -> list:
+        return spread(function, self._solver.cuts, self._solver.threads)

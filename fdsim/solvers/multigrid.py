@@ -1,0 +1,175 @@
+"""Large systems with no structure to exploit: conjugate gradients, preconditioned by a multigrid V-cycle."""
+
+from collections.abc import Callable
+from copy import copy
+
+import numpy as np
+
+from fdsim.assembly.system import System
+from fdsim.errors import CaseError
+from fdsim.model import Array
+from fdsim.solvers import multigrid_kernels as kernels
+from fdsim.solvers.multigrid_kernels import network
+from fdsim.solvers.multigrid_levels import Block, build_levels
+from fdsim.solvers.threads import spread
+
+MOST_CYCLES = 500
+
+
+class Multigrid:
+    """Solves a system at one real shift, zero or positive.
+
+    Attributes:
+        cycles: How many V-cycles it has run.
+    """
+
+    def __init__(self, system: System, shift: float, threads: int) -> None:
+        self.system = system
+        self.threads = threads
+        self.levels = build_levels(system, threads)
+        self.cuts = [block.rows for block in self.levels[0].blocks]
+        self._bands = [
+            (np.ascontiguousarray(conductance, float).ravel(), system.stride(offset))
+            for offset, conductance in system.conductances.items()
+        ]
+        self._active = np.logical_not(system.inactive).ravel()
+        self._set_shift(shift)
+
+    def shifted(self, shift: float) -> "Multigrid":
+        """A solver for another shift. It shares the levels, and costs less than one cycle to make."""
+        other = copy(self)
+        other._set_shift(shift)
+        return other
+
+    def solve(self, sources: Array, tolerance: float = 1e-9) -> Array:
+        """The drawdown from each of `sources`, both of shape (count, nx, ny, nz).
+
+        `tolerance` is the relative error in the energy norm. The water budget closes whatever it is.
+        """
+        fields = np.empty(sources.shape)
+        for field, source in zip(fields, sources.reshape(len(sources), -1), strict=True):
+            drawdown = self.iterate(source, tolerance)
+            # Conductances only move water about, so a uniform drawdown makes up what the stores still lack.
+            lack = np.sum(source - self._admittance * drawdown, where=self._active)
+            drawdown += self._active * (lack / np.sum(self._admittance, where=self._active))
+            field[...] = drawdown.reshape(field.shape)
+        return fields
+
+    def iterate(self, source: Array, tolerance: float) -> Array:
+        """Conjugate gradients on one flat source."""
+        residual = source.astype(float)
+        drawdown, direction, response = (np.zeros(len(source)) for _ in range(3))
+
+        def turn(rows: slice) -> None:
+            direction[rows] *= energy / earlier_energy
+            direction[rows] += correction[rows]
+
+        def respond(rows: slice) -> float:
+            response[rows] = self._apply(direction, rows)
+            return _dot(direction[rows], response[rows])
+
+        def advance(rows: slice) -> None:
+            drawdown[rows] += step * direction[rows]
+            residual[rows] -= step * response[rows]
+
+        earlier_energy, gained = np.inf, 0.0
+        for _ in range(MOST_CYCLES):
+            self.cycles += 1
+            correction = self._cycle(0, residual)
+            energy = self._total(lambda rows, other=correction: _dot(residual[rows], other[rows]))
+            if energy == 0:
+                return drawdown
+            if not 0 < energy < np.inf:
+                break
+            spread(turn, self.cuts, self.threads)
+            step = energy / self._total(respond)
+            spread(advance, self.cuts, self.threads)
+            gained += step * energy
+            # The energy that a step gains is the error before it (Hestenes and Stiefel 1952).
+            if 0 < step * energy <= tolerance**2 * gained:
+                return drawdown
+            earlier_energy = energy
+        raise CaseError(
+            f"The flow equations on {self.system.size:,} nodes did not converge. Check that every part of the "
+            "aquifer has storage or reaches a boundary that yields water, and reduce the most extreme "
+            "contrasts in conductivity or in grid spacing."
+        )
+
+    def apply(self, drawdown: Array) -> Array:
+        """The source that gives this flat drawdown."""
+        return np.concatenate(spread(lambda rows: self._apply(drawdown, rows), self.cuts, self.threads))
+
+    def outflow(self, drawdown: Array, rows: slice) -> Array:
+        """Some rows of `System.outflow`, of a flat drawdown."""
+        total = np.zeros(rows.stop - rows.start)
+        for conductance, stride in self._bands:
+            kernels.add_outflow(conductance, stride, rows.start, drawdown, total)
+        return total
+
+    def _apply(self, drawdown: Array, rows: slice) -> Array:
+        return self.outflow(drawdown, rows) + self._admittance[rows] * drawdown[rows]
+
+    def _total(self, function: Callable[[slice], float]) -> float:
+        return sum(spread(function, self.cuts, self.threads))
+
+    def _set_shift(self, shift: float) -> None:
+        """Hand the admittance down the levels.
+
+        A fine node with admittance of its own follows its neighbours only in part, and passes on only that
+        part of its admittance, just as if it were eliminated.
+        """
+        self.cycles = 0
+        self._admittance = np.real(self.system.admittance(shift)).astype(float, copy=False).ravel()
+        self._compliances: list[Array] = []
+        self._following: list[Array] = []
+        admittance = self._admittance
+        for level in self.levels:
+            compliance, following, passed = (np.empty(len(admittance)) for _ in range(3))
+
+            def weigh(block: Block) -> None:
+                rows = block.rows
+                own = np.maximum(admittance[rows], 0)
+                diagonal = level.totals[rows] + own
+                diagonal[diagonal == 0] = np.inf
+                compliance[rows] = 1 / (diagonal + block.ballast)
+                following[rows] = np.where(level.coarse[rows], 1, level.totals[rows] / diagonal)
+                passed[rows] = following[rows] * own
+
+            spread(weigh, level.blocks, self.threads)
+            self._compliances.append(compliance)
+            self._following.append(following)
+            admittance = np.concatenate(spread(lambda part: part @ passed, level.restriction, self.threads))
+
+    def _cycle(self, depth: int, source: Array) -> Array:
+        """A forward sweep from zero, a correction from the next level, and a backward sweep."""
+        level, compliance, following = self.levels[depth], self._compliances[depth], self._following[depth]
+        if depth == len(self.levels) - 1:
+            return compliance * source
+        drawdown, work = np.empty(len(source)), np.empty(len(source))
+
+        def sweep_forward(block: Block) -> None:
+            rows = block.rows
+            kernels.sweep(network(block.earlier), rows.start, True, compliance[rows], source[rows], drawdown)
+
+        def find_residual(block: Block) -> None:
+            work[block.rows] = following[block.rows] * (block.later @ drawdown + block.outer @ drawdown)
+
+        def correct(block: Block) -> None:
+            drawdown[block.rows] += following[block.rows] * (block.interpolation @ correction)
+
+        def sweep_backward(block: Block) -> None:
+            inflow = source[block.rows] + block.earlier @ drawdown + block.outer @ drawdown
+            kernels.sweep(network(block.later), block.rows.start, False, compliance[block.rows], inflow, work)
+
+        spread(sweep_forward, level.blocks, self.threads)
+        spread(find_residual, level.blocks, self.threads)
+        residual = np.concatenate(spread(lambda part: part @ work, level.restriction, self.threads))
+        correction = self._cycle(depth + 1, residual)
+        spread(correct, level.blocks, self.threads)
+        spread(sweep_backward, level.blocks, self.threads)
+        return work
+
+
+def _dot(left: Array, right: Array) -> float:
+    """Not by BLAS, whose rounding depends on its own number of threads."""
+    return float(np.einsum("i,i", left, right))

@@ -1,0 +1,156 @@
+"""Ever coarser networks of conductances, by classical algebraic multigrid (Ruge and Stüben 1987).
+
+The levels know nothing of storage or boundaries, so one set of them serves every shift. Each is cut into
+blocks of rows for the threads to share. The cuts depend on its size alone, and so do the results.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from fdsim.assembly.system import System
+from fdsim.model import Array
+from fdsim.solvers import multigrid_kernels as kernels
+from fdsim.solvers.multigrid_kernels import Network, network
+from fdsim.solvers.threads import spread
+
+LINKS_PER_BLOCK = 150_000  # fewer are not worth waking a thread for
+MOST_BLOCKS = 8  # smoothing is weaker along every cut
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Some rows of a level.
+
+    Attributes:
+        earlier, later: Conductances to the nodes before and after each one, inside the block.
+        outer: Conductances to other blocks, and `ballast` on the diagonal.
+        ballast: Damps the sweeps where they see only old values (Baker, Falgout, Kolev and Yang 2011).
+        interpolation: From the next level's nodes to these.
+    """
+
+    rows: slice
+    earlier: sparse.csr_array
+    later: sparse.csr_array
+    outer: sparse.coo_array
+    ballast: Array
+    interpolation: sparse.csr_array
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """A network of nodes.
+
+    Attributes:
+        totals: The sum of each node's conductances.
+        coarse: Which nodes go on to the next level.
+        restriction: The transpose of the interpolation, in blocks of rows.
+    """
+
+    blocks: list[Block]
+    totals: Array
+    coarse: Array
+    restriction: list[sparse.csr_array]
+
+
+def cut(size: int, links: int) -> list[slice]:
+    """Equal blocks of rows, as many as a power of two."""
+    count = 1
+    while count < MOST_BLOCKS and 2 * count * LINKS_PER_BLOCK <= links:
+        count *= 2
+    return [slice(*ends) for ends in pairwise(size * index // count for index in range(count + 1))]
+
+
+def build_levels(system: System, threads: int) -> list[Level]:
+    """Coarsen until no two nodes are joined."""
+    cuts = cut(system.size, 2 * len(system.conductances) * system.size)
+    links = _stack(spread(lambda rows: _grid_links(system, rows), cuts, threads))
+    levels = []
+    while links.shape[0]:
+        level, links = _coarsen(links, threads)
+        levels.append(level)
+    return levels
+
+
+def _grid_links(system: System, rows: slice) -> sparse.csr_array:
+    nodes = np.arange(rows.start, rows.stop, dtype=np.int32)
+    strides = np.array([system.stride(offset) for offset in system.conductances], np.int32)
+    values = np.zeros((len(nodes), 2, len(strides)))
+    for band, (stride, conductance) in enumerate(zip(strides, system.conductances.values(), strict=True)):
+        flat = conductance.reshape(-1)
+        behind = flat[max(rows.start - stride, 0) : max(rows.stop - stride, 0)]
+        values[len(nodes) - len(behind) :, 0, band] = behind
+        values[:, 1, band] = flat[rows]
+    columns = (nodes[:, None] + np.concatenate([-strides, strides])).clip(0, system.size - 1)
+    pointers = np.arange(len(nodes) + 1, dtype=np.int32) * columns.shape[1]
+    links = sparse.csr_array((values.ravel(), columns.ravel(), pointers), shape=(len(nodes), system.size))
+    links.eliminate_zeros()
+    return links
+
+
+def _coarsen(matrix: sparse.csr_array, threads: int) -> tuple[Level, sparse.csr_array]:
+    """The level of these conductances, and the conductances of the next."""
+    size = matrix.shape[0]
+    links, cuts = network(matrix), cut(size, matrix.nnz)
+    totals, thresholds, dependants = np.empty(size), np.empty(size), np.empty(size, np.uint8)
+    spread(lambda rows: kernels.measure(links, rows.start, rows.stop, totals, thresholds), cuts, threads)
+    spread(
+        lambda rows: kernels.count_dependants(links, rows.start, rows.stop, thresholds, dependants),
+        cuts,
+        threads,
+    )
+    order = np.argsort(~dependants, kind="stable")
+    coarse = np.zeros(size, bool)
+    kernels.choose_coarse(links, thresholds, order, coarse)
+    coarse &= totals > 0
+    count = np.count_nonzero(coarse)
+    numbers = np.full(size, -1, np.int32)
+    numbers[coarse] = np.arange(count)
+
+    def block(rows: slice) -> Block:
+        height = rows.stop - rows.start
+        weights = _empty(height, kernels.PARENTS * height)
+        kernels.interpolate(links, rows.start, rows.stop, thresholds, numbers, np.zeros(count), weights)
+        earlier, outer, later = (_side(links, rows, side) for side in (-1, 0, 1))
+        ballast = abs(outer).sum(axis=1) / 2
+        outer = outer + sparse.diags_array(ballast, offsets=rows.start, shape=outer.shape)
+        return Block(rows, earlier, later, outer.tocoo(), ballast, _matrix(weights, count).copy())
+
+    blocks = spread(block, cuts, threads)
+    interpolation = _stack([block.interpolation for block in blocks])
+    transpose = interpolation.T.tocsr()
+
+    def project(rows: slice) -> tuple[sparse.csr_array, sparse.csr_array]:
+        restriction = transpose[rows]
+        drained = restriction.copy()
+        drained.data *= totals[drained.indices]
+        return restriction, (restriction @ matrix - drained) @ interpolation
+
+    restriction, products = zip(*spread(project, cut(count, matrix.nnz), threads), strict=True)
+    return Level(blocks, totals, coarse, list(restriction)), _stack(list(products))
+
+
+def _side(links: Network, rows: slice, side: int) -> sparse.csr_array:
+    height = rows.stop - rows.start
+    part = _empty(height, 0)
+    kernels.split(links, rows.start, rows.stop, side, part, False)
+    part = _empty(height, part[0][-1])
+    kernels.split(links, rows.start, rows.stop, side, part, True)
+    return _matrix(part, len(links[0]) - 1)
+
+
+def _empty(height: int, links: int) -> Network:
+    return np.zeros(height + 1, np.uint32), np.empty(links, np.uint32), np.empty(links)
+
+
+def _matrix(links: Network, width: int) -> sparse.csr_array:
+    pointers, columns, values = links
+    return sparse.csr_array(
+        (values, columns.view(np.int32), pointers.view(np.int32)), shape=(len(pointers) - 1, width)
+    )
+
+
+def _stack(blocks: list[sparse.csr_array]) -> sparse.csr_array:
+    return blocks[0] if len(blocks) == 1 else sparse.vstack(blocks, format="csr")
