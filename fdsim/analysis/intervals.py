@@ -1,0 +1,95 @@
+"""How far a least-squares estimate may be from the truth, when each series' errors are correlated.
+
+Successive errors in a series are taken as autoregressive, e[i] = ρ e[i-1] + noise. The residuals of a
+fit understate ρ, because the fit absorbs the slow part of the error, and a short series hardly fixes it.
+So ρ is not estimated once: the interval is averaged over all ρ, weighted by the restricted likelihood
+(Harville 1974), which allows for what the fit absorbed. Every step is linear in the number of readings.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import solve_banded
+from scipy.special import stdtr
+
+from fdsim.model import Array
+
+CONFIDENCE = 0.95
+_PERSISTENCES = 16
+_POOLED_READINGS = 4  # how many readings' worth of the common variance a series borrows
+_RESOLUTION = 1e-7  # of singular values: keeps the covariance finite where a direction has no effect
+
+
+@dataclass(frozen=True)
+class Spread:
+    """`half_width` of each parameter's interval, their `correlation`, and the likeliest ρ."""
+
+    half_width: Array
+    correlation: Array
+    persistence: float
+
+
+def spread(jacobian: Array, residuals: Array, series: Array, least_error: float) -> Spread:
+    """Readings are grouped by `series` and in order of time. No error is taken as below `least_error`."""
+    readings, unknowns = jacobian.shape
+    freedom = readings - unknowns
+    left, singular, right = np.linalg.svd(jacobian, full_matrices=False)
+    inverse = right.T / np.maximum(singular, max(_RESOLUTION * singular[0], _RESOLUTION * least_error))
+    follows = np.r_[False, series[1:] == series[:-1]]
+
+    # Equal steps in arcsin ρ are Jeffreys' prior. No error is taken to outlast the longest series.
+    longest = np.bincount(series).max()
+    steps = (np.arange(_PERSISTENCES) + 0.5) / _PERSISTENCES
+    persistences = np.sin(steps * np.arcsin(np.exp(-1 / longest)))
+    trials = [_given(rho * follows, left, residuals, series, least_error) for rho in persistences]
+    likelihoods = np.array([likelihood for likelihood, _ in trials])
+    weights = np.exp(likelihoods - likelihoods.max())
+    weights /= weights.sum()
+    covariances = inverse @ np.array([covariance for _, covariance in trials]) @ inverse.T
+
+    deviations = np.sqrt(np.einsum("kii->ki", covariances))
+    mean = np.tensordot(weights, covariances, 1)
+    scale = np.sqrt(np.diag(mean))
+    return Spread(
+        half_width=_quantile(weights, deviations, freedom),
+        correlation=np.clip(mean / np.outer(scale, scale), -1, 1),
+        persistence=float(persistences[np.argmax(weights)]),
+    )
+
+
+def _given(
+    memory: Array, basis: Array, residuals: Array, series: Array, least_error: float
+) -> tuple[float, Array]:
+    """The restricted log-likelihood, and the covariance of the errors' components along `basis`."""
+    readings, unknowns = basis.shape
+    fresh = np.sqrt(1 - memory**2)
+    columns = np.column_stack([basis, residuals])
+    whitened = (columns - memory[:, None] * np.roll(columns, 1, axis=0)) / fresh[:, None]
+    orthogonal, triangle = np.linalg.qr(whitened[:, :-1])
+    noise = whitened[:, -1] - orthogonal @ (orthogonal.T @ whitened[:, -1])
+
+    squares = noise**2 * readings / (readings - unknowns)
+    pooled = max(float(squares.mean()), least_error**2)
+    likelihood = -(
+        (readings - unknowns) / 2 * np.log(pooled)
+        + np.log(fresh).sum()
+        + np.log(np.abs(np.diag(triangle))).sum()
+    )
+    # A pumped well and a far piezometer seldom have the same noise.
+    variances = (np.bincount(series, squares) + _POOLED_READINGS * pooled) / (
+        np.bincount(series) + _POOLED_READINGS
+    )
+    transposed_whitening = np.array([-memory / fresh, 1 / fresh])
+    response = solve_banded((0, 1), transposed_whitening, basis, check_finite=False)
+    variances = np.maximum(variances, least_error**2)
+    return float(likelihood), response.T @ (variances[series, None] * response)
+
+
+def _quantile(weights: Array, deviations: Array, freedom: int) -> Array:
+    """The half-width that holds CONFIDENCE of a mixture of Student's t distributions, by bisection."""
+    low, high = deviations.min(axis=0), 20 * deviations.max(axis=0)
+    for _ in range(20):
+        middle = np.sqrt(low * high)
+        enough = weights @ stdtr(freedom, middle / deviations) >= (1 + CONFIDENCE) / 2
+        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+    return high
