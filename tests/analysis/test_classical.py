@@ -102,7 +102,7 @@ TIMES = np.geomspace(0.01, 10, 30)
 @pytest.mark.parametrize(
     ("times", "drawdown", "message"),
     [
-        (TIMES, np.log1p(100 * TIMES), "does not bend"),
+        (TIMES, np.log1p(100 * TIMES) / 10, "does not bend"),
         (TIMES, -np.tanh(TIMES), "sign"),
         (TIMES, 5 + np.tanh(TIMES), "half of the steady"),
         (TIMES, TIMES, "too short"),
