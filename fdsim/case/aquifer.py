@@ -1,0 +1,114 @@
+"""What the shapes' `[aquifer]` tables have in common, and the register of shapes."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from functools import partial
+from importlib import import_module
+from math import isfinite
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field
+
+from fdsim.case.files import Files
+from fdsim.case.section import (
+    Conductivity,
+    Invalid,
+    Key,
+    Position,
+    Problem,
+    Section,
+    SpecificStorage,
+    Storativity,
+    Transmissivity,
+    one_of,
+    shown,
+    suggestion,
+)
+from fdsim.model import Box, Model, Region
+
+# Shapes are plug-ins: "fault" is the class Fault in fdsim/shapes/fault.py, loaded when a case names it.
+SHAPES = ("fault", "anticline", "layered", "wedge", "sloping")
+
+MapPoint = Annotated[list[Position], Field(min_length=2, max_length=3)]
+
+
+bare_model = partial(Model, wells=(), observations=(), times=None)
+
+
+class Aquifer(Section):
+    """The keys of one shape, which builds a Model of the bare aquifer from them."""
+
+    depth_integrated: ClassVar[bool] = False
+
+    shape: str = Field(description="Which kind of aquifer this is.")
+
+    @abstractmethod
+    def build(self, files: Files) -> Model:
+        """The aquifer with no wells, observations or times."""
+
+    @property
+    def has_water_table(self) -> bool:
+        """Whether a `specific_yield` key, if the shape has one, is needed in a transient case."""
+        return True
+
+    def depth_datum(self, model: Model) -> float:
+        """The site elevation from which depths are measured."""
+        return float(model.frame.origin[2]) + model.box[2][1]
+
+    def read_files(self, files: Files) -> None:
+        """Read the data files that `build` will ask for."""
+
+    def doubts(self) -> Iterator[Problem]:
+        """Yield values that are valid but outside what the shape's equations assume."""
+        yield from ()
+
+
+class Material(Section):
+    """How a rock conducts and stores water."""
+
+    conductivity: Conductivity | None = Field(None, description="Hydraulic conductivity along x.")
+    conductivity_y: Conductivity | None = Field(None, description="Along y. Default: `conductivity`.")
+    conductivity_z: Conductivity | None = Field(None, description="Along z. Default: `conductivity`.")
+    specific_storage: SpecificStorage | None = Field(None, description="A steady case needs none.")
+    transmissivity: Transmissivity | None = Field(
+        None, description="In place of `conductivity`, where the thickness is one number."
+    )
+    storativity: Storativity | None = Field(None, description="Likewise, in place of `specific_storage`.")
+
+    def complete(self, thickness: float | None) -> Iterator[Problem]:
+        """Fill in each property from the one that stands for it."""
+        yield from one_of(self, "conductivity", "transmissivity")
+        yield from one_of(self, "specific_storage", "storativity", required=False)
+        for local, total in TOTALS.items():
+            if thickness is None or not isfinite(thickness):
+                if getattr(self, total) is not None:
+                    yield (total,), f"needs one finite thickness; give {local} instead"
+            elif getattr(self, total) is not None:
+                self.fill(**{local: getattr(self, total) / thickness})
+            elif getattr(self, local) is not None:
+                self.fill(**{total: getattr(self, local) * thickness})
+        self.fill(conductivity_y=self.conductivity_y or self.conductivity)
+        self.fill(conductivity_z=self.conductivity_z or self.conductivity)
+
+    def region(self, name: str, box: Box) -> Region:
+        conductivity = (self.conductivity, self.conductivity_y, self.conductivity_z)
+        return Region(name, box, conductivity, self.specific_storage or 0.0)
+
+
+TOTALS = {"conductivity": "transmissivity", "specific_storage": "storativity"}
+
+
+def shape_named(name: str) -> type[Aquifer]:
+    return getattr(import_module(f"fdsim.shapes.{name}"), name.capitalize())
+
+
+def pick_shape(table: Any) -> type[Aquifer]:
+    key: Key = ("shape",)
+    if not isinstance(table, dict):
+        raise ValueError(f"must be a table, [aquifer], not {shown(table)}")
+    if "shape" not in table:
+        raise Invalid([(key, f"is missing; choose from {', '.join(SHAPES)}")])
+    name = table["shape"]
+    if not isinstance(name, str) or name not in SHAPES:
+        raise Invalid([(key, f"{shown(name)} is not a shape; {suggestion(name, SHAPES)}")])
+    return shape_named(name)

@@ -1,0 +1,125 @@
+"""Where a case came from, so that a message can give the file, the line and the key."""
+
+import re
+import tomllib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from fdsim.case.section import Key, Problem
+from fdsim.errors import CaseError
+
+_MOST_PROBLEMS = 50
+_TOKEN = re.compile(
+    r'''#[^\n]*|"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*'|[\[\]{}=,\n]|[^\s\[\]{}=,#"']+''',
+    re.DOTALL,
+)
+
+
+def printable(text: str) -> str:
+    """Text that cannot steer a terminal."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A case file and its text, if there is one, and the keys that have been set since it was read."""
+
+    file: Path | None = None
+    text: str = ""
+    changed: frozenset[Key] = frozenset()
+
+    def error(self, data: Any, problems: Iterable[Problem]) -> CaseError:
+        found = [(self._line(key), key, message) for key, message in dict.fromkeys(problems)]
+        found.sort(key=lambda problem: problem[0])
+        messages = []
+        for line, key, message in found[:_MOST_PROBLEMS]:
+            place = f"{self.file}, line {line}" if line else self.file
+            messages.append(printable(": ".join(str(p) for p in (place, dotted(data, key), message) if p)))
+        if len(found) > _MOST_PROBLEMS:
+            messages.append(f"... and {len(found) - _MOST_PROBLEMS} more")
+        return CaseError(*messages)
+
+    def _line(self, key: Key) -> int:
+        """The line of a key or of the nearest table around it; 0 if the file does not hold it."""
+        prefixes = [key[:length] for length in range(len(key), 0, -1)]
+        if self.changed.intersection(prefixes):
+            return 0
+        return next((self._lines[prefix] for prefix in prefixes if prefix in self._lines), 0)
+
+    @cached_property
+    def _lines(self) -> dict[Key, int]:
+        return _key_lines(self.text)
+
+
+def dotted(data: Any, key: Key) -> str:
+    """The path of a key in raw case data, with list items by name where they have one."""
+    words = []
+    for step in key:
+        if isinstance(data, list) and isinstance(step, int) and step < len(data):
+            data = data[step]
+            name = data.get("name") if isinstance(data, dict) else None
+            words.append(name if name and isinstance(name, str) else str(step))
+        else:
+            data = data.get(step) if isinstance(data, dict) else None
+            words.append(str(step))
+    return ".".join(word[:100] for word in words)
+
+
+def _split(words: list[str]) -> Key:
+    """The parts of a key such as `a."b c"`."""
+    text = "".join(words)
+    if '"' not in text and "'" not in text:
+        return tuple(text.split("."))
+    table, key = tomllib.loads(f"{text} = 0"), []
+    while isinstance(table, dict):
+        [(step, table)] = table.items()
+        key.append(step)
+    return tuple(key)
+
+
+def _key_lines(text: str) -> dict[Key, int]:
+    """The line on which each key of valid TOML first stands. The standard parser does not keep them."""
+    lines: dict[Key, int] = {}
+    entries: dict[Key, int] = {}  # the current index of each [[list]]
+    nest: list[tuple[str, Key]] = []  # the open brackets of a value, and the key of each
+    table: Key = ()
+    key: Key | None = None  # of the value being read; None while a key or a heading is
+    words: list[str] = []
+    line, brackets = 1, 0
+    for token in _TOKEN.findall(text):
+        if token == "\n" or token[0] == "#":
+            if not nest:
+                key, brackets = None, 0
+        elif key is None and not nest and token in "[]":
+            brackets += token == "["
+            if token == "]" and words:
+                table = ()
+                *parents, last = _split(words)
+                for step in parents:
+                    table = (*table, step)
+                    table = (*table, entries[table]) if table in entries else table
+                table, words = (*table, last), []
+                lines.setdefault(table, line)
+                if brackets == 2:
+                    entries[table] = entries.get(table, -1) + 1
+                    table = (*table, entries[table])
+                    lines[table] = line
+        elif token == "=":
+            key, words = (*(nest[-1][1] if nest else table), *_split(words)), []
+            lines.setdefault(key, line)
+        elif token in "]}":
+            key = nest.pop()[1]
+        elif token == ",":
+            key = (*key[:-1], int(key[-1]) + 1) if key and nest[-1][0] == "[" else None
+        elif key is None:
+            words.append(token)
+        else:
+            lines.setdefault(key, line)
+            if token in "[{":
+                nest.append((token, key))
+                key = (*key, 0) if token == "[" else None
+        line += token.count("\n")
+    return lines

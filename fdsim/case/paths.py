@@ -1,0 +1,121 @@
+"""Dotted paths, such as `wells.PW.skin`, and walks over a checked case."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from datetime import date, time
+from math import isfinite
+from typing import Any, get_args
+
+from pydantic import BaseModel
+
+from fdsim.case.aquifer import TOTALS
+from fdsim.case.section import Key, Quantity, fields_by_key, suggestion
+
+_STAND_INS = TOTALS | {total: local for local, total in TOTALS.items()}
+
+
+def children(node: Any) -> dict[Any, Any]:
+    """What a table or a list holds, by key or by index."""
+    if isinstance(node, BaseModel):
+        return {key: getattr(node, name) for key, name in fields_by_key(type(node)).items()}
+    if isinstance(node, list | tuple):
+        return dict(enumerate(node))
+    return node if isinstance(node, dict) else {}
+
+
+def sections(node: Any, key: Key = ()) -> Iterator[tuple[Key, Any]]:
+    """Every table in or under a table or a list of tables."""
+    if isinstance(node, BaseModel):
+        yield key, node
+    for step, child in children(node).items():
+        if isinstance(child, BaseModel) or (
+            isinstance(child, list) and child and type(child[0]) is not float
+        ):
+            yield from sections(child, (*key, step))
+
+
+def find(document: BaseModel, path: str) -> tuple[Key, Any]:
+    """The key that a path names and the value there, which is None if it has not been given."""
+    key: list[str | int] = []
+    node: Any = document
+    words = unicodedata.normalize("NFC", path.strip()).split(".")
+    while words:
+        held = children(node)
+        names = {getattr(item, "name", None) or str(step): step for step, item in held.items()}
+        steps = {str(step): step for step in held} | (names if isinstance(node, list) else {})
+        if not held:
+            return (*key, *words), None
+        # A name may itself hold dots, so the longest match wins.
+        count = next((n for n in range(len(words), 0, -1) if ".".join(words[:n]) in steps), 0)
+        if count:
+            key.append(steps[".".join(words[:count])])
+            node, words = held[key[-1]], words[count:]
+        elif indexed := re.fullmatch(r"(.+)\[(\d+)\]", words[0]):
+            words[:1] = indexed.groups()
+        elif isinstance(node, dict):
+            return (*key, ".".join(words)), None
+        else:
+            choices = names if isinstance(node, list) else steps
+            raise ValueError(f'there is no "{words[0]}"; {suggestion(words[0], choices)}')
+    return tuple(key), node
+
+
+def quantity(document: BaseModel, path: str) -> Quantity:
+    """The dimension and range of the number that a path names."""
+    key, _ = find(document, path)
+    node: Any = document
+    found = None
+    for step in key:
+        if isinstance(node, BaseModel):
+            field = type(node).model_fields[fields_by_key(type(node))[step]]
+            found = next(marks([*field.metadata, field.annotation], Quantity), None)
+        node = children(node).get(step)
+        if node is None and step != key[-1]:
+            raise ValueError(f"the case has no {step}; add it")
+    if found is None or isinstance(node, BaseModel | list):
+        raise ValueError("is not a quantity; name one, as in wells.PW.rate")
+    return found
+
+
+def marks(kinds: Iterable[Any], wanted: type) -> Iterator[Any]:
+    """The instances of a class, or its subclasses, that are found anywhere inside type annotations."""
+    for kind in kinds:
+        if isinstance(kind, wanted) or (isinstance(kind, type) and issubclass(kind, wanted)):
+            yield kind
+        yield from marks(get_args(kind), wanted)
+
+
+def replaced(data: Any, key: Key, value: Any) -> Any:
+    """A copy of raw case data with one value set, or removed if it is None. The rest is shared."""
+    if not key:
+        return value
+    step, rest = key[0], key[1:]
+    if isinstance(data, list) and step in ("x", "y", "z"):  # the end of a path, as [x, y, z]
+        step = "xyz".index(str(step))
+    if isinstance(step, int):
+        items = list(data)
+        items[step] = replaced(items[step], rest, value)
+        return [item for item in items if item is not None]
+    table = dict(data) if isinstance(data, dict) else {}
+    if isinstance(data, str) and step not in ("file", "resistance"):  # a file given by its name alone
+        table["file"] = data
+    table[step] = replaced(table.get(step), rest, value)
+    if table[step] is None:
+        del table[step]
+    elif step in _STAND_INS and not rest:
+        table.pop(_STAND_INS[step], None)
+    return table
+
+
+def plain(node: Any) -> Any:
+    """A checked case as tables, lists, numbers and text that JSON can hold and `from_dict` can read."""
+    if isinstance(node, list | tuple):
+        return [plain(item) for item in node]
+    if isinstance(node, BaseModel | dict):
+        held = children(node)
+        derived = [total for local, total in TOTALS.items() if held.get(local) is not None]
+        return {key: plain(value) for key, value in held.items() if value is not None and key not in derived}
+    if isinstance(node, date | time):
+        return node.isoformat()
+    return str(node) if isinstance(node, float) and not isfinite(node) else node

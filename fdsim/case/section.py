@@ -1,0 +1,300 @@
+"""What every table of a case file shares: quantities with units, and complaints that name their key."""
+
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cache
+from itertools import pairwise
+from math import inf, isinf
+from numbers import Real
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    GetCoreSchemaHandler,
+    PlainValidator,
+    TypeAdapter,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+from pydantic_core import core_schema
+
+from fdsim.case import limits, units
+
+Key = tuple[str | int, ...]
+Problem = tuple[Key, str]
+
+
+class Invalid(ValueError):
+    """Problems, each under a key that is relative to the table or value being read."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = list(problems)
+
+    @staticmethod
+    @contextmanager
+    def gathered(problems: list[Problem]) -> Iterator[None]:
+        """Add what a block raises to `problems`, so that the checks after it still run."""
+        try:
+            yield
+        except Invalid as invalid:
+            problems.extend(invalid.problems)
+
+
+def suggestion(word: object, choices: Iterable[str]) -> str:
+    """The likely fix for a word that is none of the choices."""
+    choices = list(choices)
+    if guess := nearest(word, choices):
+        return f'did you mean "{guess}"?'
+    return f"choose from {', '.join(choices[:30])}" if choices else "there is none to choose from"
+
+
+def nearest(word: object, choices: Iterable[str]) -> str | None:
+    by_lower = {choice.lower(): choice for choice in choices}
+    typed = str(word)[: limits.NAME_LENGTH].lower()
+    guesses = get_close_matches(typed, by_lower, n=1, cutoff=0.7)
+    guesses = guesses or [choice for choice in by_lower if len(choice) > 4 and choice in typed]
+    return by_lower[guesses[0]] if guesses else None
+
+
+def shown(value: object) -> str:
+    """A value, briefly, as its user would know it."""
+    if isinstance(value, dict | list | tuple):
+        return "a table" if isinstance(value, dict) else f"a list of {len(value)}"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int) and abs(value) > limits.LARGEST_NUMBER:
+        return "a huge number"
+    return f'"{value[:60]}"' if isinstance(value, str) else str(value)[:60]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Marks a float that may be given with a unit, and converts it to the case's units."""
+
+    dimension: units.Dimension
+    positive: bool = False
+    least: float = -inf
+    most: float = inf
+    infinite: bool = False
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
+        return core_schema.with_info_plain_validator_function(self.read)
+
+    def read(self, given: object, info: Any) -> float:
+        if isinstance(given, str):
+            value: Any = units.parse_quantity(given, self.dimension, *info.context)
+        elif type(given) is float or (isinstance(given, Real) and not isinstance(given, bool)):
+            value = given
+        else:
+            raise ValueError(f"must be {units.DESCRIPTIONS[self.dimension]}, not {shown(given)}")
+        if not (abs(value) <= limits.LARGEST_NUMBER or (self.infinite and abs(value) == inf)):
+            raise ValueError(f"must be a number within ±{limits.LARGEST_NUMBER:g}, not {shown(given)}")
+        if self.positive and value < limits.SMALLEST_POSITIVE_NUMBER:
+            smallest = f"at least {limits.SMALLEST_POSITIVE_NUMBER:g}" if value > 0 else "positive"
+            raise ValueError(f"must be {smallest}, not {shown(given)}")
+        if not self.least <= value <= self.most:
+            bound = f"at least {self.least:g}" if value < self.least else f"at most {self.most:g}"
+            raise ValueError(f"must be {bound}, not {shown(given)}")
+        return float(value)
+
+
+class Either:
+    """Marks a union whose member is picked by the look of the value, so that errors are about that one."""
+
+    def __init__(self, pick: Callable[[Any], Any]) -> None:
+        self.pick = pick
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
+        return core_schema.with_info_plain_validator_function(self.read)
+
+    def read(self, given: object, info: Any) -> Any:
+        return _adapter(self.pick(given)).validate_python(given, context=info.context)
+
+
+@cache
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)
+
+
+_WANTED = {
+    "model": "a table",
+    "dict": "a table",
+    "list": "a list",
+    "tuple": "a list",
+    "string": "text in quotes",
+    "bool": "true or false",
+    "int": "a whole number",
+    "float": "a number",
+}
+
+
+def problems_in(error: ValidationError) -> Iterator[Problem]:
+    """Pydantic's errors in the words of a case file."""
+    for detail in error.errors(include_url=False):
+        key, kind, context = detail["loc"], detail["type"], detail.get("ctx", {})
+        given, cause = shown(detail["input"]), context.get("error")
+        if isinstance(cause, Invalid):
+            yield from (((*key, *inner), message) for inner, message in cause.problems)
+        elif cause is not None:
+            yield key, str(cause)
+        elif kind == "missing":
+            yield key, "is missing"
+        elif kind == "extra_forbidden":
+            yield key, "unknown key"
+        elif kind == "literal_error":
+            choices = context["expected"].replace("'", '"')
+            yield key, f"must be {choices}, not {given}"
+        elif kind == "too_long":
+            yield key, f"has {context['actual_length']} entries, past the limit of {context['max_length']}"
+        elif kind == "too_short":
+            yield key, f"has {context['actual_length']} entries; give at least {context['min_length']}"
+        elif kind == "list_type" and isinstance(detail["input"], dict):
+            yield key, "must be a list: start each entry with double brackets, as in [[wells]]"
+        elif wanted := _WANTED.get(kind.partition("_")[0]):
+            yield key, f"must be {wanted}, not {given}"
+        else:
+            yield key, f"{detail['msg'].replace('Input should', 'must')}, not {given}"
+
+
+class Section(BaseModel):
+    """A table of a case file. It reports unknown keys, bad values and bad combinations together."""
+
+    model_config = ConfigDict(defer_build=True)
+
+    def fill(self, **values: Any) -> None:
+        """Set values that follow from other keys, without counting them as given."""
+        vars(self).update(values)
+
+    def check(self) -> Iterator[Problem]:
+        """Fill in the defaults that follow from other keys, and yield what does not fit together."""
+        yield from ()
+
+    @classmethod
+    def expand(cls, given: Any) -> Any:
+        """Write out a short form as a table."""
+        return given
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _read(cls, given: Any, handler: Callable[[Any], Self]) -> Self:
+        given, fields = cls.expand(given), fields_by_key(cls)
+        unknown = [key for key in given if key not in fields] if isinstance(given, dict) else []
+        try:
+            section = handler(given)
+            found = list(section.check())
+        except ValidationError as error:
+            found = list(problems_in(error))
+        if not (found or unknown):
+            return section
+        guesses = {key: _SYMBOLS.get(str(key).lower()) for key in unknown[:50]}
+        guesses = {key: guess if guess in fields else nearest(key, fields) for key, guess in guesses.items()}
+        problems: list[Problem] = [
+            ((str(key),), f"unknown key; {suggestion(guess or key, fields)}")
+            for key, guess in guesses.items()
+        ]
+        for key, message in found:
+            if len(key) == 1 and key[0] not in given and key[0] in guesses.values():
+                continue  # it is only misspelt
+            if len(key) == 1 and message == "is missing" and key[0] in fields:
+                message = f"is missing; add it. {cls.model_fields[fields[key[0]]].description}"
+            problems.append((key, message))
+        raise Invalid(problems)
+
+
+_SYMBOLS = {
+    "k": "conductivity",
+    "kx": "conductivity",
+    "conductivity_x": "conductivity",
+    "permeability": "conductivity",
+    "ky": "conductivity_y",
+    "kz": "conductivity_z",
+    "t": "transmissivity",
+    "s": "storativity",
+    "ss": "specific_storage",
+    "sy": "specific_yield",
+    "q": "rate",
+    "discharge": "rate",
+    "rw": "radius",
+    "rc": "casing_radius",
+    "times": "outputs",
+}
+
+
+@cache
+def fields_by_key(section: type[BaseModel]) -> Mapping[Any, str]:
+    """The attribute behind each key of a table."""
+    return {field.alias or name: name for name, field in section.model_fields.items()}
+
+
+def one_of(section: BaseModel, *keys: str, required: bool = True) -> Iterator[Problem]:
+    """Complain unless exactly one of the keys is given."""
+    given = [key for key in keys if getattr(section, key) is not None]
+    if len(given) > 1:
+        yield (given[1],), f"cannot stand with {given[0]}; give one or the other"
+    elif required and not given:
+        yield (keys[0],), f"is missing; give {' or '.join(keys)}"
+
+
+def unique_names(key: str, items: Iterable[Any], stem: str = "") -> Iterator[Problem]:
+    """Name the items that have no name, and complain of a name that stands twice."""
+    seen = set()
+    for index, item in enumerate(items):
+        item.fill(name=item.name or f"{stem}-{index + 1}")
+        if item.name in seen:
+            yield (key, index, "name"), f'"{item.name}" is used twice; give each its own name'
+        seen.add(item.name)
+
+
+def _name(given: object, info: ValidationInfo) -> str:
+    if isinstance(given, bool) or not isinstance(given, str | int):
+        raise ValueError(f"must be text in quotes, not {shown(given)}")
+    name = unicodedata.normalize("NFC", given.strip() if isinstance(given, str) else shown(given))
+    if not 0 < len(name) <= limits.NAME_LENGTH:
+        raise ValueError(f"must have from 1 to {limits.NAME_LENGTH} characters")
+    if not name.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs", "Cn") for c in name):
+        raise ValueError("must be one line of text with no control characters")
+    return name
+
+
+def increasing(values: list[float]) -> list[float]:
+    for before, after in pairwise(values):
+        if after <= before:
+            raise ValueError(f"must increase, but {after:.12g} follows {before:.12g}")
+    return values
+
+
+def _pair(values: list[float]) -> list[float]:
+    if len(values) != 2:
+        raise ValueError(f"must be a list of two values, not of {len(values)}")
+    if isinf(values[0]) and values[0] == values[1]:
+        raise ValueError("has both ends at the same infinity; give one finite end")
+    return sorted(values)
+
+
+Name = Annotated[str, PlainValidator(_name)]
+Flag = Annotated[bool, Field(strict=True)]
+Count = Annotated[int, Field(strict=True, gt=0, le=10**12)]
+Number = Annotated[float, Quantity(units.NUMBER)]
+Factor = Annotated[float, Quantity(units.NUMBER, positive=True)]
+Bearing = Annotated[float, Quantity(units.ANGLE, least=-360, most=360)]
+Position = Annotated[float, Quantity(units.LENGTH)]
+Edge = Annotated[float, Quantity(units.LENGTH, infinite=True)]
+Size = Annotated[float, Quantity(units.LENGTH, positive=True)]
+Extent = Annotated[float, Quantity(units.LENGTH, positive=True, infinite=True)]
+Instant = Annotated[float, Quantity(units.TIME, least=0)]
+Duration = Annotated[float, Quantity(units.TIME, positive=True)]
+Rate = Annotated[float, Quantity(units.RATE)]
+Conductivity = Annotated[float, Quantity(units.CONDUCTIVITY, positive=True)]
+Transmissivity = Annotated[float, Quantity(units.TRANSMISSIVITY, positive=True)]
+SpecificStorage = Annotated[float, Quantity(units.SPECIFIC_STORAGE, least=0)]
+Storativity = Annotated[float, Quantity(units.NUMBER, least=0)]
+SpecificYield = Annotated[float, Quantity(units.NUMBER, least=0, most=1)]
+Interval = Annotated[list[Position], AfterValidator(_pair)]
+Span = Annotated[list[Edge], AfterValidator(_pair)]

@@ -1,0 +1,124 @@
+"""The keys that say how to read a data file."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, time
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, PlainValidator
+
+from fdsim.case import units
+from fdsim.case.section import Count, Either, Factor, Instant, Position, Problem, Section, shown
+
+
+def _unit_of(dimension: units.Dimension) -> AfterValidator:
+    def checked(text: str) -> str:
+        units.parse_unit(text, dimension)
+        return text
+
+    return AfterValidator(checked)
+
+
+def _timestamp(given: object) -> datetime | time:
+    if isinstance(given, str):
+        for kind in (datetime, time):
+            try:
+                return kind.fromisoformat(given.strip())
+            except ValueError:
+                continue
+    if isinstance(given, datetime | time):
+        return given
+    if isinstance(given, date):
+        return datetime.combine(given, time())
+    raise ValueError(f"must be a date and time such as 2024-03-01 08:30:00, not {shown(given)}")
+
+
+LengthUnit = Annotated[str, _unit_of(units.LENGTH)]
+TimeUnit = Annotated[str, _unit_of(units.TIME)]
+RateUnit = Annotated[str, _unit_of(units.RATE)]
+Timestamp = Annotated[datetime | time, PlainValidator(_timestamp)]
+Column = Annotated[str | int, Either(lambda given: str if isinstance(given, str) else Count)]
+
+
+class Source(Section):
+    """A file beside the case. Its name alone may stand for the table."""
+
+    file: str = Field(min_length=1, max_length=1000, description="Path, from the case's directory.")
+
+    @classmethod
+    def expand(cls, given: Any) -> Any:
+        return {"file": given} if isinstance(given, str) else given
+
+
+class TableSource(Source):
+    """A file of rows and columns."""
+
+    sheet: str | None = Field(None, description="Sheet of a workbook. Default: the only one with data.")
+    encoding: str | None = Field(None, max_length=40, description="Text encoding. Default: detected.")
+    decimal: Literal[".", ","] | None = Field(None, description="Decimal mark. Default: detected.")
+    missing: list[float] = Field([], description="Numbers that stand for no reading, such as -9999.")
+
+
+class SeriesSource(TableSource):
+    """A file of values over time."""
+
+    time_column: Column | None = Field(
+        None, description="Name, or number from 1, of the column of times. Default: found by its heading."
+    )
+    date_column: Column | None = Field(None, description="The column of dates, if apart from the times.")
+    column: Column | None = Field(None, description="The column of values. Default: found by its heading.")
+    time_unit: TimeUnit | None = Field(
+        None, description="Of elapsed times. Default: the unit in the heading, or else the case's."
+    )
+    start: Timestamp | None = Field(None, description="The date and time of t = 0, for timestamps.")
+    date_order: Literal["day-first", "month-first", "year-first"] | None = Field(
+        None, description="Settles dates such as 01/02/2024."
+    )
+
+
+class MeasurementSource(SeriesSource):
+    """Measurements at an observation."""
+
+    unit: LengthUnit | None = Field(None, description="Default: the unit in the heading, or else the case's.")
+    reads: Literal["drawdown", "head-change", "depth", "level"] | None = Field(
+        None, description="What the values are. Default: drawdown, unless the heading says otherwise."
+    )
+    static: Position | None = Field(
+        None, description="Depth or level before pumping. Default: the last reading at or before t = 0."
+    )
+    earliest: Instant | None = Field(None, alias="from", description="Leave out earlier readings.")
+    latest: Instant | None = Field(None, alias="to", description="Leave out later readings.")
+    weight: Factor = Field(1.0, description="Weight of this series in a fit.")
+    max_readings: Count = Field(500, ge=10, description="A longer series is thinned evenly in log time.")
+
+    def check(self) -> Iterator[Problem]:
+        if self.earliest is not None and self.latest is not None and self.latest <= self.earliest:
+            yield ("to",), "must be later than from"
+        if self.static is not None and self.reads not in ("depth", "level"):
+            yield ("static",), 'applies only with reads = "depth" or "level"; say which, or remove it'
+
+
+class ScheduleSource(SeriesSource):
+    """Pumping rates, each of which holds from its time until the next."""
+
+    unit: RateUnit | None = Field(None, description="Default: the unit in the heading, or else the case's.")
+
+
+class ProfileSource(TableSource):
+    """Heights along x."""
+
+    x_column: Column | None = Field(None, description="Name, or number from 1. Default: x, or the first.")
+    column: Column | None = Field(None, description="The column of heights. Default: found by its heading.")
+    unit: LengthUnit | None = Field(None, description="Default: the unit in the heading, or else the case's.")
+
+
+class GriddedSource(Source):
+    """A property that varies from cell to cell: a `.npy` array, or a mesh that meshio reads."""
+
+    array: str | None = Field(
+        None, description="Name of the mesh's array. Default: the key's, or the only one."
+    )
+    unit: str | None = Field(None, description="Default: the case's.")
+    factor: Factor = Field(1.0, description="Multiplies every value; it can be fitted.")
+    cells: Annotated[list[Count], Field(min_length=3, max_length=3)] | None = Field(
+        None, description="Cells along x, y and z of the raster onto which an irregular mesh is sampled."
+    )

@@ -1,0 +1,145 @@
+"""Changes that a case makes to its shape's bare aquifer: `[boundaries]`, `[[zones]]` and `[grid]`."""
+
+from dataclasses import replace
+from math import isfinite
+from typing import Literal
+
+import numpy as np
+
+from fdsim.case import Case
+from fdsim.case.gridded import raster
+from fdsim.case.schema import ZONE_PROPERTIES, Zone
+from fdsim.case.section import Invalid, Key, Problem
+from fdsim.case.sources import GriddedSource
+from fdsim.model import Array, Box, FixedHead, Leaky, Model, Property, Range, Region, Roof, Side
+from fdsim.shapes.geometry import Geometry
+
+_SIDES: dict[str, tuple[int, Literal[0, -1]]] = {
+    "x_min": (0, 0),
+    "x_max": (0, -1),
+    "y_min": (1, 0),
+    "y_max": (1, -1),
+}
+
+Nodes = tuple[Array | None, Array | None, Array | None]
+
+
+def span(ends: Range) -> str:
+    return f"from {ends[0]:.12g} to {ends[1]:.12g}"
+
+
+def with_boundaries(model: Model, case: Case) -> Model:
+    given = {name: boundary for name in _SIDES if (boundary := getattr(case.document.boundaries, name))}
+    if not given:
+        return model
+    geometry, box, sides = Geometry(model), [list(ends) for ends in model.box], list(model.sides)
+    problems: list[Problem] = []
+    for name, boundary in given.items():
+        axis, end = _SIDES[name]
+        if boundary.at is not None:
+            box[axis][end] = geometry.snap(axis, boundary.at)
+        sides = [side for side in sides if (side.axis, side.end) != (axis, end)]
+        key = ("boundaries", name, "at")
+        if boundary.at is None and not isfinite(box[axis][end]):
+            problems.append((key, "is missing: the aquifer has no edge on this side; give its position"))
+        elif isfinite(box[axis][end]) and boundary.type != "no-flow":
+            sides.append(
+                Side(name, axis, end, Leaky(boundary.resistance) if boundary.resistance else FixedHead())
+            )
+    for name in given:
+        low, high = box[_SIDES[name][0]]
+        if low >= high:
+            message = f"leaves no aquifer: {name[0]} would run {span((low, high))}; move it"
+            problems.append((("boundaries", name, "at"), message))
+        elif model.roof and name[0] == "x" and not (isfinite(low) and isfinite(high)):
+            problems.append((("boundaries", name, "at"), "must be finite under a profile"))
+    if problems:
+        raise Invalid(problems)
+    x, y, z = ((low, high) for low, high in box)
+    return _cut_top(replace(model, box=(x, y, z), sides=tuple(sides)))
+
+
+def _cut_top(model: Model) -> Model:
+    """Fit a roof or steps to a box whose x sides have moved. The top stays level beyond its ends."""
+    (left, right), y, (bottom, _) = model.box
+    if roof := model.roof:
+        x = np.array([left, *roof.x[(left < roof.x) & (roof.x < right)], right])
+        z = np.interp(x, roof.x, roof.z)
+        return replace(model, roof=Roof(x, z), box=((left, right), y, (bottom, float(z.max()))))
+    return replace(
+        model, voids=tuple(void for void in model.voids if void[0][0] < right and void[0][1] > left)
+    )
+
+
+def grid_nodes(model: Model, case: Case) -> Nodes:
+    """The user's own nodes, which must reach each finite side."""
+    given = [getattr(case.document.grid, name) for name in "xyz"]
+    if not any(given):
+        return None, None, None
+    geometry, problems = Geometry(model), []
+    nodes: list[Array | None] = [None, None, None]
+    for axis, values in enumerate(given):
+        if values is None:
+            continue
+        key, ends = ("grid", "xyz"[axis]), model.box[axis]
+        snapped = [geometry.snap(axis, value) for value in values]
+        if axis == 2 and case.document.aquifer.depth_integrated:
+            problems.append((key, "has no use: flow in this shape is integrated over z; remove it"))
+        elif any(isfinite(ends[end]) and snapped[end] != ends[end] for end in (0, -1)):
+            problems.append(
+                (key, f"runs {span((values[0], values[-1]))}; it must run {span(ends)}, as the aquifer does")
+            )
+        nodes[axis] = np.unique(snapped)
+    if problems:
+        raise Invalid(problems)
+    return nodes[0], nodes[1], nodes[2]
+
+
+def with_zones(model: Model, case: Case, problems: list[Problem]) -> Model:
+    if not case.document.zones:
+        return model
+    if model.slope:
+        message = "cannot be used in a sloping aquifer, whose undisturbed flow must be uniform; remove them"
+        problems.append((("zones",), message))
+        return model
+    geometry, regions = Geometry(model), list(model.regions)
+    for index, zone in enumerate(case.document.zones):
+        with Invalid.gathered(problems):
+            regions.append(_region(("zones", index), zone, geometry, case))
+    return replace(model, regions=tuple(regions))
+
+
+def _region(key: Key, zone: Zone, geometry: Geometry, case: Case) -> Region:
+    model, ranges = geometry.model, []
+    if zone.z and case.document.aquifer.depth_integrated:
+        raise Invalid([((*key, "z"), "has no use: flow in this shape is integrated over z; remove it")])
+    for axis, name in enumerate("xyz"):
+        extent = model.box[axis]
+        low, high = (geometry.snap(axis, end) for end in getattr(zone, name) or extent)
+        if max(low, extent[0]) >= min(high, extent[1]):
+            message = f"holds none of the aquifer, in which {name} runs {span(extent)}; move or widen it"
+            raise Invalid([((*key, name), message)])
+        geometry.marks[axis].update(filter(isfinite, (low, high)))
+        ranges.append((low, high))
+    box: Box = ranges[0], ranges[1], ranges[2]
+    values: dict[str, Property] = {}
+    for name in ZONE_PROPERTIES:
+        value = getattr(zone, name)
+        if name != "conductivity" and value is zone.conductivity:
+            value = values["conductivity"]
+        elif isinstance(value, GriddedSource):
+            value = raster((*key, name), value, case.files, box, grid_nodes(model, case))
+            if case.document.aquifer.depth_integrated and value.values.shape[2] > 1:
+                raise Invalid([((*key, name), "varies along z, over which this shape's flow is integrated")])
+        values[name] = value
+    if zone.transmissivity is not None or zone.storativity is not None:
+        thickness = min(box[2][1], model.box[2][1]) - max(box[2][0], model.box[2][0])
+        if not isfinite(thickness) or model.roof or model.voids:
+            message = "needs one finite thickness; give conductivity and specific_storage instead"
+            raise Invalid([((*key, "transmissivity" if zone.transmissivity else "storativity"), message)])
+        if zone.storativity is not None:
+            values["specific_storage"] = zone.storativity / thickness
+        if zone.transmissivity is not None:
+            values |= {name: values[name] or zone.transmissivity / thickness for name in list(values)[:3]}
+    along_x, along_y, along_z, storage = values.values()
+    return Region(zone.name, box, (along_x, along_y, along_z), storage)

@@ -1,0 +1,70 @@
+"""Questions about where things are in a Model."""
+
+from collections.abc import Iterable
+from math import isfinite
+
+import numpy as np
+
+from fdsim.model import Array, Model, Point, Range
+
+
+class Geometry:
+    """A model's edges and interfaces, onto which positions that differ only by rounding are snapped."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        boxes = [model.box, *model.voids, *(region.box for region in model.regions)]
+        self.marks = [{end for box in boxes for end in box[axis] if isfinite(end)} for axis in range(3)]
+        if model.roof:
+            self.marks[0].update(model.roof.x.tolist())
+        # Site coordinates in the millions leave their rounding in the model's own, however small those are.
+        sizes = [abs(mark) for marks in self.marks for mark in marks]
+        self._rounding = 1e-14 * max(sizes, default=0.0) + 1e-15 * float(np.abs(model.frame.origin).max())
+
+    def rounding(self, value: float) -> float:
+        return self._rounding + 1e-14 * abs(value)
+
+    def snap(self, axis: int, value: float, also: Iterable[float] = ()) -> float:
+        if not isfinite(value) or value in self.marks[axis]:
+            return value
+        nearest = min((*self.marks[axis], *also), key=lambda mark: abs(mark - value), default=value)
+        return nearest if abs(nearest - value) <= self.rounding(value) else value
+
+    def snap_point(self, point: Iterable[float]) -> Point:
+        x, y, z = (self.snap(axis, float(value)) for axis, value in enumerate(point))
+        return x, y, self.snap(2, z, self.column(x))
+
+    def mark(self, point: Point) -> None:
+        """Let later points snap onto this one."""
+        for axis, value in enumerate(point):
+            self.marks[axis].add(value)
+
+    def column(self, x: float) -> Range:
+        """The aquifer's range of z at x. On a step it is that of the higher block."""
+        bottom, top = self.model.box[2]
+        if roof := self.model.roof:
+            return bottom, float(np.interp(x, roof.x, roof.z))
+        voids = self.model.voids
+        left = min((z[0] for (low, high), _, z in voids if low < x <= high), default=top)
+        right = min((z[0] for (low, high), _, z in voids if low <= x < high), default=top)
+        return bottom, max(left, right)
+
+    def from_site(self, east: float, north: float, elevation: float) -> Array:
+        frame = self.model.frame
+        return frame.rotation.T @ (np.array([east, north, elevation]) - frame.origin)
+
+
+def separation(first: tuple[Point, Point], second: tuple[Point, Point]) -> float:
+    """The least distance between two segments, each of which may be a point."""
+    start, other = np.array(first[0]), np.array(second[0])
+    along, other_along, offset = first[1] - start, second[1] - other, start - other
+    a, b, c = along @ along, along @ other_along, other_along @ other_along
+    d, e = along @ offset, other_along @ offset
+
+    def clamped(numerator: float, denominator: float) -> float:
+        return min(max(numerator, 0.0), denominator) / denominator if denominator > 0 else 0.0
+
+    fraction = clamped(b * e - c * d, a * c - b * b)
+    other_fraction = clamped(b * fraction + e, c)
+    fraction = clamped(b * other_fraction - d, a)
+    return float(np.linalg.norm(offset + fraction * along - other_fraction * other_along))

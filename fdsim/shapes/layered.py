@@ -1,0 +1,95 @@
+"""Flat layers, confined, leaky or under a water table (Neuman 1972; Malama et al. 2007)."""
+
+from collections.abc import Iterator
+from math import fsum, inf, isinf
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from fdsim.case import limits
+from fdsim.case.aquifer import Material, bare_model
+from fdsim.case.files import Files
+from fdsim.case.section import (
+    Duration,
+    Either,
+    Extent,
+    Name,
+    Position,
+    Problem,
+    Section,
+    SpecificYield,
+    unique_names,
+)
+from fdsim.model import FixedHead, Leaky, Model, Side, WaterTable
+from fdsim.shapes.frames import LevelAquifer
+
+
+class Layer(Material):
+    """One layer."""
+
+    name: Name = Field("", description="Its name in paths and screens. Default: layer-1, layer-2, ...")
+    thickness: Extent = Field(description="The last layer's may be inf.")
+
+    def check(self) -> Iterator[Problem]:
+        yield from self.complete(self.thickness)
+
+
+class Cover(Section):
+    """A leaky bed with no storage, behind which the head is fixed."""
+
+    resistance: Duration = Field(description="Its thickness over its vertical conductivity.")
+
+
+BottomKind = Literal["no-flow", "fixed-head"]
+TopKind = Literal["no-flow", "fixed-head", "water-table"]
+Bottom = Annotated[BottomKind | Cover, Either(lambda given: Cover if isinstance(given, dict) else BottomKind)]
+Top = Annotated[TopKind | Cover, Either(lambda given: Cover if isinstance(given, dict) else TopKind)]
+
+
+class Layered(LevelAquifer):
+    """x and y are in plan, and z is up. The layers are unbounded."""
+
+    top_elevation: Position = Field(0.0, description="z of the top, from which depths are measured.")
+    layers: list[Layer] = Field(
+        min_length=1, max_length=limits.LAYERS, description="From the top down, each as [[aquifer.layers]]."
+    )
+    top: Top = Field("no-flow", description="A water table is linearised: it stays at the top.")
+    bottom: Bottom = Field("no-flow", description="The condition under the last layer.")
+    specific_yield: SpecificYield | None = Field(None, description="Of a water table at the top.")
+
+    @property
+    def has_water_table(self) -> bool:
+        return self.top == "water-table"
+
+    def check(self) -> Iterator[Problem]:
+        yield from unique_names("layers", self.layers, "layer")
+        for index, layer in enumerate(self.layers):
+            if isinf(layer.thickness) and layer is not self.layers[-1]:
+                yield ("layers", index, "thickness"), "must be finite: only the last layer may be inf"
+        if isinf(self.layers[-1].thickness) and self.bottom != "no-flow":
+            yield ("bottom",), "has no place under an infinite layer; remove it, or end the layer"
+        if self.specific_yield is not None and not self.has_water_table:
+            yield ("specific_yield",), 'has no effect without top = "water-table"; set that, or remove it'
+
+    def build(self, files: Files) -> Model:
+        rises = [self.top_elevation, *(-layer.thickness for layer in self.layers)]
+        levels = [fsum(rises[: count + 1]) for count in range(len(rises))]
+        plan = (-inf, inf), (-inf, inf)
+        regions = tuple(
+            layer.region(layer.name, (*plan, (levels[index + 1], levels[index])))
+            for index, layer in enumerate(self.layers)
+        )
+        return bare_model(
+            box=(*plan, (levels[-1], levels[0])),
+            regions=regions,
+            sides=(*self._side("top", self.top, -1), *self._side("bottom", self.bottom, 0)),
+            frame=self.frame(),
+        )
+
+    def _side(self, name: str, kind: str | Cover, end: Literal[0, -1]) -> Iterator[Side]:
+        if isinstance(kind, Cover):
+            yield Side(name, 2, end, Leaky(kind.resistance))
+        elif kind == "fixed-head":
+            yield Side(name, 2, end, FixedHead())
+        elif kind == "water-table":
+            yield Side("water-table", 2, end, WaterTable(self.specific_yield or 0.0))

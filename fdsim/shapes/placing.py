@@ -1,0 +1,194 @@
+"""Puts wells and observations into an aquifer, from the shape's coordinates or the site's."""
+
+from math import inf, isfinite
+
+import numpy as np
+
+from fdsim.case import Case, wells
+from fdsim.case.section import Invalid, Key, suggestion
+from fdsim.model import Array, Model, Observation, Point, Range, Region, Wall, WaterTable
+from fdsim.shapes.extent import span
+from fdsim.shapes.geometry import Geometry
+
+Segment = tuple[Point, Point]
+Placed = wells.Well | wells.Observation
+
+# Thickness beyond this many e-folds either way is a slip in the coordinates, not geology.
+_DECAY_LENGTHS = 30
+
+
+def refusal(key: Key, message: str) -> Invalid:
+    return Invalid([(key, message)])
+
+
+class Placer:
+    """Finds the segment that each well or observation occupies, lower end first."""
+
+    def __init__(self, case: Case, bare: Model, model: Model) -> None:
+        self.model, self.geometry = model, Geometry(model)
+        self.layers: tuple[Region, ...] = bare.regions
+        self.depth_integrated = case.document.aquifer.depth_integrated
+        self.level = bool(model.frame.rotation[2, 2] == 1)
+        self.datum = case.document.aquifer.depth_datum(bare)
+        self.grid = [getattr(case.document.grid, name) for name in "xy"]
+
+    def well(self, key: Key, well: wells.Well) -> Segment:
+        if well.path is None:
+            if len(self.layers) > 1 and not well.given("screen", "depth"):
+                raise refusal(
+                    (*key, "screen"), "is missing; with several layers give [z1, z2] or a layer's name"
+                )
+            ends = self._vertical(key, well)
+        elif self.depth_integrated:
+            raise refusal((*key, "path"), "has no use: flow in this shape is integrated over z; give x and y")
+        else:
+            first, last = (self._path_end(end) for end in well.path)
+            if any(end.east is not None for end in well.path):
+                first, last = self._crossing((*key, "path"), first, last - first, (0.0, 1.0))
+            ends = self.geometry.snap_point(first), self.geometry.snap_point(last)
+        bottom, top = sorted(ends, key=lambda point: point[::-1])
+        self._check_inside(key, well, (bottom, top), self.model.box[2])
+        self.geometry.mark(bottom)
+        self.geometry.mark(top)
+        return bottom, top
+
+    def observation(self, key: Key, observation: wells.Observation) -> Observation:
+        rides = observation.x == "water-table"
+        if rides and not any(isinstance(s.condition, WaterTable) and s.axis == 0 for s in self.model.sides):
+            message = (
+                "is only for the water table at a fault's outcrop; give a number (and z, for a flat top)"
+            )
+            raise refusal((*key, "x"), message)
+        first, last = self._vertical(key, observation)
+        x, y, _ = self.geometry.snap_point(np.mean([first, last], axis=0)) if first[:2] != last[:2] else first
+        low, high = sorted((first[2], last[2]))
+        reach = self._with_walls() if low == high and not rides else self.model.box[2]
+        self._check_inside(key, observation, ((x, y, low), (x, y, high)), reach)
+        return Observation(observation.name, x, y, (low, high), on_water_table=rides)
+
+    def _with_walls(self) -> Range:
+        ends = list(self.model.box[2])
+        for side in self.model.sides:
+            if isinstance(side.condition, Wall):
+                ends[side.end] += side.condition.thickness * (1 if side.end else -1)
+        return ends[0], ends[1]
+
+    def _path_end(self, end: wells.PathEnd) -> Array:
+        if end.east is None or end.north is None:
+            return np.array([end.x, end.y, end.z])
+        return self.geometry.from_site(end.east, end.north, self.datum - (end.depth or 0.0))
+
+    def _vertical(self, key: Key, item: Placed) -> Segment:
+        """A screen along z, or along the true vertical of a borehole in site coordinates."""
+        if item.east is None or item.north is None:
+            x, y = (item.x if isinstance(item.x, float) else self.model.box[0][0]), item.y or 0.0
+            if item.depth is not None and not self.level:
+                raise refusal(
+                    (*key, "depth"), "goes with east and north in a dipping zone; with x, give z values"
+                )
+        else:
+            collar = self.geometry.from_site(item.east, item.north, self.datum)
+            if not self.level:
+                return self._borehole(key, item, collar)
+            x, y, _ = collar
+        x, y, _ = self.geometry.snap_point((x, y, 0.0))
+        column = self.geometry.column(x)
+        low, high = (self.geometry.snap(2, z, column) for z in self._heights(key, item) or column)
+        if self.depth_integrated:
+            partial = isinstance(item, wells.Well) and (low, high) != column
+            if partial or low < column[0] or high > column[1]:
+                message = "has no use: flow in this shape is integrated over the whole thickness; remove it"
+                raise refusal((*key, _vertical_key(item)), message)
+            low, high = column
+        if not isfinite(low):
+            raise refusal((*key, "screen"), "cannot span an infinite layer; give a finite screen = [z1, z2]")
+        return (x, y, low), (x, y, high)
+
+    def _heights(self, key: Key, item: Placed) -> Range | None:
+        if isinstance(item.screen, str):
+            named = {layer.name: layer.box[2] for layer in self.layers if isfinite(layer.box[2][1])}
+            if item.screen not in named:
+                hint = suggestion(item.screen, named) if named else "give [z1, z2]"
+                raise refusal((*key, "screen"), f'there is no layer "{item.screen}"; {hint}')
+            return named[item.screen]
+        if item.screen is not None:
+            return item.screen[0], item.screen[1]
+        if (depths := _depths(item)) is not None:
+            top = self.datum - self.model.frame.origin[2]
+            return float(top - depths[1]), float(top - depths[0])
+        z = getattr(item, "z", None)
+        return None if z is None else (z, z)
+
+    def _borehole(self, key: Key, item: Placed, collar: Array) -> Segment:
+        if item.screen is not None or getattr(item, "z", None) is not None:
+            raise refusal((*key, _vertical_key(item)), "goes with x and y; with east and north, give depth")
+        down, depths = -self.model.frame.rotation[2], _depths(item)
+        if depths and depths[0] == depths[1]:
+            first = last = collar + depths[0] * down
+        elif depths is None and down[2] == 0:
+            raise refusal(
+                (*key, "depth"), "is missing: a borehole never leaves a vertical zone; give [from, to]"
+            )
+        else:
+            first, last = self._crossing(
+                (*key, "depth" if depths else "east"), collar, down, depths or (-inf, inf)
+            )
+        return self.geometry.snap_point(first), self.geometry.snap_point(last)
+
+    def _crossing(self, key: Key, start: Array, direction: Array, within: Range) -> tuple[Array, Array]:
+        """The part of the line `start + s direction`, s `within` a range, that lies between the z sides."""
+        bottom, top = self.model.box[2]
+        if abs(direction[2]) <= self.geometry.rounding(0.0):
+            return start + within[0] * direction, start + within[1] * direction
+        enters, leaves = sorted((z - start[2]) / direction[2] for z in (bottom, top))
+        if max(enters, within[0]) >= min(leaves, within[1]):
+            depths = [
+                self.datum - self._elevation(start + s * direction) for s in (enters, leaves) if isfinite(s)
+            ]
+            where = f"which its line crosses at depths {span((min(depths), max(depths)))}"
+            raise refusal(key, f"the screen misses the aquifer, {where}")
+        return start + max(enters, within[0]) * direction, start + min(leaves, within[1]) * direction
+
+    def _elevation(self, point: Array) -> float:
+        return float(self.model.frame.origin[2] + self.model.frame.rotation[2] @ point)
+
+    def _check_inside(self, key: Key, item: Placed, segment: Segment, reach: Range) -> None:
+        path = getattr(item, "path", None)
+        for point in (*segment, *self._under_corners(segment)):
+            top = self.geometry.column(point[0])[1] if reach == self.model.box[2] else reach[1]
+            for axis, ends in enumerate((*self.model.box[:2], (reach[0], top))):
+                name, what = "xyz"[axis], "aquifer"
+                if ends[0] <= point[axis] <= ends[1] and axis < 2 and (nodes := self.grid[axis]):
+                    ends, what = (nodes[0], nodes[-1]), "[grid]"
+                slack = self.geometry.rounding(point[axis])
+                if not ends[0] - slack <= point[axis] <= ends[1] + slack:
+                    blamed = _vertical_key(item) if axis == 2 else name if item.east is None else "east"
+                    here = "here " if axis == 2 and (self.model.roof or self.model.voids) else ""
+                    message = f"{name} = {point[axis]:.12g} is outside the {what}, where {name} {here}runs"
+                    raise refusal(
+                        (*key, "path" if path else blamed), f"{message} {span(ends)}; move it inside"
+                    )
+            if abs(point[0]) > _DECAY_LENGTHS * abs(self.model.decay_length):
+                message = f"is over {_DECAY_LENGTHS} decay lengths from x = 0, where the thickness is given"
+                raise refusal((*key, "x"), f"{message}; for map coordinates use origin, east and north")
+
+    def _under_corners(self, segment: Segment) -> list[Point]:
+        """Points of an inclined screen at which it would first break through a stepped or bent top."""
+        start, end = np.array(segment)
+        if start[0] == end[0]:
+            return []
+        roof, voids = self.model.roof, self.model.voids
+        hair = 1e-9 * abs(end[0] - start[0])
+        corners = roof.x if roof else [x for (low, high), _, _ in voids for x in (low + hair, high - hair)]
+        fractions = [(x - start[0]) / (end[0] - start[0]) for x in corners]
+        return [tuple(start + fraction * (end - start)) for fraction in fractions if 0 < fraction < 1]
+
+
+def _depths(item: Placed) -> Range | None:
+    if isinstance(item.depth, list):
+        return item.depth[0], item.depth[1]
+    return None if item.depth is None else (item.depth, item.depth)
+
+
+def _vertical_key(item: Placed) -> str:
+    return next((key for key in ("z", "depth") if getattr(item, key, None) is not None), "screen")
