@@ -1,0 +1,47 @@
+"""Analytical solutions for flow to wells, which the solver is checked against.
+
+Every function takes keywords in any consistent units, in the coordinates of case files. Positions and times
+broadcast against each other. Abstraction and drawdown are positive, and pumping starts at time zero.
+"""
+
+from .anticline import chen
+from .confined import image_well, strip, theis, theis_schedule, two_zones
+from .exact import exact_drawdown
+from .fault import huang, zhao
+from .fault_series import huang_series
+from .hantush import (
+    culmination_point,
+    hantush_jacob,
+    hantush_partial_penetration,
+    hantush_sloping,
+    hantush_wedge,
+    leaky_well_function,
+    unconfined_drawdown,
+)
+from .unconfined import malama, neuman
+from .wellbore import jacob_lohman, jacob_lohman_rate, papadopulos_cooper
+
+__all__ = [
+    "chen",
+    "culmination_point",
+    "exact_drawdown",
+    "hantush_jacob",
+    "hantush_partial_penetration",
+    "hantush_sloping",
+    "hantush_wedge",
+    "huang",
+    "huang_series",
+    "image_well",
+    "jacob_lohman",
+    "jacob_lohman_rate",
+    "leaky_well_function",
+    "malama",
+    "neuman",
+    "papadopulos_cooper",
+    "strip",
+    "theis",
+    "theis_schedule",
+    "two_zones",
+    "unconfined_drawdown",
+    "zhao",
+]
