@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from fdsim import __version__
-from fdsim.cli import run
+from fdsim.cli import check, classical, fit, new, run, sweep, view
 from fdsim.cli.terminal import Status, complain
 from fdsim.errors import CaseError
 
@@ -19,7 +19,13 @@ app = typer.Typer(
     rich_markup_mode="markdown",
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(new.new)
 app.command()(run.run)
+app.command()(check.check)
+app.command()(fit.fit)
+app.command()(sweep.sweep)
+app.add_typer(classical.app, name="classical")
+app.command()(view.view)
 
 
 def _show_version(wanted: bool) -> None:

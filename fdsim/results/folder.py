@@ -83,12 +83,14 @@ def own_files(directory: Path) -> list[str]:
     if not (directory / MANIFEST).is_file():
         return []
     listed = (directory / MANIFEST).read_text(encoding="utf-8", errors="replace").splitlines()
-    root = directory.resolve()
-    return [
-        name
-        for name in dict.fromkeys([*listed, MANIFEST])
-        if not Path(name).anchor and (root / name).is_file() and (root / name).resolve() == root / name
-    ]
+    return [name for name in dict.fromkeys([*listed, MANIFEST]) if _is_file_within(directory.resolve(), name)]
+
+
+def _is_file_within(root: Path, name: str) -> bool:
+    try:
+        return (root / name).is_file() and (root / name).resolve().relative_to(root).as_posix() == name
+    except (OSError, ValueError):
+        return False
 
 
 def _folders_above(directory: Path, name: str) -> list[Path]:

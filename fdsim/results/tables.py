@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fdsim.model import Array, Frame
+from fdsim.model import Array
+from fdsim.results.geometry import to_site
 from fdsim.results.result import Result
 from fdsim.results.text import number, spreadsheet_text
 
@@ -37,12 +38,7 @@ def series_rows(result: Result, names: Sequence[str], *series: Array) -> Iterato
             yield name, *values
 
 
-def to_site(frame: Frame, points: Array) -> Array:
-    """Turn [..., 3] model coordinates into east, north and elevation."""
-    return frame.origin + points @ frame.rotation.T
-
-
-def water_table_positions(result: Result) -> Array:
+def _water_table_positions(result: Result) -> Array:
     """Where each station of the free surface is, as [station, time, 3] in model coordinates."""
     model = result.model
     starts = np.array([(station.x, station.y, np.mean(station.z)) for station in model.surface_stations])
@@ -67,8 +63,8 @@ def write_tables(result: Result, directory: Path) -> None:
         ),
     )
     if stations := result.model.surface_stations:
-        positions = water_table_positions(result)
-        coordinates = np.concatenate([positions, to_site(result.model.frame, positions)], axis=-1)
+        positions = _water_table_positions(result)
+        coordinates = np.concatenate([positions, to_site(result.model, positions)], axis=-1)
         write_csv(
             directory / "water_table.csv",
             ["station", "time", "drawdown", "x", "y", "z", "east", "north", "elevation"],

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from os import PathLike
 from time import perf_counter
 
+from fdsim.results.domain import solve_domain
 from fdsim.results.folder import SUMMARY, replacing
 from fdsim.results.result import Result
 from fdsim.results.summary import strict_json, summary
@@ -41,11 +42,25 @@ def write_results(
     supplement = supplement or Supplement()
     if started is None:
         started = perf_counter() - result.solve_seconds - supplement.seconds
+    domain = None
+    if fields or report:
+        progress("Solving for the fields", 0.0)
+        domain = solve_domain(result, last_only=not fields)
     with replacing(directory) as folder:
         write_tables(result, folder)
         for name, text in supplement.files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_text(text, encoding="utf-8")
-        (folder / SUMMARY).write_text(
-            strict_json(summary(result, perf_counter() - started)), encoding="utf-8"
-        )
+        legend = None
+        # meshio and Matplotlib take longer to import than a small case takes to solve.
+        if fields and domain:
+            from fdsim.results import vtk
+
+            vtk.write_series(result, domain, folder, progress)
+            legend = vtk.legend(result)
+        if report:
+            from fdsim.results.report import write_report
+
+            write_report(result, domain, supplement.tables, folder, progress)
+        contents = summary(result, perf_counter() - started) | {"fields": legend}
+        (folder / SUMMARY).write_text(strict_json(contents), encoding="utf-8")

@@ -1,0 +1,90 @@
+"""Where things are on the site, and which part of it is worth a picture."""
+
+import numpy as np
+
+from fdsim.model import Array, Model
+
+# An exponential wedge reaches absurd thicknesses at its far edges; it is drawn within these ratios.
+_THICKNESS_RATIOS = (1e-4, 1e2)
+# A finite side is shown if it is within this many times the spread of the wells and observations.
+_NEAR_SIDE = 8.0
+
+
+def to_site(model: Model, points: Array, drawdown: Array | float = 0.0) -> Array:
+    """Turn [..., 3] model coordinates into east, north and elevation.
+
+    A depth-integrated aquifer is solved in a plain box. Here it gets its thinning, its sloping base and
+    the top that `drawdown` has lowered.
+    """
+    points = np.array(points, dtype=float)
+    x, z = points[..., 0], points[..., 2]
+    base, top = model.box[2]
+    if np.isfinite(model.decay_length):
+        z[...] = base + (z - base) * np.exp(np.clip(-x / model.decay_length, *np.log(_THICKNESS_RATIOS)))
+    if model.slope:
+        if model.slope.moving:
+            z[...] = base + (z - base) * np.maximum(1 - drawdown / (top - base), _THICKNESS_RATIOS[0])
+        z -= model.slope.gradient * x
+    return model.frame.origin + points @ model.frame.rotation.T
+
+
+def to_section(model: Model, points: Array, drawdown: Array | float = 0.0) -> Array:
+    """Turn [..., 3] model coordinates into horizontal distance across the y axis, and elevation."""
+    site = to_site(model, points, drawdown)
+    return np.stack([(site - model.frame.origin) @ across(model.frame.rotation), site[..., 2]], axis=-1)
+
+
+def across(rotation: Array) -> Array:
+    """The horizontal direction under a frame's x axis. Its y axis is always level."""
+    return np.cross(rotation[:, 1], (0.0, 0.0, 1.0))
+
+
+def is_level(rotation: Array) -> bool:
+    """Whether a frame's z axis points up."""
+    return bool(np.isclose(rotation[2, 2], 1))
+
+
+def well_screens(model: Model) -> Array:
+    """The ends of each well's screen, as [well, end, 3]."""
+    return np.array([(well.bottom, well.top) for well in model.wells], dtype=float).reshape(-1, 2, 3)
+
+
+def observation_screens(model: Model) -> Array:
+    """The ends of each observation's screen, which are equal for a point, as [observation, end, 3]."""
+    screens = [
+        [(point.x, point.y, z) for z in point.z] if point.well is None else well_screens(model)[point.well]
+        for point in model.observations
+    ]
+    return np.array(screens, dtype=float).reshape(-1, 2, 3)
+
+
+def cut_point(model: Model) -> Array:
+    """Sections and plans pass through the middle of the first well's screen."""
+    return np.concatenate([well_screens(model), observation_screens(model)])[0].mean(axis=0)
+
+
+def near_site(model: Model) -> Array:
+    """The finite box, as [axis, end], that holds the wells, the observations and any side near them."""
+    points = np.concatenate([well_screens(model), observation_screens(model)]).reshape(-1, 3)
+    box = np.array(model.box, dtype=float)
+    near = np.stack([points.min(axis=0), points.max(axis=0)], axis=1)
+
+    levels = np.array([*near[2], *box[2], *(z for region in model.regions for z in region.box[2])])
+    levels = levels[np.isfinite(levels)]
+    thickness = float(np.ptp(levels)) or float(np.ptp(near[:2], axis=1).max()) or 1.0
+    near[2] = np.where(np.isfinite(box[2]), box[2], (levels.min() - thickness, levels.max() + thickness))
+
+    spread = max(float(np.ptp(near[:2], axis=1).max()), 2 * thickness)
+    shown = np.abs(box[:2] - near[:2]) <= _NEAR_SIDE * spread
+    near[:2] = np.where(shown, box[:2], near[:2] + np.array([-0.6, 0.6]) * spread)
+    for axis in (0, 1):  # open ends move out until the plan is about square
+        shortfall = max(np.ptp(near[1 - axis]) - np.ptp(near[axis]), 0.0)
+        near[axis] += np.where(shown[axis], 0.0, np.array([-0.5, 0.5]) * shortfall)
+    return np.clip(near, box[:, :1], box[:, 1:])
+
+
+def vertical_exaggeration(rotation: Array, width: float, height: float) -> float:
+    """A round factor that makes a thin aquifer a fair part of its picture. A dip is never exaggerated."""
+    wanted = max(0.4 * width / height, 1.0) if is_level(rotation) else 1.0
+    decade = 10 ** np.floor(np.log10(wanted))
+    return float(decade * max(step for step in (1, 2, 5) if step * decade <= wanted))
