@@ -7,22 +7,24 @@ Steady flow is p = 0, and an implicit time step is a real p. The matrix is symme
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from fdsim.model import Array
 
+Law = Callable[[Any], Any]  # of one p, or of an array of them
 Offset = tuple[int, int, int]
 STEPS: tuple[Offset, Offset, Offset] = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
 
 
-def steady(shift: complex) -> complex:
+def steady(shift: Any) -> Any:
     """The law of a boundary, which yields in proportion to drawdown."""
-    return 1.0
+    return 0 * shift + 1.0
 
 
-def elastic(shift: complex) -> complex:
+def elastic(shift: Any) -> Any:
     """The law of storage, which yields in proportion to the rate of drawdown."""
     return shift
 
@@ -33,7 +35,7 @@ class Store:
 
     name: str
     weights: Array
-    law: Callable[[complex], complex]
+    law: Law
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,11 +85,11 @@ class System:
 
     def outflow(self, drawdown: Array) -> Array:
         """What the conductances carry away from each node. Taking differences first keeps the digits."""
-        flat = drawdown.ravel()
+        flat = drawdown.reshape(-1, self.size)
         total = np.zeros_like(flat)
         for offset, conductance in self.conductances.items():
             stride = self.stride(offset)
-            flow = conductance.ravel()[:-stride] * (flat[:-stride] - flat[stride:])
-            total[:-stride] += flow
-            total[stride:] -= flow
+            flow = conductance.ravel()[:-stride] * (flat[:, :-stride] - flat[:, stride:])
+            total[:, :-stride] += flow
+            total[:, stride:] -= flow
         return total.reshape(drawdown.shape)

@@ -1,0 +1,81 @@
+"""Conductances of cells whose nodes have slid along one axis.
+
+Each corner of a cell takes its gradient from the edges that meet there. With `rise` the slide across the
+cell over its length along the sliding axis, the square of the gradient across is a sum over three pairs:
+
+    across o              across - corner:   1 - rise
+           | .            along - corner:    rise² - rise
+           |   .          along - across:    rise
+    corner o-----o along
+
+This is symmetric, conservative and second order, and on straight cells it is the usual stencil.
+"""
+
+import numpy as np
+
+from fdsim.assembly.system import STEPS, Offset
+from fdsim.compiled import kernel
+from fdsim.grid.grid import Grid
+from fdsim.model import Array
+
+
+class Deformable:
+    """The cells of a grid, laid out for `assemble` to be called again and again."""
+
+    def __init__(self, grid: Grid, axis: int) -> None:
+        self.shape, materials = grid.shape, grid.materials
+        self.axes = [axis, *(other for other in range(3) if other != axis and grid.shape[other] > 1)]
+        strides = (grid.shape[1] * grid.shape[2], grid.shape[2], 1)
+        self.strides = np.array([strides[along] for along in self.axes])
+        cells = np.nonzero(materials.region >= 0)
+        self.origins = np.ravel_multi_index(cells, grid.shape)
+        # The measure of a corner across the sliding axis, which is the same for all corners of a cell.
+        section = np.full(len(self.origins), grid.axes[axis].lower[0] / np.diff(grid.axes[axis].edges)[0])
+        for other in set(range(3)) - {axis}:
+            section *= grid.axes[other].lower[cells[other]]
+        spacings = [1.0, *(np.diff(grid.axes[other].edges)[cells[other]] for other in self.axes[1:])]
+        columns = [materials.conductivity[a][cells] / h**2 for a, h in zip(self.axes, spacings, strict=True)]
+        self.properties = np.column_stack([*columns, materials.specific_storage[cells]]) * section[:, None]
+        self.offsets = [STEPS[along] for along in self.axes]
+        for other in self.axes[1:]:
+            self.offsets += [_diagonal(axis, other, 1), _diagonal(axis, other, -1)]
+
+    def assemble(self, positions: Array) -> tuple[dict[Offset, Array], Array]:
+        """Conductances and elastic storage, with each node at `positions` along the sliding axis."""
+        totals = np.zeros((len(self.offsets) + 1, positions.size))
+        _add_corners(positions.flatten(), self.origins, self.strides, self.properties, totals)
+        *conductances, storage = totals.reshape(-1, *self.shape)
+        return dict(zip(self.offsets, conductances, strict=True)), storage
+
+
+def _diagonal(axis: int, other: int, sign: int) -> Offset:
+    offset = [0, 0, 0]
+    offset[min(axis, other)], offset[max(axis, other)] = 1, sign
+    return offset[0], offset[1], offset[2]
+
+
+@kernel
+def _add_corners(positions: Array, origins: Array, strides: Array, properties: Array, totals: Array) -> None:
+    """Rows of `totals`: each straight offset, two diagonals for each axis across, then storage."""
+    dimensions = len(strides)
+    for cell in range(len(origins)):
+        for bits in range(1 << dimensions):
+            corner = origins[cell]
+            for axis in range(dimensions):
+                corner += (bits >> axis & 1) * strides[axis]
+            along = corner - strides[0] if bits & 1 else corner + strides[0]
+            step = positions[along] - positions[corner]
+            length, inverse = abs(step), 1 / step
+            lengthwise = properties[cell, 0] * abs(inverse)
+            for axis in range(1, dimensions):
+                upper = bits >> axis & 1
+                across = corner - strides[axis] if upper else corner + strides[axis]
+                rise = (positions[across] - positions[corner]) * inverse
+                conductance = properties[cell, axis] * length
+                lengthwise += conductance * rise * (rise - 1)
+                totals[axis, min(corner, across)] += conductance * (1 - rise)
+                totals[dimensions + 2 * axis - 1 - (upper ^ (bits & 1)), min(along, across)] += (
+                    conductance * rise
+                )
+            totals[0, min(corner, along)] += lengthwise
+            totals[-1, corner] += properties[cell, dimensions] * length

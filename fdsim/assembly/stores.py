@@ -1,0 +1,77 @@
+"""The sides of the aquifer as sources of water."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from fdsim.assembly.system import Store, elastic, steady
+from fdsim.grid.grid import Grid
+from fdsim.model import Array, FixedHead, Leaky, Side, Wall, WaterTable
+
+ELASTIC_STORAGE = "elastic-storage"
+DRAINAGE = "water-table"
+FAR_FIELD = "far-field"
+
+
+@dataclass(frozen=True)
+class WallLaw:
+    """Rock that conducts only away from the aquifer needs no cells: in the Laplace domain it is a boundary."""
+
+    wall: Wall
+
+    def __call__(self, shift: Any) -> Any:
+        """Inflow per unit area and unit drawdown."""
+        decay = self._decay(shift)
+        echo = self._echo(decay, 0.0)
+        return self.wall.conductivity * decay * (1 - echo) / (1 + echo)
+
+    def transmission(self, shift: Array, depth: float) -> Array:
+        """Drawdown at a depth in the rock over that on its face."""
+        decay = self._decay(shift)
+        return np.exp(-decay * depth) * (1 + self._echo(decay, depth)) / (1 + self._echo(decay, 0.0))
+
+    def _decay(self, shift: Any) -> Any:
+        return np.sqrt(shift * self.wall.specific_storage / self.wall.conductivity)
+
+    def _echo(self, decay: Any, depth: float) -> Any:
+        return 0.0 if self.wall.thickness == inf else np.exp(-2 * decay * (self.wall.thickness - depth))
+
+
+def grid_sides(grid: Grid) -> list[Side]:
+    """The model's sides, and a fixed head at each far edge. A steady state draws on no storage."""
+    model = grid.site.model
+    sides = [s for s in model.sides if model.times is not None or isinstance(s.condition, FixedHead | Leaky)]
+    for axis, (low, high) in enumerate(model.box):
+        if low == -inf and not grid.symmetry.is_folded(axis) and not grid.axes[axis].is_collapsed:
+            sides.append(Side(FAR_FIELD, axis, 0, FixedHead()))
+        if high == inf and not grid.axes[axis].is_collapsed:
+            sides.append(Side(FAR_FIELD, axis, -1, FixedHead()))
+    return sides
+
+
+def plane(grid: Grid, side: Side) -> tuple[slice, ...]:
+    """The nodes of a side. One that a mirror plane has cut off is its twin's."""
+    lower = side.end == 0 and not grid.symmetry.is_folded(side.axis)
+    return (*[slice(None)] * side.axis, slice(0, 1) if lower else slice(-1, None))
+
+
+def face_areas(grid: Grid, side: Side) -> Array:
+    """The area of a side that belongs to each of its nodes."""
+    nodes = plane(grid, side)
+    areas = grid.lump((grid.materials.region[nodes] >= 0).astype(float), without=side.axis)
+    x = grid.axes[0].nodes[:, None, None][nodes[0]]
+    return areas * grid.site.squeeze(x) * (np.exp(grid.site.exponent(x)) if side.axis == 0 else 1.0)
+
+
+def side_store(grid: Grid, side: Side) -> Store:
+    """For any condition but a fixed head, whose nodes are not unknowns."""
+    weights, condition = np.zeros(grid.shape), side.condition
+    weights[plane(grid, side)] = face_areas(grid, side)
+    if isinstance(condition, WaterTable):
+        return Store(side.name, weights * (condition.specific_yield * condition.retreat), elastic)
+    if isinstance(condition, Leaky):
+        return Store(side.name, weights / condition.resistance, steady)
+    assert isinstance(condition, Wall)
+    return Store(side.name, weights, WallLaw(condition))

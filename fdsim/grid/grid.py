@@ -1,0 +1,53 @@
+"""One grid: three axes, and the material of each cell."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fdsim.grid.axis import Axis
+from fdsim.grid.blocks import Materials
+from fdsim.grid.site import Site
+from fdsim.grid.symmetry import Symmetry
+from fdsim.model import Array, Numerics
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    site: Site
+    symmetry: Symmetry
+    axes: tuple[Axis, Axis, Axis]
+    numerics: Numerics
+    refinement: int
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return self.axes[0].size, self.axes[1].size, self.axes[2].size
+
+    @cached_property
+    def materials(self) -> Materials:
+        x, y, z = np.ix_(*(axis.centres for axis in self.axes))
+        return self.site.blocks.at(x, y, self._under_roof(x, z))
+
+    @property
+    def elevations(self) -> Array:
+        """The z of every node."""
+        x, _, z = np.ix_(*(axis.nodes for axis in self.axes))
+        return np.broadcast_to(self._under_roof(x, z), self.shape)
+
+    def _under_roof(self, x: Array, z: Array) -> Array:
+        base = self.site.model.box[2][0]
+        return z if self.site.model.roof is None else base + (z - base) * self.site.squeeze(x)
+
+    def lump(self, by_cell: Array, *, without: int | None = None) -> Array:
+        """Integrate a value by cell over each control volume, or over its section across one axis."""
+        for dimension in (2, 1, 0):
+            if dimension != without:
+                by_cell = self.axes[dimension].lump(by_cell, dimension)
+        return by_cell
+
+    @cached_property
+    def drift(self) -> Array:
+        """Drawdown over the unknown, for each x: see `Site.swelling`."""
+        nodes = self.axes[0].nodes
+        return np.exp(self.site.exponent(nodes)) if self.site.model.slope else np.ones(len(nodes))

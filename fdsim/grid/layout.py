@@ -1,0 +1,183 @@
+"""The family of grids for a model: one grading per axis, sampled at any refinement."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import inf, prod
+
+import numpy as np
+
+from fdsim.errors import CaseError
+from fdsim.grid.axis import Axis
+from fdsim.grid.blocks import distinct
+from fdsim.grid.foci import find_foci, roof_kinks
+from fdsim.grid.grading import GROWTH, Focus, Grading
+from fdsim.grid.grid import Grid
+from fdsim.grid.site import Site
+from fdsim.grid.symmetry import Symmetry, find_symmetry
+from fdsim.model import Array, Numerics
+
+FIRST_REACH = 4.0  # diffusion lengths from the outermost well or observation to a far edge
+_FARTHEST_DRIFT = 20.0  # decay lengths; nothing comes back from further against a taper or a slope
+_BESIDE_EXPLICIT = 4  # the refinement of automatic axes on a grid whose other axes the user gave
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """`kept_counts` holds the topology of an earlier layout, for each axis on which it still fits."""
+
+    site: Site
+    numerics: Numerics
+    reach: float = FIRST_REACH
+    kept_counts: tuple[tuple[int, ...], ...] = ((), (), ())
+
+    @cached_property
+    def symmetry(self) -> Symmetry:
+        return find_symmetry(self.site, self.numerics)
+
+    @property
+    def is_explicit(self) -> bool:
+        return any(nodes is not None for nodes in self.numerics.nodes)
+
+    @property
+    def has_far_edge(self) -> bool:
+        return not np.isfinite(self.site.model.box).all()
+
+    @cached_property
+    def gradings(self) -> tuple[Grading | None, ...]:
+        """None for a collapsed axis."""
+        placed = list(find_foci(self.site, self.symmetry, self.numerics.tolerance))
+        collapsed = (False, self.symmetry.revolution is not None, self.symmetry.flat)
+        return tuple(
+            None if collapsed[axis] else self._grading(axis, [focus for on, focus in placed if on == axis])
+            for axis in range(3)
+        )
+
+    @cached_property
+    def cell_counts(self) -> tuple[tuple[int, ...], ...]:
+        counts = []
+        for grading, kept in zip(self.gradings, self.kept_counts, strict=True):
+            if grading is None or len(kept) == len(grading.breaks) - 1:
+                counts.append(kept if grading else ())
+            else:
+                factor = _BESIDE_EXPLICIT if self.is_explicit and not grading.explicit else 1
+                counts.append(tuple(factor * count for count in grading.cell_counts))
+        return tuple(counts)
+
+    def shape(self, refinement: int) -> tuple[int, ...]:
+        return tuple(refinement * sum(counts) + 1 for counts in self.cell_counts)
+
+    def node_count(self, refinement: int) -> int:
+        return prod(self.shape(refinement))
+
+    def grid(self, refinement: int, *, extended: bool = False) -> Grid:
+        """`extended` adds cells beyond each far edge, to show whether the edge matters."""
+        x, y, z = (self._axis(axis, refinement, extended) for axis in range(3))
+        return Grid(self.site, self.symmetry, (x, y, z), self.numerics, refinement)
+
+    def _axis(self, axis: int, refinement: int, extended: bool) -> Axis:
+        grading, site, revolution = self.gradings[axis], self.site, self.symmetry.revolution
+        if grading is None:
+            return Axis.collapsed(
+                *((0.0, revolution[2]) if revolution and axis == 1 else site.model.box[axis])
+            )
+        nodes = grading.nodes(self.cell_counts[axis], refinement)
+        if extended:
+            beyond = (nodes[-1] - nodes[0]) * np.expm1(GROWTH * np.arange(1, 3 * refinement) / refinement) / 2
+            if axis == 0 and site.swelling:
+                beyond *= min(1.0, _FARTHEST_DRIFT / abs(site.swelling) / beyond[-1])
+            low, high = self._far_ends(axis)
+            nodes = np.concatenate(
+                [nodes[0] - beyond[::-1] if low else [], nodes, nodes[-1] + beyond if high else []]
+            )
+        if revolution and axis == 0:
+            return Axis.radial(nodes, grading.kinks, grading.foci)
+        line = Axis.straight(nodes, grading.kinks, grading.foci)
+        if self.symmetry.mirror(axis) is not None:  # doubled, so that it stands for both halves
+            return line.weighted(np.full(len(nodes), np.log(2)))
+        return line.weighted(site.exponent(nodes)) if axis == 0 and site.swelling else line
+
+    def _far_ends(self, axis: int) -> tuple[bool, bool]:
+        low, high = self.site.model.box[axis]
+        return low == -inf and not self.symmetry.is_folded(axis), high == inf
+
+    def _grading(self, axis: int, foci: list[Focus]) -> Grading:
+        site, symmetry = self.site, self.symmetry
+        kinks = site.blocks.edges[axis][site.blocks.interfaces(axis)]
+        wells = [
+            site.screen(well) if axis == 2 else (well.bottom[axis], well.top[axis])
+            for well in site.model.wells
+        ]
+        breaks = np.ravel(wells)
+        if axis == 2:
+            kinks = np.concatenate([kinks if site.model.roof is None else [], breaks])
+        elif axis == 0:
+            kinks = np.concatenate([kinks, roof_kinks(site)[0]])
+        low, high = self._extent(axis)
+        if symmetry.revolution and axis == 0:
+            centre = symmetry.revolution[0]
+            foci = [replace(focus, position=focus.position - centre) for focus in foci]
+            low, high, breaks = site.intakes[0].radius, high - centre, np.zeros(0)
+        elif (plane := symmetry.mirror(axis)) is not None:
+            low = plane
+        if symmetry.is_folded(axis):
+            origin = 0.0 if symmetry.revolution else low
+            foci += [replace(f, position=2 * origin - f.position - f.length) for f in foci if f.length]
+        given = self.numerics.nodes[axis]
+        breaks = distinct(
+            np.concatenate([[low, high], kinks, breaks, [] if given is None else given]).clip(low, high)
+        )
+        breaks[-1] = high
+        kinks = breaks[np.unique(np.searchsorted((breaks[1:] + breaks[:-1]) / 2, kinks))]
+        kinks = kinks[(kinks > low) & (kinks < high)]
+        return Grading(breaks, kinks, tuple(dict.fromkeys(foci)), explicit=given is not None)
+
+    def _extent(self, axis: int) -> tuple[float, float]:
+        """The box, with a far edge in place of each infinite side."""
+        site, given = self.site, self.numerics.nodes[axis]
+        low, high = site.model.box[axis]
+        if given is not None:
+            return (given[0] if low == -inf else low), (given[-1] if high == inf else high)
+        features = self._features(axis)
+        if low == -inf:
+            low = features.min() - self._margin(axis, 0)
+        if high == inf:
+            high = features.max() + self._margin(axis, -1)
+        if axis == 0 and np.abs(site.exponent(np.array([low, high]))).max() > 300:
+            raise CaseError(
+                "aquifer: the wells and observations lie hundreds of decay lengths (or of thickness / slope) "
+                "apart or from x = 0, too far for the thickness to be represented. Bring them closer."
+            )
+        return low, high
+
+    def _features(self, axis: int) -> Array:
+        """The positions that the grid has to cover."""
+        site, symmetry = self.site, self.symmetry
+        points = site.watched[:, 2:].ravel() if axis == 2 else site.watched[:, axis]
+        if symmetry.revolution and axis < 2:
+            radii = np.append(symmetry.fold(*site.watched[:, :2].T)[0], site.intakes[0].radius)
+            points = symmetry.revolution[axis] + radii
+        wells = [end[axis] for well in site.model.wells for end in (well.bottom, well.top)]
+        edges = site.blocks.edges[axis]
+        return np.concatenate([symmetry.reflect(axis, points), wells, edges[np.isfinite(edges)]])
+
+    @cached_property
+    def _span(self) -> float:
+        """The size of everything that the grid has to cover, with the anisotropy scaled out."""
+        intake = self.site.intakes[0]
+        return max(intake.radius, *(np.ptp(self._features(axis)) / intake.aspect[axis] for axis in range(3)))
+
+    def _margin(self, axis: int, end: int) -> float:
+        site = self.site
+        outermost = site.blocks.materials.properties.take(end, axis + 1).reshape(4, -1)
+        outermost = outermost[:, outermost[0] > 0]
+        size = self._span * float(np.sqrt(outermost[axis] / outermost[0]).max())
+        if site.model.times is None:
+            margin = self.reach * size
+        else:
+            spread = float((outermost[axis] / outermost[3]).max()) * site.lags[1]
+            drift = spread * abs(site.swelling) * (axis == 0)
+            margin = self.reach * max(spread**0.5, size / 8) + drift
+        farthest = (
+            _FARTHEST_DRIFT * site.intakes[0].aspect[axis] / abs(site.swelling) if site.swelling else inf
+        )
+        return min(margin, farthest) if np.isinf(site.model.box[0]).all() or axis == 0 else margin

@@ -1,0 +1,171 @@
+"""The lengths, times and materials of a model that decide what a grid has to resolve."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import exp, inf, pi, sqrt
+
+import numpy as np
+
+from fdsim.grid.blocks import Blocks, paint_blocks
+from fdsim.model import Array, Model, Side, WaterTable, Well
+
+
+@dataclass(frozen=True, eq=False)
+class Intake:
+    """A well and the ground around its screen.
+
+    Attributes:
+        conductivity: Along each axis, averaged over the screen.
+        diffusivity: Along x, likewise; infinite without storage.
+        clearance: The distance to the nearest observation, with the anisotropy scaled out.
+        level_matters: The level inside the well is reported, or feeds back on the rate.
+    """
+
+    well: Well
+    conductivity: Array
+    diffusivity: float
+    clearance: float
+    level_matters: bool
+
+    @property
+    def aspect(self) -> Array:
+        """The lengths along each axis that are hydraulically equal to one along x."""
+        return np.sqrt(self.conductivity / self.conductivity[0])
+
+    @property
+    def radius(self) -> float:
+        """A negative skin acts as a wider well: as a negative resistance it would make storage unstable."""
+        return self.well.radius * exp(-min(self.well.skin, 0.0))
+
+    @property
+    def is_oblique(self) -> bool:
+        return self.well.bottom[:2] != self.well.top[:2]
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    model: Model
+
+    @cached_property
+    def blocks(self) -> Blocks:
+        return paint_blocks(self.model)
+
+    @cached_property
+    def intakes(self) -> tuple[Intake, ...]:
+        return tuple(self._intake(number) for number in range(len(self.model.wells)))
+
+    @cached_property
+    def lags(self) -> tuple[float, float]:
+        """The shortest and longest time from a change of pumping to an output. Infinite if steady."""
+        times = self.model.times
+        if times is None:
+            return inf, inf
+        changes = np.unique(np.concatenate([well.schedule.starts for well in self.model.wells]))
+        felt = times[times > changes[0]]
+        if not len(felt):
+            return 1.0, 1.0  # nothing has happened yet, so any span will do
+        latest = changes[np.searchsorted(changes, felt) - 1]
+        return float((felt - latest).min()), float(felt[-1] - changes[0])
+
+    @cached_property
+    def moving_side(self) -> Side | None:
+        sides = self.model.sides
+        return next((s for s in sides if isinstance(s.condition, WaterTable) and s.condition.moving), None)
+
+    @property
+    def is_nonlinear(self) -> bool:
+        return self.moving_side is not None or (self.model.slope is not None and self.model.slope.moving)
+
+    @property
+    def thickness(self) -> float:
+        return self.model.box[2][1] - self.model.box[2][0]
+
+    @property
+    def swelling(self) -> float:
+        """The equations are those of an aquifer whose cross-section grows as exp(swelling * x).
+
+        A wedge is such an aquifer. On a slope they hold for drawdown over that factor, which makes the
+        drift down the slope symmetric and keeps every flow a true one.
+        """
+        slope = self.model.slope
+        return slope.gradient / self.thickness if slope else -1 / self.model.decay_length
+
+    def exponent(self, x: Array) -> Array:
+        return self.swelling * (x - self.model.wells[0].bottom[0] if self.model.slope else x)
+
+    def squeeze(self, x: Array | float) -> Array:
+        """The height of the roof over that of the box."""
+        roof, base = self.model.roof, self.model.box[2][0]
+        if roof is None:
+            return np.ones_like(x)
+        return np.asarray((np.interp(x, roof.x, roof.z) - base) / self.thickness)
+
+    def grid_z(self, x: float, z: float) -> float:
+        """Where an elevation lies on the z axis of the grid, before the roof presses it down."""
+        base, top = self.model.box[2]
+        z = z if self.model.roof is None else base + (z - base) / float(self.squeeze(x))
+        return top if z > top - 1e-12 * min(self.thickness, abs(top)) else max(z, base)
+
+    def screen(self, well: Well) -> tuple[float, float]:
+        return self.grid_z(well.bottom[0], well.bottom[2]), self.grid_z(well.top[0], well.top[2])
+
+    @cached_property
+    def drawdown_unit(self) -> float:
+        """Q / 4πT of the strongest well, with T that of the layers it taps."""
+        units = []
+        for intake in self.intakes:
+            well, edges = intake.well, self.blocks.edges[2]
+            first, last = self.blocks.index(2, np.array([well.bottom[2], np.nextafter(well.top[2], -inf)]))
+            tapped = edges[max(first, last) + 1] - edges[first]
+            if not np.isfinite(tapped):
+                tapped = max(well.top[2] - well.bottom[2], min(intake.clearance, 1 / np.finfo(float).eps))
+            tapped *= exp(-well.bottom[0] / self.model.decay_length)
+            transmissivity = sqrt(intake.conductivity[0] * intake.conductivity[1]) * tapped
+            values, levels = np.abs(well.schedule.values), well.schedule.holds_level
+            # A held level is typically some ten times Q / 4πT.
+            unit = np.where(levels, values / 10, values / (4 * pi * transmissivity)).max()
+            units.append(min(unit, well.max_drawdown / 10))
+        return float(max(units))
+
+    @cached_property
+    def watched(self) -> Array:
+        """The x, y, lowest z and highest z of each observation that is not a level in a well."""
+        surface = self.model.box[0][0]
+        points = [point for point in self.model.observations if point.well is None]
+        rows = [(surface if point.on_water_table else point.x, point.y, *point.z) for point in points]
+        watched = np.array(rows, dtype=float).reshape(-1, 4)
+        watched[:, 2:] = np.clip(watched[:, 2:], *self.model.box[2])
+        return watched
+
+    def _intake(self, number: int) -> Intake:
+        model, well = self.model, self.model.wells[number]
+        bottom, top = np.array(well.bottom), np.array(well.top)
+        # Nudged to each side, so that a well on an interface or on the face of a step sees the rock there.
+        nudges = 1e-9 * np.abs(top).max() * np.array([[1, 1, 1], [-1, -1, -1], [1, -1, -1], [-1, 1, 1]])
+        edges = self.blocks.edges[2]
+        cuts = np.unique(np.clip((edges - bottom[2]) / ((top[2] - bottom[2]) or 1.0), 0, 1))
+        path = bottom + np.outer((cuts[1:] + cuts[:-1]) / 2 if len(cuts) > 1 else cuts, top - bottom)
+        ground = self.blocks.at(*(path[None] + nudges[:, None]).transpose(2, 0, 1))
+        weights = (ground.region >= 0) * (np.diff(cuts) if len(cuts) > 1 else 1.0)
+        means = (ground.properties * weights).sum(axis=(1, 2)) / weights.sum()
+        conductivity, storage = means[:3], float(means[3])
+        level_matters = well.radius > 0 and bool(
+            any(point.well == number for point in model.observations)
+            or well.casing_radius
+            or well.uniform_head
+            or well.max_drawdown < inf
+            or well.schedule.holds_level.any()
+            or (model.slope and model.slope.moving)
+        )
+        diffusivity = float(conductivity[0]) / storage if storage else inf
+        clearance = _clearance(bottom, top, self.watched, np.sqrt(conductivity / conductivity[0]))
+        return Intake(well, conductivity, diffusivity, clearance, level_matters)
+
+
+def _clearance(bottom: Array, top: Array, watched: Array, aspect: Array) -> float:
+    oblique = (bottom[:2] != top[:2]).any()
+    path = bottom + np.linspace(0, 1, 200 if oblique else 1)[:, None, None] * (top - bottom)
+    low, high = path[..., 2], path[..., 2] if oblique else top[2]
+    vertical = np.maximum(np.maximum(watched[:, 2] - high, low - watched[:, 3]), 0.0) / aspect[2]
+    plan = (((watched[:, :2] - path[..., :2]) / aspect[:2]) ** 2).sum(axis=-1)
+    return float(np.sqrt(plan + vertical**2).min(initial=inf))

@@ -1,0 +1,110 @@
+"""The traces of ever finer grids, combined into one solution with its error."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fdsim.assembly.equations import Equations
+from fdsim.grid.layout import Layout
+from fdsim.grid.site import Site
+from fdsim.model import Array
+from fdsim.solvers.extrapolation import extrapolate, observed_order, remaining_error
+from fdsim.solvers.single_grid import solve_grid
+from fdsim.solvers.solution import Budget, Level, Recipe, Solution, Stop
+from fdsim.solvers.trace import Trace, budget_terms
+
+
+def error_scale(site: Site, drawdown: Array) -> Array:
+    """What the tolerance is relative to. The floor spares points that never feel the pumping."""
+    peaks = np.abs(drawdown).max(axis=1, initial=0.0, keepdims=True)
+    return np.maximum(np.abs(drawdown), np.maximum(peaks / 10, site.drawdown_unit / 1000 or 1.0))
+
+
+@dataclass
+class Ladder:
+    """`other_error` is that of the far edge and of time, relative to the scale, for each observation."""
+
+    layout: Layout
+    time_tolerance: float
+    other_error: Array = field(default_factory=lambda: np.zeros(1))
+    traces: dict[int, Trace] = field(default_factory=dict)
+    unknowns: dict[int, int] = field(default_factory=dict)
+    terms: list[str | None] = field(default_factory=list)
+
+    def climb(self, refinement: int) -> Trace:
+        equations = Equations(self.layout.grid(refinement))
+        self.traces[refinement] = solve_grid(equations, self.time_tolerance)
+        self.unknowns[refinement] = int((~equations.whole.inactive[equations.free]).sum())
+        self.terms = budget_terms(equations)
+        return self.traces[refinement]
+
+    def solution(self) -> Solution:
+        """Extrapolated from the last three grids, unless the user asked for a grid of their own."""
+        layout, site, numerics = self.layout, self.layout.site, self.layout.numerics
+        times, count = site.model.times, len(site.model.observations)
+        last = list(self.traces)[-3:]
+        used = list(self.traces)[:1] if layout.is_explicit else last
+        reached = min(self.traces[refinement].drawdown.shape[1] for refinement in {*last, *used})
+
+        def on(refinements: list[int], name: str) -> list[Array]:
+            return [getattr(self.traces[refinement], name)[:, :reached] for refinement in refinements]
+
+        points, slope, rate, volume = (
+            extrapolate(used, on(used, n)) for n in ("drawdown", "slope", "rate", "volume")
+        )
+        drawdown, grids = points[:count], [values[:count] for values in on(last, "drawdown")]
+        scale = error_scale(site, drawdown)
+        error = np.full_like(drawdown, np.nan)
+        if len(last) > 1 and numerics.estimate_error:
+            error = np.abs(drawdown - extrapolate(last, grids)) + remaining_error(last, grids, scale)
+            error += self.other_error * scale * (drawdown != 0)
+        converged = bool((error <= numerics.tolerance * scale).all())
+        log_derivative = slope[:count] * (np.nan if times is None else times[:reached])
+        if (dry := self.traces[used[-1]].dry) is not None:
+            converged = bool((error <= numerics.tolerance * scale)[~dry[:count, :reached]].all())
+            for series in (drawdown, error, log_derivative):
+                series[dry[:count, :reached]] = np.nan
+        return Solution(
+            times=None if times is None else times[:reached],
+            drawdown=drawdown,
+            error=error,
+            scale=scale,
+            log_derivative=log_derivative,
+            surface_drawdown=points[count:],
+            budget=self._budget(rate, volume),
+            converged=converged if len(last) > 1 and numerics.estimate_error else None,
+            order=observed_order(last, grids, scale) if len(last) == 3 else float("nan"),
+            levels=tuple(
+                Level(refinement, self.unknowns[refinement], trace.drawdown[:count, :reached])
+                for refinement, trace in self.traces.items()
+                if trace.drawdown.shape[1] >= reached
+            ),
+            recipe=Recipe(layout.cell_counts, layout.reach, tuple(used), self.time_tolerance),
+            warnings=self._warnings(self.traces[used[-1]]),
+            stop=self._stop(used, last),
+        )
+
+    def _budget(self, rate: Array, volume: Array) -> Budget:
+        """Rows that share a name, such as the far edges, make one term."""
+        names = tuple(dict.fromkeys(name for name in self.terms if name))
+        members = np.array([[term == name for term in self.terms] for name in names], dtype=float)
+        return Budget(names, members @ rate, members @ volume)
+
+    def _stop(self, used: list[int], last: list[int]) -> Stop | None:
+        stops = [stop for refinement in last if (stop := self.traces[refinement].stop)]
+        return self.traces[used[-1]].stop or (stops[-1] if stops else None)
+
+    def _warnings(self, trace: Trace) -> tuple[str, ...]:
+        site, warnings = self.layout.site, []
+        for number, time in trace.limited.items():
+            well = site.model.wells[number]
+            event = (
+                "runs dry"
+                if site.model.slope and well.max_drawdown >= site.thickness
+                else "reaches max_drawdown"
+            )
+            when = f" at time {time:.4g}" if np.isfinite(time) else ""
+            warnings.append(
+                f"Well {well.name} {event}{when} and cuts back; the budget gives what it delivers."
+            )
+        return tuple(warnings)

@@ -1,0 +1,48 @@
+"""Richardson extrapolation over grids whose spacing is 1 / refinement, and the error that is left."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fdsim.model import Array
+
+_SAFETY = 3.0
+_SAFETY_WHEN_SLOW = 8.0  # enough for an error that falls only in proportion to the spacing
+
+
+def extrapolate(refinements: Sequence[int], values: Sequence[Array]) -> Array:
+    """The value at zero spacing of the polynomial in spacing squared through all those given."""
+    squares = np.array(refinements, dtype=float) ** 2
+    finest = values[-1]
+    total = np.array(finest, dtype=float)
+    for square, value in zip(squares[:-1], values[:-1], strict=True):
+        total += np.prod(square / (square - squares[squares != square])) * (value - finest)
+    return total
+
+
+def observed_order(refinements: Sequence[int], values: Sequence[Array], scale: Array) -> float:
+    """The power of the spacing that explains the two differences between three grids; NaN if none does."""
+    coarse, fine = (float(np.linalg.norm((values[n + 1] - values[n]) / scale)) for n in range(2))
+    if not coarse or not fine:
+        return float("nan")
+    orders = np.linspace(0.01, 8, 800)
+    errors = np.array(refinements, dtype=float)[:, None] ** -orders
+    ratios = (errors[0] - errors[1]) / (errors[1] - errors[2])
+    return float(np.interp(coarse / fine, ratios, orders))
+
+
+def remaining_error(refinements: Sequence[int], values: Sequence[Array], scale: Array) -> Array:
+    """Of the extrapolation from two or three grids, [point, time].
+
+    It is a multiple of what the last term of the polynomial changed. That change can pass through zero by
+    chance, so each estimate also answers for its neighbours in time and for part of the term before.
+    """
+    best, pair = extrapolate(refinements, values), extrapolate(refinements[-2:], values[-2:])
+    correction = np.abs(pair - values[-1])
+    if len(values) == 2:
+        return correction
+    orders = [observed_order(refinements, [v[n] for v in values], scale[n]) for n in range(len(scale))]
+    safety = np.where(np.abs(np.array(orders) - 2) < 0.3, _SAFETY, _SAFETY_WHEN_SLOW)[:, None]
+    relative = (safety * np.abs(best - pair) + correction / 100) / scale
+    padded = np.pad(relative, ((0, 0), (1, 1)))
+    return scale * np.maximum(relative, np.maximum(padded[:, :-2], padded[:, 2:]) / 2)

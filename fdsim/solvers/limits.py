@@ -1,0 +1,74 @@
+"""Refusing, before any work, what has no answer or will not fit."""
+
+import ctypes
+import os
+import sys
+from math import inf
+from pathlib import Path
+
+import numpy as np
+
+from fdsim.errors import CaseError
+from fdsim.grid.layout import Layout
+from fdsim.grid.site import Site
+from fdsim.model import FixedHead, Leaky
+
+NO_STEADY_STATE = (
+    "time.steady: there is no steady state, because nothing resupplies the aquifer and drawdown grows for "
+    "ever. Give output times, or add a fixed-head or leaky side."
+)
+
+
+def check_steady_state(site: Site) -> None:
+    model = site.model
+    supplied = any(isinstance(side.condition, FixedHead | Leaky) for side in model.sides)
+    unbounded = ~np.isfinite(model.box)
+    widening = bool(site.swelling) and unbounded[0, int(site.swelling > 0)]
+    if model.times is None and not (supplied or widening or unbounded.any(axis=1).all()):
+        raise CaseError(NO_STEADY_STATE)
+
+
+def bytes_needed(layout: Layout, refinement: int) -> float:
+    """Measured peaks for each unknown: sparse LU in 2-D is the hungriest, then a Krylov basis in 3-D."""
+    site = layout.site
+    varied = sum(len(site.blocks.interfaces(axis)) > 0 for axis in range(3)) > 1 or site.is_nonlinear
+    if not varied:
+        each = 500
+    elif 1 in layout.shape(refinement):
+        each = 4000
+    else:
+        each = 900 if site.model.times is None else 1500
+    return float(layout.node_count(refinement) * (each + 24 * len(site.model.wells)))
+
+
+def why_too_large(layout: Layout, refinement: int) -> str | None:
+    count, needed, memory = (
+        layout.node_count(refinement),
+        bytes_needed(layout, refinement),
+        available_memory(),
+    )
+    if needed > memory:
+        return f"{count:,} unknowns would need about {needed / 1e9:.1f} GB, and {memory / 1e9:.1f} GB is free"
+    if count > layout.numerics.max_unknowns:
+        return (
+            f"{count:,} unknowns (about {needed / 1e9:.1f} GB) is more than numerics.max_unknowns, "
+            f"{layout.numerics.max_unknowns:,}"
+        )
+    return None
+
+
+def available_memory() -> float:
+    """In bytes; infinite where it cannot be told."""
+    if sys.platform == "win32":
+        status = (ctypes.c_uint64 * 8)(64)  # MEMORYSTATUSEX, which starts with its own size
+        return float(status[2]) if ctypes.windll.kernel32.GlobalMemoryStatusEx(status) else inf
+    limits = [float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))]
+    for path, key, unit in (("/proc/meminfo", "MemAvailable:", 1024), ("/sys/fs/cgroup/memory.max", "", 1)):
+        try:
+            limits.append(
+                unit
+                * float(Path(path).read_text("ascii").removeprefix(key).split(key or None)[-1].split()[0])
+            )
+        except (OSError, ValueError):
+            continue
+    return min(limits)

@@ -1,0 +1,151 @@
+"""What the wells take from the aquifer, given how the aquifer would answer.
+
+Within one implicit stage the aquifer is linear: the level at the ports is `free + impedance @ inflow`. Each
+well adds its own law: a rate or a level, storage in its casing, a quadratic loss, and a lowest level.
+"""
+
+from dataclasses import dataclass
+from math import inf, pi, sqrt
+
+import numpy as np
+
+from fdsim.grid.ports import Port
+from fdsim.grid.site import Site
+from fdsim.model import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    """`inflow` is by port, and the rest by well."""
+
+    inflow: Array
+    level: Array
+    pumped: Array
+    limited: Array
+
+
+def incidence(ports: list[Port]) -> Array:
+    """[port, well]: 1 where the port is that well's."""
+    return np.eye(ports[-1].well + 1)[[port.well for port in ports]]
+
+
+def casing_areas(site: Site) -> Array:
+    return np.array([pi * well.casing_radius**2 for well in site.model.wells])
+
+
+def is_passive(site: Site, ports: list[Port]) -> bool:
+    """Whether the wells are linear and never change their law, so that their effects can be superposed."""
+    wells = site.model.wells
+    first = min(well.schedule.starts[0] for well in wells)
+    for well, count in zip(wells, incidence(ports).sum(axis=0), strict=True):
+        starts_late = well.schedule.starts[0] > first and (well.casing_radius or count > 1)
+        controlled = well.schedule.holds_level.any() or well.max_drawdown < inf
+        if starts_late or controlled or (well.casing_radius and well.quadratic_loss):
+            return False
+    return True
+
+
+def saturated_drawdown(potential: Array, thickness: float) -> Array:
+    """Boussinesq's drawdown s from the potential s - s² / 2D. It stops at D, where the aquifer is dry."""
+    return np.minimum(
+        2 * potential / (1 + np.sqrt(np.maximum(1 - 2 * potential / thickness, 0.0))), thickness
+    )
+
+
+class Pumps:
+    def __init__(self, site: Site, ports: list[Port]) -> None:
+        self.wells, self.incidence = site.model.wells, incidence(ports)
+        self.shares = self.incidence.T * [port.share for port in ports]
+        self.casings = casing_areas(site)
+        # A sloping aquifer answers in Boussinesq's potential, and its wells can run dry.
+        self.thickness = site.thickness if site.model.slope and site.model.slope.moving else inf
+        self.lowest = [min(well.max_drawdown, self.thickness) for well in self.wells]
+        self.follow_schedules(0.0)
+
+    def follow_schedules(self, time: float) -> None:
+        """Take up the settings that hold just after `time`."""
+        schedules = [well.schedule for well in self.wells]
+        entries = [int(np.searchsorted(schedule.starts, time, side="right")) - 1 for schedule in schedules]
+        self.started = np.array(entries) >= 0
+        self.settings = [
+            (float(s.values[n]), bool(s.holds_level[n])) for s, n in zip(schedules, entries, strict=True)
+        ]
+
+    def connect(self, impedance: Array, shift: float) -> None:
+        """Prepare for stages at this shift: tie the ports of each well to one level."""
+        ports, wells = self.incidence.shape
+        matrix = np.block([[impedance, -self.incidence], [self.incidence.T, np.zeros((wells, wells))]])
+        self._from_free = np.vstack([-np.eye(ports), np.zeros((wells, ports))])
+        # A well that has not started passes no water, even between its own ports.
+        for well in np.flatnonzero(~self.started):
+            own = np.flatnonzero(self.incidence[:, well])
+            matrix[own], self._from_free[own] = np.eye(ports + wells)[own], 0.0
+            matrix[ports + well] = np.append(-self.shares[well] @ impedance, np.eye(wells)[well])
+            self._from_free[ports + well] = self.shares[well]
+        inverse = np.linalg.inv(matrix)
+        self._from_free, self._from_inflow = inverse @ self._from_free, inverse[:, ports:]
+        self._storage = self.casings * shift * self.started
+
+    def draw(self, free: Array, earlier_level: Array) -> Draw:
+        """The casing yields in proportion to the fall from `earlier_level`."""
+        ports, wells = self.incidence.shape
+        unpumped = self._from_free @ free
+        faces, coupling = unpumped[ports:], self._from_inflow[ports:]
+        inflow, pumped, limited = np.zeros(wells), np.zeros(wells), np.zeros(wells, dtype=bool)
+        level = np.zeros(wells)
+        for _ in range(500):  # Gauss-Seidel: wells affect each other far less than themselves
+            before = inflow.copy()
+            for well in np.flatnonzero(self.started).tolist():
+                own = max(coupling[well, well], 1e-300)
+                law = _Law(self, well, faces[well] + coupling[well] @ inflow - own * inflow[well], own)
+                inflow[well], level[well], pumped[well], limited[well] = law.settle(earlier_level[well])
+            if wells == 1 or np.abs(inflow - before).max() <= 1e-13 * np.abs(inflow).max():
+                break
+        answer = unpumped + self._from_inflow @ inflow
+        if not self.started.all():
+            level = np.where(self.started, level, saturated_drawdown(answer[ports:], self.thickness))
+        return Draw(answer[:ports], level, pumped, limited)
+
+
+class _Law:
+    """One well, on whose wall the potential is `free + impedance * inflow`."""
+
+    def __init__(self, pumps: Pumps, well: int, free: float, impedance: float) -> None:
+        self.free, self.impedance, self.thickness = float(free), float(impedance), pumps.thickness
+        self.loss, self.storage = pumps.wells[well].quadratic_loss, float(pumps._storage[well])
+        (self.setting, self.holds_level), self.lowest = pumps.settings[well], pumps.lowest[well]
+
+    def settle(self, earlier: float) -> tuple[float, float, float, bool]:
+        """Inflow, level, pumped rate, and whether the pump had to cut back."""
+        if self.holds_level:
+            level = min(self.setting, self.lowest)
+            inflow = self._meet(0.0, 1.0, level)[0]
+            return inflow, level, inflow + self.storage * (level - earlier), level < self.setting
+        rate, limited = self.setting, False
+        if self.lowest < inf and rate > 0:
+            inflow = self._meet(0.0, 1.0, self.lowest)[0]
+            available = inflow + self.storage * (self.lowest - earlier)
+            if 0 <= available < rate:
+                return inflow, self.lowest, available, True
+            if available < 0:  # other wells hold the level lower still, and a pump cannot put water back
+                rate, limited = 0.0, True
+        if self.storage:
+            return *self._meet(1.0, self.storage, rate + self.storage * earlier), rate, limited
+        potential = self.free + self.impedance * rate
+        face = min(2 * potential / (1 + sqrt(max(1 - 2 * potential / self.thickness, 0.0))), self.thickness)
+        return rate, face + self.loss * rate * abs(rate), rate, limited
+
+    def _meet(self, per_inflow: float, per_level: float, target: float) -> tuple[float, float]:
+        """The inflow and level whose weighted sum is `target`, by Newton's method on the wall's drawdown."""
+        face = min(self.free, self.thickness / 2)
+        for _ in range(100):
+            wet = 1 - face / self.thickness
+            potential = face * (1 + wet) / 2 if wet >= 0 else self.thickness * (1 + wet**2) / 2
+            inflow, gain = (potential - self.free) / self.impedance, abs(wet) / self.impedance
+            level = face + self.loss * inflow * abs(inflow)
+            slope = per_inflow * gain + per_level * (1 + 2 * self.loss * abs(inflow) * gain)
+            step = (target - per_inflow * inflow - per_level * level) / slope
+            if abs(step) <= 1e-14 * abs(face):
+                break
+            face += step
+        return inflow, level

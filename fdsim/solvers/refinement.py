@@ -1,0 +1,144 @@
+"""Solving to a tolerance: settle the far edge and the time error, then refine and extrapolate."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fdsim.assembly.equations import Equations
+from fdsim.compiled import on_first_compilation
+from fdsim.errors import CaseError
+from fdsim.grid.layout import Layout
+from fdsim.grid.site import Site
+from fdsim.model import Array, Model, Numerics
+from fdsim.solvers.combination import Ladder, error_scale
+from fdsim.solvers.limits import check_steady_state, why_too_large
+from fdsim.solvers.single_grid import solve_grid
+from fdsim.solvers.solution import Recipe, Solution
+from fdsim.solvers.threads import serial_blas
+from fdsim.solvers.trace import Trace
+
+Progress = Callable[[str, float], None]
+
+REFINEMENTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
+_SIDE_SHARE = 0.15  # of the tolerance, for the far edge and for time each
+_STEPPING_COST = 20  # a grid that must be stepped through time is kept this much smaller
+
+
+def solve(
+    model: Model, numerics: Numerics, *, progress: Progress | None = None, recipe: Recipe | None = None
+) -> Solution:
+    """With a `recipe`, its grids are solved as they are, and only their error in space is estimated."""
+    report = progress or (lambda stage, fraction: None)
+    site = Site(model)
+    check_steady_state(site)
+    announce = "Compiling the numerical kernels, which happens only once"
+    with serial_blas(), on_first_compilation(lambda: report(announce, 0.0)):
+        if recipe is None and numerics.estimate_error:
+            return _refine(Layout(site, numerics), report)
+        recipe = recipe or plan(model, numerics)
+        ladder = Ladder(Layout(site, numerics, recipe.reach, recipe.cell_counts), recipe.time_tolerance)
+        _check_fits(ladder.layout, recipe.refinements[-1])
+        for done, refinement in enumerate(recipe.refinements):
+            report(_stage(ladder.layout, refinement), done / len(recipe.refinements))
+            ladder.climb(refinement)
+        return ladder.solution()
+
+
+def plan(model: Model, numerics: Numerics) -> Recipe:
+    """The grids to solve on when no error is to be checked."""
+    layout = Layout(Site(model), numerics)
+    reach = layout.reach * (1 if model.times is not None else 1 / numerics.tolerance)
+    layout = replace(layout, reach=reach)
+    return Recipe(
+        layout.cell_counts, reach, (1,) if layout.is_explicit else (2, 3, 4), numerics.tolerance / 10
+    )
+
+
+def _refine(layout: Layout, report: Progress) -> Solution:
+    _check_fits(layout, 2)
+    report("Checking the far edge and the time error", 0.0)
+    ladder = _settle(layout)
+    layout, tolerance = ladder.layout, layout.numerics.tolerance
+    solution, limit = None, "no finer grid is tried"
+    for refinement in REFINEMENTS[1:]:
+        if solution is not None and (reason := _why_stop(layout, refinement)):
+            limit = reason
+            break
+        report(_stage(layout, refinement), min(refinement - 1, 3) / 4)
+        ladder.climb(refinement)
+        solution = ladder.solution()
+        if refinement >= 3 and layout.is_explicit:
+            limit = "the grid is the one given in [grid]; make it finer, or leave it out"
+            break
+        if (
+            refinement >= 4 and solution.converged
+        ):  # an estimate that leans on the coarsest grid is not trusted
+            break
+    assert solution is not None
+    if solution.converged:
+        return solution
+    missed = (
+        f"The estimated error, {solution.error_estimate:.1e}, misses the tolerance of {tolerance:g}: {limit}."
+    )
+    return replace(solution, warnings=(*solution.warnings, missed))
+
+
+def _settle(layout: Layout) -> Ladder:
+    """On the coarsest grid, move the far edge out and tighten time until neither matters."""
+    tolerance = layout.numerics.tolerance
+    ladder = Ladder(layout, tolerance / 10)
+    for attempts_left in reversed(range(8)):
+        base = ladder.climb(1)
+        edge = timing = np.zeros(1)
+        if layout.has_far_edge:
+            wider = solve_grid(Equations(layout.grid(1, extended=True)), ladder.time_tolerance)
+            edge = _difference(layout.site, base, wider)
+        if layout.site.model.times is not None:
+            tighter = solve_grid(Equations(layout.grid(1)), ladder.time_tolerance / 10)
+            timing = _difference(layout.site, base, tighter)
+        too_long, too_near = (error.max(initial=0.0) > _SIDE_SHARE * tolerance for error in (timing, edge))
+        can_tighten = too_long and ladder.time_tolerance > max(tolerance / 500, 1e-8)
+        can_widen = too_near and not layout.is_explicit
+        if not attempts_left or not (can_tighten or can_widen):
+            break
+        if can_tighten:
+            ladder = Ladder(layout, ladder.time_tolerance / 10)
+        else:
+            layout = replace(layout, reach=layout.reach * 8)
+            ladder = Ladder(layout, ladder.time_tolerance)
+    ladder.other_error = edge + timing
+    return ladder
+
+
+def _difference(site: Site, base: Trace, better: Trace) -> Array:
+    """Twice the largest change at each observation, relative to the scale."""
+    count = len(site.model.observations)
+    reached = min(base.drawdown.shape[1], better.drawdown.shape[1])
+    first, second = base.drawdown[:count, :reached], better.drawdown[:count, :reached]
+    return 2 * (np.abs(first - second) / error_scale(site, second)).max(axis=1, initial=0.0, keepdims=True)
+
+
+def _stage(layout: Layout, refinement: int) -> str:
+    return f"Solving for {layout.node_count(refinement):,} unknowns"
+
+
+def _why_stop(layout: Layout, refinement: int) -> str | None:
+    most = layout.numerics.max_unknowns // _STEPPING_COST
+    if layout.site.is_nonlinear and layout.node_count(refinement) > most:
+        return f"a moving water table is refined up to numerics.max_unknowns / {_STEPPING_COST}, or {most:,}"
+    reason = why_too_large(layout, refinement)
+    return reason and f"the next grid is too large, as {reason}"
+
+
+def _check_fits(layout: Layout, refinement: int) -> None:
+    if reason := why_too_large(layout, refinement):
+        remedies: Sequence[str] = ["use fewer wells or zones, or a coarser gridded field"]
+        if layout.is_explicit:
+            remedies = ["give fewer nodes in [grid]"]
+            if refinement > 1:
+                remedies = [
+                    "set numerics.estimate_error = false, as the estimate halves every cell",
+                    *remedies,
+                ]
+        raise CaseError(f"numerics: the case is too large: {reason}. To run it, {', or '.join(remedies)}.")

@@ -1,0 +1,159 @@
+"""Finding the axes along which a system separates, and the modes along them.
+
+An axis separates if every array of the system is a profile along it times a section across it, and either
+the profile is the axis's `widths`, or the section is that of the conductances along the axis. The system
+then falls apart into one smaller system for each mode (Lynch, Rice and Thomas 1964). This is found from the
+numbers alone, so it serves any shape.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg
+
+from fdsim.assembly.system import STEPS, Law, Offset, System, steady
+from fdsim.model import Array
+
+_LARGEST_AXIS = 700
+_LARGEST_VARYING_AXIS = 160  # its modes are found anew for every shift
+
+
+@dataclass(frozen=True, eq=False)
+class Modes:
+    """The eigenproblem (links + ends) v = λ widths v along one axis. Each end is a profile with its law."""
+
+    axis: int
+    widths: Array
+    links: Array
+    ends: tuple[tuple[Array, Law], ...]
+
+    @property
+    def varies(self) -> bool:
+        return any(law is not steady for _, law in self.ends)
+
+    @property
+    def is_accurate(self) -> bool:
+        """Whether the modes are good to about ten digits."""
+        spread = self.widths.max() / self.widths.min()
+        return bool(spread < (300 if self.varies else 1e12))
+
+    def at(self, shifts: Array) -> tuple[Array, Array]:
+        """Eigenvalues [shift, mode] and vectors [shift, node, mode]; one shift serves if they do not vary."""
+        if not self.varies:
+            return self._fixed
+        ends = sum(law(shifts)[:, None] * profile for profile, law in self.ends)
+        differences = np.diff(np.eye(len(self.widths)), axis=0)
+        matrix = differences.T @ (self.links[:, None] * differences) + ends[:, None] * np.eye(
+            len(self.widths)
+        )
+        roots = np.sqrt(self.widths)[:, None]
+        solve = np.linalg.eig if np.iscomplexobj(matrix) else np.linalg.eigh
+        vectors = solve(matrix / roots / roots.T)[1]
+        vectors = vectors / np.sqrt((vectors**2).sum(axis=1, keepdims=True)) / roots
+        # Rayleigh quotients recover the digits that the smallest eigenvalues lose to the largest.
+        return self.links @ np.diff(vectors, axis=1) ** 2 + (ends[:, :, None] * vectors**2).sum(
+            axis=1
+        ), vectors
+
+    @cached_property
+    def _fixed(self) -> tuple[Array, Array]:
+        """From the singular values of the bidiagonal Cholesky factor, which keep their relative accuracy."""
+        row_sums = sum((profile for profile, _ in self.ends), np.zeros(len(self.widths))).tolist()
+        for node, link in enumerate(self.links.tolist()):
+            row_sums[node + 1] += link * row_sums[node] / (link + row_sums[node])
+        pivots = np.sqrt(row_sums + np.append(self.links, 0.0))
+        roots = np.sqrt(self.widths)
+        factor = (np.diag(pivots) - np.diag(self.links / pivots[:-1], 1)) / roots
+        _, values, vectors = linalg.svd(factor, lapack_driver="gesvd", check_finite=False)
+        return values[None] ** 2, np.ascontiguousarray(vectors.T / roots[:, None])[None]
+
+
+@dataclass(frozen=True, eq=False)
+class Separated:
+    """What is left of a system once `modes` are taken out; their axes have length 1 in every array.
+
+    Each term is a set of weights, times either a law of the shift or the eigenvalues of an axis.
+    """
+
+    modes: tuple[Modes, ...]
+    conductances: dict[Offset, Array]
+    terms: tuple[tuple[Array, Law | int], ...]
+    inactive: Array
+
+    @property
+    def axes(self) -> list[int]:
+        """The axes that are left, longest first."""
+        shape = self.inactive.shape
+        return sorted((axis for axis in range(3) if shape[axis] > 1), key=lambda axis: -shape[axis])
+
+
+def separate(system: System) -> Separated:
+    """Take out axes until one is left or none separates, the cheapest first."""
+    terms = tuple((store.weights, store.law) for store in system.stores if store.weights.any())
+    current = Separated((), system.conductances, terms, system.inactive)
+    while len(current.axes) > 1:
+        options = []
+        for axis in reversed(current.axes):
+            if option := _take_out(current, axis):
+                options.append(option)
+                if _drawbacks(option) == (False, False):
+                    break
+        if not options:
+            break
+        current = min(options, key=_drawbacks)
+    return current
+
+
+def _drawbacks(option: Separated) -> tuple[bool, bool]:
+    return option.modes[-1].varies, not option.modes[-1].is_accurate
+
+
+def _take_out(current: Separated, axis: int) -> Separated | None:
+    size, inactive = current.inactive.shape[axis], current.inactive.take([0], axis)
+    if size > _LARGEST_AXIS or (current.inactive != inactive).any():
+        return None
+    across = {offset: values for offset, values in current.conductances.items() if offset != STEPS[axis]}
+    along = _outer_factors(current.conductances[STEPS[axis]], axis)
+    first = along and _outer_factors(next(iter(across.values())), axis)
+    if not along or not first or any(offset[axis] for offset in across):
+        return None
+    (links, section), widths = along, first[0]
+    conductances = {offset: _section(values, axis, widths) for offset, values in across.items()}
+    if any(values is None for values in conductances.values()) or widths.min() <= 0:
+        return None
+    terms: list[tuple[Array, Law | int]] = [(section, axis)]
+    ends = []
+    for weights, law in current.terms:
+        if (remainder := _section(weights, axis, widths)) is not None:
+            terms.append((remainder, law))
+            continue
+        profile = weights.sum(axis=tuple({0, 1, 2} - {axis})) / section.sum()
+        if isinstance(law, int) or not _is_product(weights, axis, profile, section):
+            return None
+        ends.append((profile, law))
+    modes = Modes(axis, widths, links[:-1], tuple(ends))
+    if modes.varies and size > _LARGEST_VARYING_AXIS:
+        return None
+    kept = {offset: values for offset, values in conductances.items() if values is not None}
+    return Separated((*current.modes, modes), kept, tuple(terms), inactive)
+
+
+def _outer_factors(values: Array, axis: int) -> tuple[Array, Array] | None:
+    """A profile along the axis and a section across it whose product is `values`, if there are any."""
+    profile = np.abs(values).sum(axis=tuple({0, 1, 2} - {axis}))
+    profile /= profile.max()
+    section = _section(values, axis, profile)
+    return None if section is None else (profile, section)
+
+
+def _section(values: Array, axis: int, profile: Array) -> Array | None:
+    widest = int(profile.argmax())
+    section = values.take([widest], axis) / profile[widest]
+    return section if _is_product(values, axis, profile, section) else None
+
+
+def _is_product(values: Array, axis: int, profile: Array, section: Array) -> bool:
+    misfit = section * profile.reshape([-1 if along == axis else 1 for along in range(3)])
+    misfit -= values
+    return bool((np.abs(misfit) <= 1e-9 * np.abs(values)).all())

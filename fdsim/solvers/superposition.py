@@ -1,0 +1,95 @@
+"""Linear models: steady, or at any times and under any schedules without a time step."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from fdsim.assembly.equations import Equations
+from fdsim.grid.site import Site
+from fdsim.model import Array, Schedule
+from fdsim.solvers.exponentials import Exponentials, exponentials_for
+from fdsim.solvers.pumps import Pumps, casing_areas, incidence
+from fdsim.solvers.sampling import sample
+from fdsim.solvers.trace import Trace, on_all_nodes, with_well_levels
+
+
+def steady_trace(equations: Equations, threads: int, *, fields: bool) -> Trace:
+    samples = sample(equations, np.zeros(1), 0.0, threads, fields=fields)
+    pumps = Pumps(equations.grid.site, equations.ports)
+    pumps.follow_schedules(np.inf)
+    pumps.connect(samples.impedance[0], 0.0)
+    draw = pumps.draw(np.zeros(len(equations.ports)), np.zeros(len(pumps.wells)))
+    drawdown = with_well_levels(equations, samples.points[0] @ draw.inflow, draw.level)[:, None]
+    rate = np.concatenate([-draw.pumped, samples.yields[0] @ draw.inflow, 0 * draw.level])[:, None]
+    return Trace(
+        drawdown,
+        np.full_like(drawdown, np.nan),
+        rate,
+        np.full_like(rate, np.nan),
+        limited=dict.fromkeys(np.flatnonzero(draw.limited).tolist(), np.inf),
+        fields=None if samples.fields is None else on_all_nodes(equations, samples.fields @ draw.inflow),
+    )
+
+
+def superposed_trace(
+    equations: Equations, tolerance: float, threads: int, field_times: Array | None
+) -> Trace:
+    """`field_times` are indices of output times."""
+    site = equations.grid.site
+    exponentials = exponentials_for(*site.lags, tolerance)
+    shifts = exponentials.shifts
+    samples = sample(equations, shifts, tolerance, threads, fields=field_times is not None)
+    storage = shifts[:, None] * casing_areas(site)
+    inflow, levels = _share_out(incidence(equations.ports), samples.impedance, storage)
+    value, slope, integral, pumped, delivered = _pumping(site, exponentials)
+
+    def series(responses: Array, weights: Array) -> Array:
+        return (responses.transpose(1, 2, 0).reshape(responses.shape[1], -1) @ weights).real
+
+    points = samples.points @ inflow
+    yields = np.concatenate([samples.yields @ inflow, storage[:, :, None] * levels], axis=1)
+    losses = np.array([[well.quadratic_loss] for well in site.model.wells]) * pumped * np.abs(pumped)
+    fields = None
+    if samples.fields is not None:
+        fields = on_all_nodes(equations, series(samples.fields @ inflow, value[:, field_times]).T)
+    return Trace(
+        with_well_levels(equations, series(points, value), series(levels, value) + losses),
+        with_well_levels(equations, series(points, slope), series(levels, slope)),
+        np.vstack([-pumped, series(yields, value)]),
+        np.vstack([-delivered, series(yields, integral)]),
+        fields=fields,
+    )
+
+
+def _share_out(incidence: Array, impedance: Array, storage: Array) -> tuple[Array, Array]:
+    """The inflow at each port and the level in each well, for a unit rate pumped from each well."""
+    ports, wells = incidence.shape
+    matrix = np.zeros((len(impedance), ports + wells, ports + wells), dtype=complex)
+    matrix[:, :ports, :ports], matrix[:, :ports, ports:] = impedance, -incidence
+    matrix[:, ports:, :ports], matrix[:, ports:, ports:] = incidence.T, storage[:, None] * np.eye(wells)
+    answer = np.linalg.inv(matrix)[:, :, ports:]
+    return answer[:, :ports], answer[:, ports:]
+
+
+@lru_cache(maxsize=2)
+def _pumping(site: Site, exponentials: Exponentials) -> tuple[Array, ...]:
+    """What every grid shares.
+
+    The weights [well and shift, time] that turn samples into a series, into its slope and into its
+    integral; then the rate and the volume pumped, [well, time].
+    """
+    times, schedules = site.model.times, [well.schedule for well in site.model.wells]
+    assert times is not None
+    weights = [
+        exponentials.weights(np.array(exponentials.states(s.starts, s.values, times))) for s in schedules
+    ]
+    value, slope, integral = np.concatenate(weights, axis=2).swapaxes(1, 2)
+    rates, volumes = np.swapaxes([_delivered(schedule, times) for schedule in schedules], 0, 1)
+    return value, slope, integral, rates, volumes
+
+
+def _delivered(schedule: Schedule, times: Array) -> tuple[Array, Array]:
+    latest = np.searchsorted(schedule.starts, times) - 1
+    rate = np.where(latest >= 0, schedule.values[latest], 0.0)
+    at_starts = np.append(0.0, np.cumsum(schedule.values[:-1] * np.diff(schedule.starts)))
+    return rate, np.where(latest >= 0, at_starts[latest] + rate * (times - schedule.starts[latest]), 0.0)
