@@ -1,8 +1,9 @@
-"""Transient flow in large systems, by Galerkin projection on a rational Krylov basis.
+"""Transient flow in large systems, by Galerkin projection on a rational Krylov basis (Ruhe 1984).
 
-The basis starts from a uniform drawdown, which makes the water budget close exactly. It grows in passes over
-the range of real shifts. At each shift, a few multigrid cycles on the residual of the reduced solution give
-the direction that the basis most lacks, so no solve need be accurate: the projection mends what they leave.
+The basis starts from a uniform drawdown, which makes the water budget close exactly. It grows in passes, each
+over those real shifts near which the response still changed in the pass before. At each shift, a few multigrid
+cycles on the residual of the reduced solution give the field that the basis most lacks. No solve need be
+accurate, because the projection and the later passes mend what it leaves.
 """
 
 from collections.abc import Callable
@@ -16,12 +17,11 @@ from fdsim.solvers.krylov_basis import Basis
 from fdsim.solvers.multigrid import Multigrid
 from fdsim.solvers.threads import serial_blas
 
-SHIFTS_PER_DECADE = 1.0  # in each pass
-INNER_TOLERANCE = 0.1
-UNFELT = 1e-9
-MOST_PASSES = 12
-SAMPLED_NODES = 1000  # that judge the convergence of whole fields
-GOLDEN = (5**0.5 - 1) / 2
+SHIFTS_PER_DECADE = 1.0  # in one pass
+INNER_TOLERANCE = 1e-3
+MOST_PASSES = 30
+UNFELT = 1e-9  # of the largest drawdown: anything less is lost in rounding
+SAMPLED_NODES = 200  # that judge the convergence of whole fields
 
 
 def reduced_response(
@@ -33,58 +33,65 @@ def reduced_response(
     threads: int,
     progress: Callable[[float], None] | None = None,
     floor: Array | float = 0.0,
-) -> tuple[Array, Array]:
-    """`readers @ inverse(A(p)) @ source` for each p in `shifts`, and the same from the pass before.
-
-    Both are complex, of shape (shifts, readers, sources). The basis grows until they agree within
-    `tolerance`, or for `MOST_PASSES`: their difference is the estimate of the error either way.
+) -> Array:
+    """`readers @ inverse(A(p)) @ source` for each p in `shifts`, of shape (shifts, readers, sources).
 
     Args:
+        shifts: Complex, with sizes from 1 / (the last time) to 30 / (the first), several a decade.
         sources: Of shape (count, nx, ny, nz).
         readers: Rows over the flattened nodes, or None for the drawdown at every node.
+        tolerance: The error allowed over those times, relative to the larger of a reader's response and a
+            tenth of its peak.
         progress: Told the fraction of the work that is done.
         floor: A drawdown too small to need relative accuracy, for each source or for all.
     """
     sizes = np.abs(shifts)
-    low, high = sizes[sizes > 0].min(), sizes.max()
     judges = _sample(system) if readers is None else sparse.csr_array(readers)
+    weights = abs(judges).sum(axis=1)[:, None]
     with serial_blas():
-        solver = Multigrid(system, low, threads)
-        basis = Basis(solver, np.sqrt(low * high), sources.reshape(len(sources), -1), judges)
-        current = basis.coefficients(shifts)
-        for index in range(MOST_PASSES):
-            ladder = _ladder(low, high, index)
+        solver = Multigrid(system, sizes.min(), threads)
+        basis = Basis(solver, np.sqrt(sizes.min() * sizes.max()), sources.reshape(len(sources), -1), judges)
+        response, changes, used = 0.0, np.ones(len(shifts)), np.empty(0)
+        for _ in range(MOST_PASSES):
+            ladder = _next_shifts(sizes, changes > tolerance, used)
+            used = np.append(used, ladder)
             basis.reserve(len(ladder) * len(sources))
             for shift in ladder:
                 basis.improve(shift, INNER_TOLERANCE)
-            previous, current = current, basis.coefficients(shifts)
-            change = _change(basis.read(current), basis.read(previous), judges, floor)
+            coefficients = basis.coefficients(shifts)
+            earlier, response = response, basis.read(coefficients)
+            drawdown = np.abs(response) / np.where(weights > 0, weights, 1)
+            least = np.maximum(floor, drawdown.max(axis=(0, 1)) * (1e-2 if readers is None else UNFELT))
+            changes = _changes(sizes, response, earlier, weights * least)
             if progress:
-                progress(float(np.log(np.clip(change, tolerance, 1)) / np.log(tolerance)))
-            if change <= tolerance and index > 0:
+                progress(float(np.log(np.clip(changes, tolerance, 1)).mean() / np.log(tolerance)))
+            if changes.max() <= tolerance:
                 break
-        output = basis.fields if readers is None else basis.read
-        return output(current), output(previous)
+        return basis.fields(coefficients) if readers is None else response
 
 
-def _ladder(low: float, high: float, index: int) -> Array:
-    """The real shifts of one pass. They fall in the widest gaps that the earlier passes have left."""
-    count = max(2, round(SHIFTS_PER_DECADE * np.log10(high / low)))
-    return high * (low / high) ** ((np.arange(count) + (0.5 + index * GOLDEN) % 1) / count)
+def _next_shifts(sizes: Array, unsettled: Array, used: Array) -> Array:
+    """Real shifts near the unsettled sizes, each as far as can be from all before it (Leja points)."""
+    step = 0.02  # decades
+    exponents = np.arange(np.log10(sizes.min()), np.log10(sizes.max()) + step, step)
+    candidates = 10 ** exponents[np.abs(exponents[:, None] - np.log10(sizes[unsettled])).min(axis=1) <= 0.5]
+    shifts = used
+    for _ in range(max(2, round(SHIFTS_PER_DECADE * step * len(candidates)))):
+        distances = np.abs(candidates[:, None] - shifts) / (candidates[:, None] + shifts)
+        shifts = np.append(shifts, candidates[np.log(distances + step).sum(axis=1).argmax()])
+    return np.sort(shifts[len(used) :])[::-1]
+
+
+def _changes(sizes: Array, response: Array, earlier: Array | float, floor: Array) -> Array:
+    """The largest relative change at each shift, less for the highest, which barely reach the first time."""
+    magnitude = np.abs(response)
+    scale = np.maximum(np.maximum(magnitude, magnitude.max(axis=0) / 10), floor)
+    changes = np.max(np.abs(response - earlier) / np.where(scale > 0, scale, 1), axis=(1, 2))
+    return changes * np.minimum(1, max(sizes.max() / 10, sizes.min()) / sizes) ** 2
 
 
 def _sample(system: System) -> sparse.csr_array:
-    """Readers of nodes scattered evenly through the grid."""
-    nodes = (np.arange(SAMPLED_NODES) * GOLDEN % 1 * system.size).astype(int)
-    return sparse.csr_array(
-        (np.ones(len(nodes)), nodes, np.arange(len(nodes) + 1)), (len(nodes), system.size)
-    )
-
-
-def _change(current: Array, previous: Array, readers: sparse.csr_array, floor: Array | float) -> float:
-    """The largest difference between two responses, relative to each reader's own size."""
-    peak = np.abs(current).max(axis=0)
-    weight = abs(readers).sum(axis=1)[:, None]
-    drawdown = peak / np.where(weight > 0, weight, 1)
-    scale = np.maximum(peak, weight * np.maximum(floor, UNFELT * drawdown.max(axis=0)))
-    return float(np.max(np.abs(current - previous) / np.where(scale > 0, scale, 1)))
+    """Readers of nodes scattered evenly through the grid, by the golden ratio."""
+    rows = np.arange(SAMPLED_NODES)
+    nodes = (rows * (5**0.5 - 1) / 2 % 1 * system.size).astype(int)
+    return sparse.csr_array((np.ones(len(rows)), (rows, nodes)), (len(rows), system.size))

@@ -7,8 +7,8 @@ Most kernels work on the rows from `start` to `stop`, so that threads can share 
 import numpy as np
 from scipy import sparse
 
+from fdsim.compiled import kernel
 from fdsim.model import Array
-from fdsim.solvers.compiled import kernel
 
 Network = tuple[Array, Array, Array]
 
