@@ -17,7 +17,7 @@ FAR_FIELD = "far-field"
 
 @dataclass(frozen=True)
 class WallLaw:
-    """Rock that conducts only away from the aquifer needs no cells: in the Laplace domain it is a boundary."""
+    """Rock that conducts only away from the aquifer needs no cells: it is a law on the boundary."""
 
     wall: Wall
 

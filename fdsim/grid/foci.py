@@ -116,7 +116,8 @@ def _at_interfaces(site: Site, symmetry: Symmetry, tolerance: float) -> Iterator
                 scale = min(scale, length * np.sqrt(properties[axis] / properties[:2].max(axis=0)).min())
                 if model.times is not None:
                     arrival = max(site.lags[0], length**2 / intake.diffusivity / 4)
-                    scale = min(scale, np.sqrt(properties[axis] / properties[3] * arrival).min())
+                    slowest = (properties[3] / properties[axis]).max()
+                    scale = min(scale, sqrt(arrival / slowest) if slowest else inf)
             yield axis, Focus(position, float(scale), side=side)
 
 

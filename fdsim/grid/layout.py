@@ -171,10 +171,13 @@ class Layout:
         outermost = site.blocks.materials.properties.take(end, axis + 1).reshape(4, -1)
         outermost = outermost[:, outermost[0] > 0]
         size = self._span * float(np.sqrt(outermost[axis] / outermost[0]).max())
+        storing = outermost[:, outermost[3] > 0]
         if site.model.times is None:
             margin = self.reach * size
+        elif not storing.size:
+            margin = self.reach * size * 1000  # incompressible ground passes drawdown on at once
         else:
-            spread = float((outermost[axis] / outermost[3]).max()) * site.lags[1]
+            spread = float((storing[axis] / storing[3]).max()) * site.lags[1]
             drift = spread * abs(site.swelling) * (axis == 0)
             margin = self.reach * max(spread**0.5, size / 8) + drift
         farthest = (

@@ -35,13 +35,13 @@ class Probes:
         self.grid, self.count = grid, len(probes)
         self.owner = np.repeat(np.arange(len(probes)), [len(probe.x) for probe in probes])
         x, y = grid.symmetry.fold(*(np.concatenate([getattr(p, name) for p in probes]) for name in "xy"))
-        self.x, y = (
+        self.x, self.y = (
             np.clip(along, *axis.edges[[0, -1]]) for along, axis in zip((x, y), grid.axes, strict=False)
         )
         # The weights of each line over a section of constant x, as (line, node in the section, weight).
         weights = np.concatenate([probe.weights for probe in probes])
         lines, levels = np.nonzero(weights)
-        rows, across = grid.axes[1].interpolation(y)
+        rows, across = grid.axes[1].interpolation(self.y)
         values = across[lines] * weights[lines, levels][:, None]
         used = values != 0
         self.lines = np.broadcast_to(lines[:, None], used.shape)[used]

@@ -13,19 +13,21 @@ from fdsim.grid.layout import Layout
 from fdsim.grid.site import Site
 from fdsim.model import FixedHead, Leaky
 
-NO_STEADY_STATE = (
-    "time.steady: there is no steady state, because nothing resupplies the aquifer and drawdown grows for "
-    "ever. Give output times, or add a fixed-head or leaky side."
-)
 
-
-def check_steady_state(site: Site) -> None:
+def check_supply(site: Site) -> None:
     model = site.model
     supplied = any(isinstance(side.condition, FixedHead | Leaky) for side in model.sides)
     unbounded = ~np.isfinite(model.box)
     widening = bool(site.swelling) and unbounded[0, int(site.swelling > 0)]
-    if model.times is None and not (supplied or widening or unbounded.any(axis=1).all()):
-        raise CaseError(NO_STEADY_STATE)
+    if supplied or widening or unbounded.any(axis=1).all():
+        return
+    if model.times is None:
+        raise CaseError(
+            "time.steady: there is no steady state, because nothing resupplies the aquifer and drawdown "
+            "grows for ever. Give output times, or add a fixed-head or leaky side."
+        )
+    if not model.sides and not site.blocks.materials.specific_storage.any():
+        raise CaseError("aquifer: nothing stores or supplies water. Give a specific_storage above zero.")
 
 
 def bytes_needed(layout: Layout, refinement: int) -> float:

@@ -84,7 +84,7 @@ class Pumps:
             self._from_free[ports + well] = self.shares[well]
         inverse = np.linalg.inv(matrix)
         self._from_free, self._from_inflow = inverse @ self._from_free, inverse[:, ports:]
-        self._storage = self.casings * shift * self.started
+        self.storage = self.casings * shift * self.started
 
     def draw(self, free: Array, earlier_level: Array) -> Draw:
         """The casing yields in proportion to the fall from `earlier_level`."""
@@ -112,7 +112,7 @@ class _Law:
 
     def __init__(self, pumps: Pumps, well: int, free: float, impedance: float) -> None:
         self.free, self.impedance, self.thickness = float(free), float(impedance), pumps.thickness
-        self.loss, self.storage = pumps.wells[well].quadratic_loss, float(pumps._storage[well])
+        self.loss, self.storage = pumps.wells[well].quadratic_loss, float(pumps.storage[well])
         (self.setting, self.holds_level), self.lowest = pumps.settings[well], pumps.lowest[well]
 
     def settle(self, earlier: float) -> tuple[float, float, float, bool]:

@@ -12,7 +12,7 @@ from fdsim.grid.layout import Layout
 from fdsim.grid.site import Site
 from fdsim.model import Array, Model, Numerics
 from fdsim.solvers.combination import Ladder, error_scale
-from fdsim.solvers.limits import check_steady_state, why_too_large
+from fdsim.solvers.limits import check_supply, why_too_large
 from fdsim.solvers.single_grid import solve_grid
 from fdsim.solvers.solution import Recipe, Solution
 from fdsim.solvers.threads import serial_blas
@@ -31,7 +31,7 @@ def solve(
     """With a `recipe`, its grids are solved as they are, and only their error in space is estimated."""
     report = progress or (lambda stage, fraction: None)
     site = Site(model)
-    check_steady_state(site)
+    check_supply(site)
     announce = "Compiling the numerical kernels, which happens only once"
     with serial_blas(), on_first_compilation(lambda: report(announce, 0.0)):
         if recipe is None and numerics.estimate_error:

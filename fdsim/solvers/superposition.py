@@ -1,4 +1,4 @@
-"""Linear models: steady, or at any times and under any schedules without a time step."""
+"""Linear models at any times and under any schedules, without a time step."""
 
 from functools import lru_cache
 
@@ -8,27 +8,9 @@ from fdsim.assembly.equations import Equations
 from fdsim.grid.site import Site
 from fdsim.model import Array, Schedule
 from fdsim.solvers.exponentials import Exponentials, exponentials_for
-from fdsim.solvers.pumps import Pumps, casing_areas, incidence
+from fdsim.solvers.pumps import casing_areas, incidence
 from fdsim.solvers.sampling import sample
 from fdsim.solvers.trace import Trace, on_all_nodes, with_well_levels
-
-
-def steady_trace(equations: Equations, threads: int, *, fields: bool) -> Trace:
-    samples = sample(equations, np.zeros(1), 0.0, threads, fields=fields)
-    pumps = Pumps(equations.grid.site, equations.ports)
-    pumps.follow_schedules(np.inf)
-    pumps.connect(samples.impedance[0], 0.0)
-    draw = pumps.draw(np.zeros(len(equations.ports)), np.zeros(len(pumps.wells)))
-    drawdown = with_well_levels(equations, samples.points[0] @ draw.inflow, draw.level)[:, None]
-    rate = np.concatenate([-draw.pumped, samples.yields[0] @ draw.inflow, 0 * draw.level])[:, None]
-    return Trace(
-        drawdown,
-        np.full_like(drawdown, np.nan),
-        rate,
-        np.full_like(rate, np.nan),
-        limited=dict.fromkeys(np.flatnonzero(draw.limited).tolist(), np.inf),
-        fields=None if samples.fields is None else on_all_nodes(equations, samples.fields @ draw.inflow),
-    )
 
 
 def superposed_trace(

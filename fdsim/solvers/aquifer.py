@@ -1,0 +1,42 @@
+"""What the time stepper needs of an aquifer.
+
+An aquifer's state is a vector of contents. An implicit stage finds the contents whose rate of change,
+`shift * (contents - history)`, is the one that the flow gives them.
+"""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from fdsim.model import Array
+from fdsim.solvers.pumps import Draw, Pumps
+from fdsim.solvers.solution import Stop
+
+
+class StageFailure(Exception):
+    """The stage has no solution that can be found from here; a shorter step may have one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """`points` is the drawdown at each point, `yields` the rate from each store, and `dry` is by point."""
+
+    contents: Array
+    points: Array
+    yields: Array
+    draw: Draw
+    dry: Array | None = None
+
+
+class Aquifer(Protocol):
+    size: int
+
+    def begin_step(self, shift: float, pumps: Pumps, contents: Array) -> None:
+        """Prepare for stages at this shift from these contents, and connect the pumps."""
+
+    def stage(self, history: Array, guess: Array, pumps: Pumps, earlier_level: Array) -> Stage: ...
+
+    def stop(self, time: float, contents: Array, change: Array) -> Stop | None:
+        """Whether the model has come to its end, given the contents and their rate of change."""
+
+    def field(self, contents: Array) -> Array:
+        """The unknown at every node."""

@@ -1,0 +1,67 @@
+"""Boussinesq's equation on a slope, as a correction to its linear form.
+
+In the potential φ = s - s² / 2D the diffusive flow is exactly linear. Only storage and the drift down the
+slope act on s itself.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fdsim.assembly.equations import Equations
+from fdsim.assembly.system import System, elastic
+from fdsim.model import Array
+from fdsim.solvers.free_surface import Balance
+from fdsim.solvers.pumps import saturated_drawdown
+
+
+class BoussinesqSurface:
+    def __init__(self, equations: Equations) -> None:
+        grid, whole = equations.grid, equations.whole
+        self.whole, self.thickness, self.size = whole, grid.site.thickness, whole.size
+        self.drift = grid.drift[:, None, None]
+        self.is_steady = grid.site.model.times is None
+        self.boundaries = [store for store in whole.stores if store.law is not elastic]
+        storage = (
+            0.0 if self.is_steady else whole.stores[0].weights - (0.0 if whole.bores is None else whole.bores)
+        )
+        self.storage = storage / self.drift
+        # K i through each face, with the weight that exponential fitting gives the node downstream.
+        self.carriage = grid.lump(grid.materials.conductivity[0], without=0) * grid.site.swelling
+        peclet = np.maximum(np.abs(grid.site.swelling * np.diff(grid.axes[0].nodes)), 1e-4)[:, None, None]
+        downstream = 1 / peclet - 1 / np.expm1(peclet)
+        self.upper = downstream if grid.site.swelling > 0 else 1 - downstream
+        readers = equations.probes.matrix(scale=grid.drift)
+        self.readers, self.wall_readers = readers[: len(equations.points)], readers[len(equations.points) :]
+
+    def begin_stage(self, shift: float, history: Array) -> None:
+        self.shift, self.history = shift, history.reshape(self.whole.shape)
+
+    def balance(self, unknown: Array) -> Balance:
+        potential = np.minimum(unknown * self.drift, self.thickness / 2)
+        drawdown = saturated_drawdown(potential, self.thickness)
+        drained = self.storage * drawdown
+        rates = [] if self.is_steady else [self.shift * (drained - self.history)]
+        rates += [store.weights * unknown for store in self.boundaries]
+        demand = self.whole.outflow(unknown) + sum(rates)
+        excess = drawdown - potential
+        carried = self.carriage * (excess[:-1] + self.upper * np.diff(excess, axis=0))
+        demand[:-1] += carried
+        demand[1:] -= carried
+        return Balance(drained.ravel(), demand, [rate.sum() for rate in rates])
+
+    def linearised(self, unknown: Array, exact: bool) -> System:
+        if not exact or self.is_steady:
+            return self.whole
+        wet = 1 - saturated_drawdown(unknown * self.drift, self.thickness) / self.thickness
+        storage = replace(self.whole.stores[0], weights=self.storage * self.drift / np.maximum(wet, 0.05))
+        return replace(self.whole, stores=(storage, *self.boundaries))
+
+    def read(self, unknown: Array) -> tuple[Array, Array, None]:
+        return np.zeros(0), saturated_drawdown(self.readers @ unknown.ravel(), self.thickness), None
+
+    def walls(self, unknown: Array) -> Array:
+        return self.wall_readers
+
+    def stop(self, time: float, unknown: Array, change: Array) -> None:
+        return None

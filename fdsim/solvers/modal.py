@@ -1,0 +1,43 @@
+"""A linear aquifer reduced to decaying states at its ports, for wells whose own law needs time steps."""
+
+import numpy as np
+
+from fdsim.assembly.equations import Equations
+from fdsim.model import Array
+from fdsim.solvers.aquifer import Stage
+from fdsim.solvers.exponentials import Exponentials
+from fdsim.solvers.pumps import Pumps
+from fdsim.solvers.sampling import Samples
+from fdsim.solvers.trace import on_all_nodes
+
+
+class ModalAquifer:
+    def __init__(self, equations: Equations, exponentials: Exponentials, samples: Samples) -> None:
+        self.equations, self.exponentials, self.samples = equations, exponentials, samples
+        self.shape = len(equations.ports), len(exponentials.rates)
+        self.size = self.shape[0] * self.shape[1]
+        self.points, self.walls, self.yields = (
+            exponentials.residues(part).reshape(-1, self.size)
+            for part in (samples.points, samples.impedance, samples.yields)
+        )
+
+    def begin_step(self, shift: float, pumps: Pumps, contents: Array) -> None:
+        self.gain = 1 / (shift + self.exponentials.rates)
+        self.carry = shift * self.gain
+        pumps.connect(self.walls.reshape(-1, *self.shape) @ self.gain, shift)
+
+    def stage(self, history: Array, guess: Array, pumps: Pumps, earlier_level: Array) -> Stage:
+        carried = history.reshape(self.shape) * self.carry
+        draw = pumps.draw(self.walls @ carried.ravel(), earlier_level)
+        contents = (carried + draw.inflow[:, None] * self.gain).ravel()
+        return Stage(contents, self.points @ contents, self.yields @ contents, draw)
+
+    def stop(self, time: float, contents: Array, change: Array) -> None:
+        return None
+
+    def field(self, contents: Array) -> Array:
+        assert self.samples.fields is not None
+        weights = self.exponentials.weights(contents.reshape(self.shape))
+        return on_all_nodes(self.equations, np.einsum("snp,ps->n", self.samples.fields, weights).real[None])[
+            0
+        ]

@@ -1,0 +1,158 @@
+"""A water table that retreats along x, on a grid that deforms with it.
+
+The water released at a node is its storage times its drawdown. At the surface that includes the drained
+strip: its specific yield, and the elastic water that it gave before it drained. Faces that move carry
+released water from one node's account to the next, so the total changes only by what the wells take.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fdsim.assembly.deformed import Deformable
+from fdsim.assembly.equations import Equations
+from fdsim.assembly.stores import WallLaw
+from fdsim.assembly.system import Store, System, elastic, steady
+from fdsim.grid.retreat import Retreat
+from fdsim.model import Array, WaterTable
+from fdsim.solvers.aquifer import StageFailure
+from fdsim.solvers.exponentials import Exponentials
+from fdsim.solvers.free_surface import Balance
+from fdsim.solvers.solution import Stop
+from fdsim.solvers.wall_rock import WallRock
+
+_LAST_GAP = 0.02  # of a well's depth; the water table crosses the rest in about a thousandth of the time
+
+
+class RetreatingSurface:
+    """The contents are the water released at each node, the retreat, then the states of the wall rock."""
+
+    def __init__(self, equations: Equations, exponentials: Exponentials | None) -> None:
+        grid, self.whole, self.equations = equations.grid, equations.whole, equations
+        assert grid.site.moving_side is not None and isinstance(grid.site.moving_side.condition, WaterTable)
+        self.per_drawdown = grid.site.moving_side.condition.retreat
+        self.retreat, self.cells, self.x = Retreat(grid), Deformable(grid, 0), grid.axes[0].nodes
+        self.widths = _widths(self.x[:, None, None])
+        self.section_storage = grid.lump(grid.materials.specific_storage[:1], without=0)[0]
+        self.bores = 0.0 if self.whole.bores is None else self.whole.bores
+        self.probes = equations.probes
+        self.line_depths = self.retreat.anchor(self.probes.y)
+        self.rock = None
+        if exponentials and any(isinstance(store.law, WallLaw) for store in self.whole.stores):
+            self.rock = WallRock(equations, exponentials, self.retreat, self.per_drawdown)
+        self.splits = np.cumsum([self.whole.size, self.section_storage.size])
+        self.size = self.splits[-1] + (self.rock.size if self.rock else 0)
+        self.level_gap, self.level_system = 0.0, self.whole
+
+    def begin_stage(self, shift: float, history: Array) -> None:
+        released, retreat, rock = np.split(history, self.splits)
+        self.shift, self.released = shift, released.reshape(self.whole.shape)
+        self.earlier_retreat = retreat.reshape(self.section_storage.shape)
+        if self.rock:
+            self.rock.begin_stage(shift, rock)
+
+    def balance(self, unknown: Array) -> Balance:
+        retreat = self.per_drawdown * unknown[0]
+        if not (retreat < self.retreat.depth * (1 - _LAST_GAP / 10)).all():
+            raise StageFailure(self._reason(retreat))
+        positions, mobility = self.retreat.move(self.x, retreat)
+        conductances, storage = self.cells.assemble(positions)
+        demand = replace(self.whole, conductances=conductances).outflow(unknown)
+        released = (storage - self.bores) * unknown
+        released[0] += self.section_storage * retreat * unknown[0] / 2
+        change = retreat - self.earlier_retreat
+        yields = []
+        for store in self.whole.stores:
+            if isinstance(store.law, WallLaw):
+                assert self.rock is not None
+                rate = self.rock.yields(store, unknown)
+            elif store.law is steady:
+                rate = store.weights * unknown * _widths(positions) / self.widths
+            elif store is self.whole.stores[0]:
+                rate = self.shift * (released - self.released)
+            else:
+                rate = store.weights * (self.shift * change / self.per_drawdown)
+            demand += rate
+            yields.append(rate.sum())
+        swept = mobility * unknown
+        swept = (swept[1:] + swept[:-1]) * (self.section_storage * self.shift * change / 2)
+        demand[:-1] -= swept
+        demand[1:] += swept
+        return Balance(np.concatenate([released.ravel(), retreat.ravel()]), demand, yields)
+
+    def linearised(self, unknown: Array, exact: bool) -> System:
+        """Unless exact, under a level surface and a level anchor, so that the system still separates."""
+        retreat = self.per_drawdown * unknown[0]
+        if exact:
+            return self._system(self.retreat.move(self.x, retreat)[0])
+        gap = float(np.mean(1 - retreat / self.retreat.depth))
+        if abs(gap - self.level_gap) > gap / 20:
+            deepest = np.unravel_index(self.retreat.depth.argmax(), self.retreat.depth.shape)[0]
+            column = self.retreat.move(self.x, (1 - gap) * self.retreat.depth)[0][:, deepest : deepest + 1]
+            self.level_gap, self.level_system = gap, self._system(np.broadcast_to(column, self.whole.shape))
+        return self.level_system
+
+    def _system(self, positions: Array) -> System:
+        conductances, storage = self.cells.assemble(positions)
+        stretch = _widths(positions) / self.widths
+
+        def deformed(store: Store) -> Store:
+            if store.law is not elastic:
+                return replace(store, weights=store.weights * stretch)
+            return replace(store, weights=storage) if store is self.whole.stores[0] else store
+
+        conductances = {offset: values for offset, values in conductances.items() if values.any()}
+        return replace(self.whole, conductances=conductances, stores=tuple(map(deformed, self.whole.stores)))
+
+    def _follow(self, unknown: Array) -> tuple[Array, Array]:
+        """Where each probe's line now lies on the undeformed axis, and how far into the drained strip."""
+        retreat = self.per_drawdown * self.probes.on_section(unknown[0])
+        riding = np.array([point.on_water_table for point in self.equations.points] + [False])
+        riding = riding[np.minimum(self.probes.owner, len(riding) - 1)]
+        origins = self.retreat.origin(self.probes.x, retreat, self.line_depths)
+        exposure = self.retreat.side + retreat - self.probes.x
+        return np.where(riding, self.retreat.side, origins), np.where(riding, 0.0, np.maximum(exposure, 0.0))
+
+    def read(self, unknown: Array) -> tuple[Array, Array, Array]:
+        count = len(self.equations.points)
+        origins, exposure = self._follow(unknown)
+        # A drained point is at atmospheric pressure, so its drawdown stays what it was when it fell dry.
+        points = (self.probes.matrix(origins) @ unknown.ravel())[:count] - exposure[
+            :count
+        ] / self.per_drawdown
+        dry = exposure[:count] > 1e-9 * self.line_depths[:count]
+        if self.rock is None:
+            return np.zeros(0), points, dry
+        states, points = self.rock.read(points)
+        return states, points, dry & ~self.rock.holds_point
+
+    def walls(self, unknown: Array) -> Array:
+        return self.probes.matrix(self._follow(unknown)[0])[len(self.equations.points) :]
+
+    def stop(self, time: float, unknown: Array, change: Array) -> Stop | None:
+        retreat = self.per_drawdown * unknown[0]
+        gaps = self.retreat.depth - retreat
+        nearest = np.unravel_index((gaps / self.retreat.depth).argmin(), gaps.shape)
+        speed = self.per_drawdown * change[0][nearest]
+        if gaps[nearest] > _LAST_GAP * self.retreat.depth[nearest[0], 0] or speed <= 0:
+            return None
+        # The surface accelerates into a sink with the square of the gap falling steadily.
+        return Stop(float(time + gaps[nearest] / speed / 2), self._reason(retreat))
+
+    def _reason(self, retreat: Array) -> str:
+        grid = self.equations.grid
+        column = (retreat / self.retreat.depth).max(axis=1).argmax()
+        depth, (x, y) = self.retreat.depth[column, 0], self.retreat.wells.T
+        distances = np.hypot(x - depth, y - grid.axes[1].nodes[column])
+        name = grid.site.model.wells[distances.argmin()].name
+        if distances.min() < depth / 5:
+            return f"The water table reached well {name}."
+        return (
+            f"The water table fell to x = {self.retreat.side + depth:.4g}, the edge of a zone or the "
+            f"level of well {name}, which is as far as the grid can follow it."
+        )
+
+
+def _widths(positions: Array) -> Array:
+    """Twice the length along x of each control volume."""
+    return np.concatenate([positions[1:], positions[-1:]]) - np.concatenate([positions[:1], positions[:-1]])
