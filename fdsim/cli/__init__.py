@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from fdsim import __version__
-from fdsim.cli import check, classical, fit, new, run, sweep, view
+from fdsim.cli import check, classical, fit, new, run, sweep, validate, view
 from fdsim.cli.terminal import Status, complain
 from fdsim.errors import CaseError
 
@@ -22,6 +22,7 @@ app = typer.Typer(
 app.command()(new.new)
 app.command()(run.run)
 app.command()(check.check)
+app.command()(validate.validate)
 app.command()(fit.fit)
 app.command()(sweep.sweep)
 app.add_typer(classical.app, name="classical")

@@ -5,7 +5,7 @@ import io
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib.style
 from matplotlib.artist import Artist
@@ -18,6 +18,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLoca
 from fdsim.results.text import printable
 
 Style = dict[str, Any]
+Layout = Literal["constrained", "compressed"]
 
 COLOURS = (
     "#1f6fb2",
@@ -62,9 +63,9 @@ def figure_style() -> Iterator[None]:
         yield
 
 
-def new_figure(width: float = 8.6, height: float = 4.2) -> Figure:
-    """An empty figure of so many inches."""
-    return Figure(figsize=(width, height), layout="constrained")
+def new_figure(width: float = 8.6, height: float = 4.2, layout: Layout = "constrained") -> Figure:
+    """An empty figure of so many inches. The compressed layout suits axes that are drawn to scale."""
+    return Figure(figsize=(width, height), layout=layout)
 
 
 def label(name: str, limit: int = 28) -> str:
@@ -79,8 +80,9 @@ def add_legend(figure: Figure, entries: Sequence[tuple[Artist, str]], below: boo
         [artist for artist, _ in entries],
         [f" {label(name)}" for _, name in entries],  # Matplotlib hides a label that starts with an underscore
         loc="outside lower center" if below else "outside right upper",
-        ncols=min(len(entries), 5) if below else 1,
+        ncols=min(len(entries), 6) if below else 1,
         handletextpad=0.4,
+        columnspacing=1.2,
     )
 
 

@@ -23,7 +23,7 @@ def render(series: Series, step: int, picture: str | None) -> None:
     _draw(plotter, scene)
     plotter.add_axes(xlabel="E", ylabel="N", zlabel="Up", color=INK)
     plotter.view_vector(scene.eye, viewup=(0, 0, 1))
-    plotter.camera.zoom(1.15)
+    plotter.camera.zoom(1.25)
     if picture:
         plotter.screenshot(picture)
         return
@@ -45,15 +45,15 @@ def render(series: Series, step: int, picture: str | None) -> None:
 def _draw(plotter: Any, scene: Scene) -> None:
     """Each actor has a name, so that drawing another time replaces it."""
     surface = pyvista.PolyData.from_regular_faces(scene.points, scene.quads)
-    surface[scene.colour_label] = scene.drawdown
+    surface[f"{scene.colour_label}\n"] = scene.drawdown
     plotter.add_mesh(
         surface,
         name="aquifer",
         cmap="YlGnBu",
         n_colors=16,
         clim=scene.colour_range,
-        ambient=0.35,
-        diffuse=0.7,
+        ambient=0.45,
+        diffuse=0.6,
         reset_camera=False,
         scalar_bar_args={
             "vertical": True,
@@ -69,10 +69,11 @@ def _draw(plotter: Any, scene: Scene) -> None:
     )
     if edges.n_cells:
         plotter.add_mesh(edges, name="edges", color=INK, reset_camera=False)
+    lift = 0.003 * surface.length * scene.eye  # a screen on the cut would be half hidden in it
     for is_well, colour, width in ((False, INK, 2), (True, WELL_COLOUR, 4)):
         paths = [marker.path[[0, 1, 1, 2]] for marker in scene.markers if marker.is_well == is_well]
         if paths:
-            lines = pyvista.line_segments_from_points(np.concatenate(paths))
+            lines = pyvista.line_segments_from_points(np.concatenate(paths) + lift)
             plotter.add_mesh(
                 lines, name=colour, color=colour, line_width=width, lighting=False, reset_camera=False
             )
@@ -83,7 +84,7 @@ def _draw(plotter: Any, scene: Scene) -> None:
         np.array([marker.path[-1] for marker in named]),
         [_literal(marker.label) for marker in named],
         name="labels",
-        font_size=16,
+        font_size=20,
         text_color=INK,
         shape=None,
         show_points=False,
@@ -95,7 +96,7 @@ def _draw(plotter: Any, scene: Scene) -> None:
 
 def _literal(text: str) -> str:
     """VTK reads text between dollars as a formula, and bars as a table."""
-    return text.replace("$", "S").replace("|", "¦")
+    return text.replace("$", r"\$").replace("|", r"\|")
 
 
 if __name__ == "__main__":

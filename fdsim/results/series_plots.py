@@ -153,7 +153,7 @@ def water_table(result: Result) -> Figure | None:
     profile.invert_yaxis()
     if result.times is not None:
         _time_axes(history[0], result, "").set_title(
-            f"At x = {plan[deepest, 0]:.7g}, y = {plan[deepest, 1]:.7g}"
+            f"At x = {round(plan[deepest, 0], 2):.10g}, y = {round(plan[deepest, 1], 2):.10g}"
         )
         _curve(history[0], result.times, fall[deepest], COLOURS[0])
         add_legend(figure, entries)

@@ -34,16 +34,16 @@ _SIDES: dict[type, tuple[str, Style]] = {
     WaterTable: ("water table", {"color": "#25a5e4", "linewidth": 3}),
 }
 _WALL: Style = {"facecolor": "#eceae6", "edgecolor": "#b9b4ab", "hatch": "///", "linewidth": 0}
-_WELL: Style = {"color": WELL_COLOUR, "marker": "o", "markersize": 6, "markeredgecolor": "white"}
-_OBSERVATION: Style = {"color": INK, "marker": "^", "markersize": 6, "markeredgecolor": "white"}
+_WELL: Style = {"color": WELL_COLOUR, "marker": "o", "markersize": 7.5, "markeredgecolor": "white"}
+_OBSERVATION: Style = {"color": INK, "marker": "^", "markersize": 7.5, "markeredgecolor": "white"}
 _MAX_LABELS = 20
 _MAX_ASPECT = 6.0
 
 
 def site(result: Result) -> Figure:
     model, near = result.model, near_site(result.model)
-    figure = new_figure(height=4.3)
-    plan, section = figure.subplots(1, 2)
+    figure = new_figure(height=3.9)
+    plan, section = figure.subplots(1, 2, width_ratios=(2, 3))
     entries: dict[str, Artist] = {}
     cut = cut_point(model)
     materials = list(dict.fromkeys(region.name for region in model.regions))
@@ -52,7 +52,9 @@ def site(result: Result) -> Figure:
         colour = _MATERIALS[materials.index(name) % len(_MATERIALS)] if name else "white"
         seen = np.clip(box, near[:, :1], near[:, 1:])
         if np.ptp(seen, axis=1).all():
-            if box[2][0] <= cut[2] <= box[2][1]:
+            if not name:  # a step in the top
+                plan.vlines(seen[0], seen[1, 0], seen[1, 1], color="#b9b4ab", linewidth=0.8)
+            elif box[2][0] <= cut[2] <= box[2][1]:
                 plan.fill(seen[0, [0, 1, 1, 0]], seen[1, [0, 0, 1, 1]], color=colour, linewidth=0)
             if box[1][0] <= cut[1] <= box[1][1]:
                 section.add_patch(Polygon(_outline(model, seen), color=colour, linewidth=0))
@@ -143,7 +145,7 @@ def plan_contours(result: Result, domain: Domain) -> Figure:
     share = (level - z0) / (z1 - z0)
     values = np.where(share < 1 + 1e-9, s0 + share * (s1 - s0), np.nan)
 
-    figure = new_figure(height=5.0)
+    figure = new_figure(height=5.0, layout="compressed")
     axes = figure.subplots()
     _contour(axes, result, points[:, :, 0, :2], values, _away_from_wells(model, points[:, :, 0], near))
     _finish_plan(axes, result, near, f"At z = {level:.6g} {result.case.units.length}")
@@ -158,7 +160,7 @@ def section_contours(result: Result, domain: Domain) -> Figure:
     else:
         row = np.abs(nodal[0][0, :, 0, 1] - cut_point(model)[1]).argmin()
         points, values = (one[:, row] for one in nodal)
-    figure = new_figure(height=4.0)
+    figure = new_figure(height=4.0, layout="compressed")
     axes = figure.subplots()
     _contour(
         axes,
@@ -195,11 +197,11 @@ def _contour(axes: Axes, result: Result, positions: Array, values: Array, chosen
 
 
 def _finish_plan(axes: Axes, result: Result, near: Array, title: str) -> None:
-    length = result.case.units.length
-    axes.set(xlim=near[0], ylim=near[1], xlabel=f"x ({length})", ylabel=f"y ({length})", title=title)
+    model, length = result.model, result.case.units.length
+    x, y = ("x", "y") if is_level(model.frame.rotation) else ("x, down the dip", "y, along strike")
+    axes.set(xlim=near[0], ylim=near[1], xlabel=f"{x} ({length})", ylabel=f"{y} ({length})", title=title)
     if 1 / _MAX_ASPECT < np.ptp(near[0]) / np.ptp(near[1]) < _MAX_ASPECT:
         axes.set_aspect("equal")
-    model = result.model
     _mark(axes, model, well_screens(model)[..., :2], observation_screens(model)[..., :2])
 
 
@@ -210,7 +212,7 @@ def _finish_section(axes: Axes, result: Result, near: Array) -> None:
     width, height = high - low
     exaggeration = vertical_exaggeration(model.frame.rotation, width, height)
     margin = 0.04 * max(width, height * exaggeration) / np.array([1, exaggeration])
-    low, high = low - margin, high + margin
+    low, high = low - margin, high + margin * (1, 2)  # with room for names
     stretched = f", vertical scale × {exaggeration:g}" if exaggeration > 1 else ""
     axes.set(
         xlim=(low[0], high[0]),
