@@ -93,7 +93,7 @@ class _Block:
         self.signs = (1 if index > 0 else -1, 1 if index < len(heights) - 1 else -1)
         neighbours = [each for each in (index - 1, index + 1) if 0 <= each < len(heights)]
         lowest = min(heights[[index, *neighbours]])
-        modes = np.arange(int(min(4 * functions**2 * self.height / lowest, 60_000)))
+        modes = np.arange(int(min(2 * functions**2 * self.height / lowest, 60_000)))
         self.wavenumber = modes * np.pi / self.height
         self.weight = neumann_factor(modes) / self.height * _tail_weights(modes)
         self.openings = []
@@ -118,7 +118,7 @@ class _Fold:
             raise ValueError("the well must stand inside a block, not on a step or beyond the ends")
         # An opening that is tall beside the well's clearance or a block's width has a sharply varying flux.
         tallest = np.minimum(heights[:-1], heights[1:]).max(initial=0.0)
-        functions = int(min(15 + 3 * tallest / min(clearance, np.diff(edges).min()), 80))
+        functions = int(min(20 + 3 * tallest / min(clearance, np.diff(edges).min()), 80))
         self.blocks = [_Block(edges, heights, index, functions) for index in range(len(heights))]
         self.pumped = self._block_at(well_x)
         self.screen = np.minimum(screen, self.pumped.height)
