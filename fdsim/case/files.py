@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 from fdsim.case import limits, units
 from fdsim.case.section import Invalid, Key
 from fdsim.case.sources import Source
-from fdsim.case.text import read_bytes
+from fdsim.case.text import located, read_bytes
+from fdsim.model import Array
 
 Content = TypeVar("Content")
 Kind = TypeVar("Kind", bound=Source)
@@ -31,6 +32,11 @@ class Files:
         """What one `unit` is in the case's units."""
         return float(units.conversion(unit, dimension, self.length, self.time))
 
+    def converted(self, values: Array, unit: str | None, dimension: units.Dimension) -> Array:
+        """Values in `unit` as values in the case's units, rounded just as those in the case file are."""
+        factor = units.conversion(unit, dimension, self.length, self.time)
+        return values * float(factor.numerator) / float(factor.denominator)
+
     def content(self, name: str) -> bytes:
         if name not in self._bytes:
             self._bytes[name] = read_bytes(self.path(name), limits.DATA_FILE_BYTES)
@@ -46,11 +52,7 @@ class Files:
             try:
                 self._read[request] = reader(source, self, notes, *details), notes
             except ValueError as error:
-                raise Invalid([(key, _about(source, str(error)))]) from None
+                raise Invalid([(key, located(source.file, str(error)))]) from None
         content, notes = self._read[request]
-        self.notes.update({(key, _about(source, note)): None for note in notes})
+        self.notes.update({(key, located(source.file, note)): None for note in notes})
         return content
-
-
-def _about(source: Source, message: str) -> str:
-    return f"{source.file}{', ' if message.startswith('line ') else ': '}{message}"

@@ -9,7 +9,7 @@ from typing import Any
 from fdsim.case import limits
 from fdsim.case.case import Case, copied
 from fdsim.case.origin import Origin, printable
-from fdsim.case.text import decode, read_bytes
+from fdsim.case.text import decode, located, read_bytes
 from fdsim.errors import CaseError
 
 _HINTS = [
@@ -40,7 +40,7 @@ def load(path: str | os.PathLike[str]) -> Case:
             file /= "case.toml"
         text = decode(read_bytes(file, limits.CASE_FILE_BYTES))
     except (ValueError, OSError) as error:
-        raise CaseError(printable(f"{file}: {error}")) from None
+        raise CaseError(printable(located(file, str(error)))) from None
     return Case(copied(_parse(file, text)), file.absolute().parent, Origin(file, text))
 
 

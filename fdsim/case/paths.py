@@ -94,6 +94,8 @@ def replaced(data: Any, key: Key, value: Any) -> Any:
     if isinstance(data, list) and step in ("x", "y", "z"):  # the end of a path, as [x, y, z]
         step = "xyz".index(str(step))
     if isinstance(step, int):
+        if not isinstance(data, list) or step >= len(data):
+            raise ValueError("this list is a default, or has just been replaced; set the whole list")
         items = list(data)
         items[step] = replaced(items[step], rest, value)
         return [item for item in items if item is not None]

@@ -42,17 +42,20 @@ FORMAT = 1
 class Units(Section):
     """What a bare number means, and the units of all results."""
 
-    length: LengthUnit = Field("m", description="Unit of length.")
-    time: TimeUnit = Field("d", description="Unit of time.")
+    length: LengthUnit = Field(default="m", description="Unit of length.")
+    time: TimeUnit = Field(default="d", description="Unit of time.")
 
 
 class Boundary(Section):
     """A condition on one side."""
 
-    at: Edge | None = Field(None, description="Its position. Default: the shape's own edge.")
-    type: Literal["no-flow", "fixed-head"] | None = Field(None, description="A barrier, or open water.")
+    at: Edge | None = Field(default=None, description="Its position. Default: the shape's own edge.")
+    type: Literal["no-flow", "fixed-head"] | None = Field(
+        default=None, description="A barrier, or open water."
+    )
     resistance: Duration | None = Field(
-        None, description="In place of `type`, a leaky side: inflow per area is drawdown / resistance."
+        default=None,
+        description="In place of `type`, a leaky side: inflow per area is drawdown / resistance.",
     )
 
     def check(self) -> Iterator[Problem]:
@@ -62,10 +65,12 @@ class Boundary(Section):
 class Boundaries(Section):
     """Changes to the sides of the aquifer."""
 
-    x_min: Boundary | None = Field(None, description="In a fault, this takes the water table's place.")
-    x_max: Boundary | None = Field(None, description="The side of greatest x.")
-    y_min: Boundary | None = Field(None, description="The side of least y.")
-    y_max: Boundary | None = Field(None, description="The side of greatest y.")
+    x_min: Boundary | None = Field(
+        default=None, description="In a fault, this takes the water table's place."
+    )
+    x_max: Boundary | None = Field(default=None, description="The side of greatest x.")
+    y_min: Boundary | None = Field(default=None, description="The side of least y.")
+    y_max: Boundary | None = Field(default=None, description="The side of greatest y.")
 
 
 ZoneConductivity = Annotated[
@@ -87,18 +92,26 @@ ZONE_PROPERTIES = {
 class Zone(Section):
     """Other material inside a box. Later zones cover earlier ones; what a zone leaves out stays."""
 
-    name: Name = Field("", description="Its name in paths. Default: zone-1, zone-2, ...")
-    x: Span | None = Field(None, description="`[from, to]`. Default: the whole extent.")
-    y: Span | None = Field(None, description="Likewise.")
-    z: Span | None = Field(None, description="Likewise.")
-    conductivity: ZoneConductivity | None = Field(None, description="Along x: a value, or a gridded file.")
-    conductivity_y: ZoneConductivity | None = Field(None, description="Default: the zone's `conductivity`.")
-    conductivity_z: ZoneConductivity | None = Field(None, description="Default: the zone's `conductivity`.")
-    specific_storage: ZoneStorage | None = Field(None, description="A value, or a gridded file.")
-    transmissivity: Transmissivity | None = Field(
-        None, description="Over the zone's own thickness, in place of `conductivity`."
+    name: Name = Field(default="", description="Its name in paths. Default: zone-1, zone-2, ...")
+    x: Span | None = Field(default=None, description="`[from, to]`. Default: the whole extent.")
+    y: Span | None = Field(default=None, description="Likewise.")
+    z: Span | None = Field(default=None, description="Likewise.")
+    conductivity: ZoneConductivity | None = Field(
+        default=None, description="Along x: a value, or a gridded file."
     )
-    storativity: Storativity | None = Field(None, description="Likewise, in place of `specific_storage`.")
+    conductivity_y: ZoneConductivity | None = Field(
+        default=None, description="Default: the zone's `conductivity`."
+    )
+    conductivity_z: ZoneConductivity | None = Field(
+        default=None, description="Default: the zone's `conductivity`."
+    )
+    specific_storage: ZoneStorage | None = Field(default=None, description="A value, or a gridded file.")
+    transmissivity: Transmissivity | None = Field(
+        default=None, description="Over the zone's own thickness, in place of `conductivity`."
+    )
+    storativity: Storativity | None = Field(
+        default=None, description="Likewise, in place of `specific_storage`."
+    )
 
     def check(self) -> Iterator[Problem]:
         yield from one_of(self, "conductivity", "transmissivity", required=False)
@@ -117,9 +130,11 @@ Nodes = Annotated[
 class Grid(Section):
     """Your own node positions. An axis that is left out is gridded as usual."""
 
-    x: Nodes | None = Field(None, description="Increasing, from one side of the aquifer to the other.")
-    y: Nodes | None = Field(None, description="Likewise.")
-    z: Nodes | None = Field(None, description="Likewise.")
+    x: Nodes | None = Field(
+        default=None, description="Increasing, from one side of the aquifer to the other."
+    )
+    y: Nodes | None = Field(default=None, description="Likewise.")
+    z: Nodes | None = Field(default=None, description="Likewise.")
 
 
 class TimeRange(Section):
@@ -127,8 +142,8 @@ class TimeRange(Section):
 
     first: Instant = Field(alias="from", description="The first time.")
     last: Instant = Field(alias="to", description="The last time.")
-    per_decade: Count | None = Field(None, description="Times to each factor of ten. Default: 10.")
-    step: Duration | None = Field(None, description="In place of `per_decade`, an even spacing.")
+    per_decade: Count | None = Field(default=None, description="Times to each factor of ten. Default: 10.")
+    step: Duration | None = Field(default=None, description="In place of `per_decade`, an even spacing.")
 
     def check(self) -> Iterator[Problem]:
         yield from one_of(self, "per_decade", "step", required=False)
@@ -150,7 +165,7 @@ class TimeRange(Section):
         steps = np.arange(self._intervals())
         if self.step:
             return np.append(self.first + self.step * steps, self.last)
-        return np.append(self.first * 10.0 ** (steps / self.per_decade), self.last)
+        return np.append(self.first * 10.0 ** (steps / (self.per_decade or 1)), self.last)
 
 
 TimeList = Annotated[list[Instant], Field(min_length=1, max_length=limits.OUTPUT_TIMES)]
@@ -162,8 +177,8 @@ Outputs = Annotated[
 class Time(Section):
     """When drawdown is reported. Without this table, at the times of the measurements."""
 
-    outputs: Outputs | None = Field(None, description="A list of times, or a range.")
-    steady: Flag = Field(False, description="In place of `outputs`, the steady state.")
+    outputs: Outputs | None = Field(default=None, description="A list of times, or a range.")
+    steady: Flag = Field(default=False, description="In place of `outputs`, the steady state.")
 
     def check(self) -> Iterator[Problem]:
         if self.steady and self.outputs is not None:
@@ -174,13 +189,15 @@ class Numerics(Section):
     """What is asked of the solver."""
 
     tolerance: Annotated[float, Quantity(units.NUMBER, least=1e-10, most=0.5)] = Field(
-        1e-3, description="The error allowed, relative to each drawdown's scale."
+        default=1e-3, description="The error allowed, relative to each drawdown's scale."
     )
-    estimate_error: Flag = Field(True, description="With false, one grid is solved and no error is given.")
+    estimate_error: Flag = Field(
+        default=True, description="With false, one grid is solved and no error is given."
+    )
     max_unknowns: Count = Field(
-        4_000_000, le=limits.UNKNOWNS, description="Refinement stops short of a larger grid."
+        default=4_000_000, le=limits.UNKNOWNS, description="Refinement stops short of a larger grid."
     )
-    threads: Count | None = Field(None, le=1024, description="Default: every core.")
+    threads: Count | None = Field(default=None, le=1024, description="Default: every core.")
 
 
 Bound = Annotated[float | str, Either(lambda given: str if isinstance(given, str) else AnyNumber)]
@@ -199,8 +216,8 @@ class Fit(Section):
 class Document(Section):
     """The top of a case file."""
 
-    format: Literal[1] = Field(1, description="The version of the case format.")
-    title: str = Field("", max_length=1000, description="Shown in the report.")
+    format: Literal[1] = Field(default=1, description="The version of the case format.")
+    title: str = Field(default="", max_length=1000, description="Shown in the report.")
     units: Units = Field(default_factory=Units)
     aquifer: Annotated[Aquifer, Either(pick_shape)] = Field(description="The table [aquifer] gives the site.")
     boundaries: Boundaries = Field(default_factory=Boundaries)

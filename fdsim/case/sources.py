@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, PlainValidator
 
 from fdsim.case import units
-from fdsim.case.section import Count, Either, Factor, Instant, Position, Problem, Section, shown
+from fdsim.case.section import Count, Either, Factor, Instant, Number, Position, Problem, Section, shown
 
 
 def _unit_of(dimension: units.Dimension) -> AfterValidator:
@@ -55,7 +55,10 @@ class TableSource(Source):
     sheet: str | None = Field(None, description="Sheet of a workbook. Default: the only one with data.")
     encoding: str | None = Field(None, max_length=40, description="Text encoding. Default: detected.")
     decimal: Literal[".", ","] | None = Field(None, description="Decimal mark. Default: detected.")
-    missing: list[float] = Field([], description="Numbers that stand for no reading, such as -9999.")
+    missing: list[Number] | None = Field(
+        None,
+        description="Numbers that stand for no reading. Default, in measurements: -999, -9999 and the like.",
+    )
 
 
 class SeriesSource(TableSource):
@@ -80,7 +83,7 @@ class MeasurementSource(SeriesSource):
 
     unit: LengthUnit | None = Field(None, description="Default: the unit in the heading, or else the case's.")
     reads: Literal["drawdown", "head-change", "depth", "level"] | None = Field(
-        None, description="What the values are. Default: drawdown, unless the heading says otherwise."
+        None, description="What the values are. Default: drawdown, unless the heading casts doubt on that."
     )
     static: Position | None = Field(
         None, description="Depth or level before pumping. Default: the last reading at or before t = 0."

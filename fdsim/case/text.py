@@ -12,6 +12,8 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "gb18030", "cp932", "cp949", "cp950", "cp1252"]
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -31,29 +33,45 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def decode(content: bytes, encoding: str | None = None) -> str:
-    """Text with plain line ends, from UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
-    for candidate in [encoding] if encoding else _candidates(content):
-        try:
-            text = content.decode(candidate)
-            break
-        except LookupError:
-            raise ValueError(f'"{encoding}" is not a text encoding; try "cp1250" or "utf-8"') from None
-        except UnicodeError:
-            continue
-    else:
-        raise ValueError(f"the file is not text in {candidate}; save it as UTF-8")
+    """Text with plain line ends."""
+    encoding = encoding or _wide_encoding(content)
+    try:
+        text = content.decode(encoding) if encoding else _narrow_text(content)
+    except LookupError:
+        raise ValueError(f'"{encoding}" is not a text encoding; try "cp1250" or "utf-8"') from None
+    except UnicodeError:
+        raise ValueError(f"the file is not text in {encoding}; save it as UTF-8") from None
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise ValueError("the file is not text; save it as UTF-8")
-    return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise ValueError(f"line {line}: a zero byte shows that this is not plain text; save it as UTF-8")
+    return re.sub(r"\r\r\n|\r\n?", "\n", text) if "\r" in text else text
 
 
-def _candidates(content: bytes) -> list[str]:
+def _wide_encoding(content: bytes) -> str | None:
     if marked := [name for mark, name in _MARKS if content.startswith(mark)]:
-        return marked[:1]
+        return marked[0]
     # Mostly ASCII, as these files are, UTF-16 shows as a zero in every other byte.
     start = content[:400]
-    for zeros, name in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
-        if zeros.count(0) > len(zeros) / 2:
-            return [name]
-    return ["utf-8", "cp1252", "latin-1"]
+    for half, name in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
+        if half.count(0) > len(half) / 2:
+            return name
+    return None
+
+
+def _narrow_text(content: bytes) -> str:
+    """UTF-8, in which stray bytes are Windows-1252; or another code page, if whole words are stray."""
+    text = content.decode("utf-8", "surrogateescape")
+    if text.isascii() or not re.search("[\udc80-\udcff]", text):
+        return text
+    if re.search("[\udc80-\udcff]{4}", text):
+        from charset_normalizer import from_bytes
+
+        if match := from_bytes(content[:100_000], cp_isolation=_OTHER_CODE_PAGES).best():
+            return content.decode(match.encoding, "replace")
+    return text.translate(_STRAY_BYTES)
+
+
+def located(file: Path | str, message: str) -> str:
+    """A message, which may begin with its line, after the name of its file."""
+    return f"{file}{', ' if message.startswith('line ') else ': '}{message}"

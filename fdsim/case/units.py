@@ -148,6 +148,12 @@ def _named(name: str) -> Unit:
     return Unit(size, Dimension(int(powers.get("[length]", 0)), int(powers.get("[time]", 0))))
 
 
+def is_common(text: str) -> bool:
+    """Whether a text is made only of the names of common units."""
+    names = re.findall(r"[A-Za-z]+", text)
+    return bool(names) and all(name.lower() in _COMMON for name in names)
+
+
 def _product(text: str, position: int) -> tuple[Unit, int]:
     """Multiply out factors from `position` on, and say where they end."""
     unit = _ONE

@@ -11,7 +11,7 @@ from fdsim.case.gridded import raster
 from fdsim.case.schema import ZONE_PROPERTIES, Zone
 from fdsim.case.section import Invalid, Key, Problem
 from fdsim.case.sources import GriddedSource
-from fdsim.model import Array, Box, FixedHead, Leaky, Model, Property, Range, Region, Roof, Side
+from fdsim.model import Array, Box, FixedHead, Leaky, Model, Property, Range, Raster, Region, Roof, Side
 from fdsim.shapes.geometry import Geometry
 
 _SIDES: dict[str, tuple[int, Literal[0, -1]]] = {
@@ -142,4 +142,21 @@ def _region(key: Key, zone: Zone, geometry: Geometry, case: Case) -> Region:
         if zone.transmissivity is not None:
             values |= {name: values[name] or zone.transmissivity / thickness for name in list(values)[:3]}
     along_x, along_y, along_z, storage = values.values()
+    for value in values.values():
+        if isinstance(value, Raster):
+            box = _covered(key, box, value)
     return Region(zone.name, box, (along_x, along_y, along_z), storage)
+
+
+def _covered(key: Key, box: Box, values: Raster) -> Box:
+    """The part of a zone's box that a gridded file has values for."""
+    ranges = []
+    for name, (low, high), edges in zip("xyz", box, values.edges, strict=True):
+        first, last = float(edges[0]), float(edges[-1])
+        if max(low, first) >= min(high, last):
+            message = f"its mesh runs {span((first, last))} in {name}, and the zone {span((low, high))}"
+            raise Invalid(
+                [(key, f"{message}; give the mesh in the shape's coordinates and the case's units")]
+            )
+        ranges.append((max(low, first), min(high, last)))
+    return ranges[0], ranges[1], ranges[2]

@@ -138,7 +138,7 @@ class Placer:
     def _crossing(self, key: Key, start: Array, direction: Array, within: Range) -> tuple[Array, Array]:
         """The part of the line `start + s direction`, s `within` a range, that lies between the z sides."""
         bottom, top = self.model.box[2]
-        if abs(direction[2]) <= self.geometry.rounding(0.0):
+        if abs(direction[2]) * (within[1] - within[0]) <= self.geometry.rounding(0.0):
             return start + within[0] * direction, start + within[1] * direction
         enters, leaves = sorted((z - start[2]) / direction[2] for z in (bottom, top))
         if max(enters, within[0]) >= min(leaves, within[1]):

@@ -1,0 +1,283 @@
+"""Finds the readings among the rows of a data file, and the headings of their columns."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from fdsim.case import units
+from fdsim.case.cells import Column, Kind, is_blank, kind_of
+from fdsim.case.rows import WHITESPACE, Rows, split
+from fdsim.case.section import suggestion
+
+TIME_WORDS = (
+    *("elapsed", "time", "t", "start", "timestamp", "datetime", "date"),
+    *("seconds", "sec", "minutes", "min", "hours", "days", "zeit", "tijd", "temps", "tiempo", "datum"),
+)
+_PREAMBLE_ROWS = 2000
+_UNIT_SUFFIX = re.compile(r"[(\[]\s*([^()\[\]]+?)\s*[)\]]")
+
+
+class Heading(NamedTuple):
+    text: str
+
+    @property
+    def words(self) -> list[str]:
+        """Of the name, without its unit."""
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _UNIT_SUFFIX.sub(" ", self.text))
+        return re.findall(r"[^\W_]+", unicodedata.normalize("NFC", spaced).casefold())
+
+    def is_named(self, name: str) -> bool:
+        other = Heading(name)
+        return "".join(self.words) == "".join(other.words) and not _UNIT_SUFFIX.search(name)
+
+    @property
+    def bracketed(self) -> list[str]:
+        return _UNIT_SUFFIX.findall(self.text)
+
+    def unit(self, dimension: units.Dimension) -> str | None:
+        """The unit in "time (min)", "depth [ft bgl]", "rate_m3_h" or "minutes", if it has that dimension."""
+        words = re.split(r"[\s_,]+", self.text.strip())
+        guesses = [word for text in self.bracketed for word in text.split()[:1]]
+        if len(self.text) > 2:  # alone, s is drawdown and h is head
+            guesses += [
+                words[-1],
+                "/".join(word for word in words[-3:] if word != "per"),
+                "/".join(words[-2:]),
+            ]
+            guesses += [
+                self.text.partition("/")[2],
+                re.sub(r"^(m3|l)p?(s|h|d)$", r"\1/\2", words[-1].lower()),
+            ]
+        for text in [*self.bracketed, *filter(units.is_common, guesses)]:
+            with suppress(ValueError):
+                units.parse_unit(text, dimension)
+                return text
+        return None
+
+
+class Table:
+    """The block of readings in a file. Titles, preambles and closing lines around it are set aside."""
+
+    def __init__(self, rows: Rows) -> None:
+        self.delimiter = rows.delimiter
+        sample = rows.cells[:: len(rows.cells) // 300 + 1] + rows.cells[-5:]
+        readings = [kinds for row in sample if sum(map(bool, kinds := tuple(map(kind_of, row)))) > 1]
+        if not readings:
+            raise ValueError("no row holds two values; give two columns, such as time and drawdown")
+        self.kinds = _column_kinds(readings)
+        self._lead = next(index for index, kind in enumerate(self.kinds) if kind)
+        self._width = _commonest(map(len, readings))
+        first = self._first_reading(rows)
+        self.headings, first = self._find_headings(rows, first)
+        self._rows, self._lines = rows.cells[first:], rows.lines[first:]
+
+    def find(self, key: str, given: str | int) -> int:
+        """The column that the user named or numbered under `key`."""
+        if isinstance(given, int):
+            if given > len(self.kinds):
+                raise ValueError(f"{key} = {given}, but the readings have only {len(self.kinds)} columns")
+            return given - 1
+        texts = [heading.text for heading in self.headings]
+        found = [index for index, text in enumerate(texts) if _folded(text) == _folded(given)]
+        found = found or [index for index, heading in enumerate(self.headings) if heading.is_named(given)]
+        if len(found) > 1:
+            raise ValueError(
+                f'several columns are named "{given}"; give {key} as a number, such as {found[0] + 1}'
+            )
+        if not found:
+            hint = (
+                suggestion(given, filter(None, texts))
+                if any(texts)
+                else "there are no headings, so give its number"
+            )
+            raise ValueError(f'{key} = "{given}" names no column; {hint}')
+        return found[0]
+
+    def headed(self, words: Sequence[str], among: Iterable[int]) -> list[int]:
+        """The columns whose headings hold the first of the words that any holds."""
+        among = list(among)
+        for word in words:
+            # A single letter is a symbol only at the start: in "time_s" it is a unit.
+            found = [i for i in among if word in self.headings[i].words[: 1 if len(word) == 1 else None]]
+            if found:
+                return found
+        return []
+
+    def only(self, key: str, candidates: list[int], what: str) -> int:
+        """The one candidate, or an error that names the key that would settle it."""
+        if len(candidates) == 1:
+            return candidates[0]
+        if not candidates:
+            raise ValueError(f"no column holds {what}; check the file, or name one with {key}")
+        names = [f'"{self.headings[i].text}"' if self.headings[i].text else str(i + 1) for i in candidates]
+        raise ValueError(
+            f"columns {', '.join(names[:20])} could each hold {what}; choose with {key} = {names[0]}"
+        )
+
+    def of_kind(self, *kinds: Kind) -> list[int]:
+        return [index for index, kind in enumerate(self.kinds) if kind in kinds]
+
+    def columns(self, keys: Sequence[int], value: int, notes: list[str]) -> list[Column]:
+        """The key columns and then the value's, from the rows that have a reading."""
+        end = len(self._rows)
+        while end and self._is_closing(self._rows[end - 1], keys[0], value):
+            end -= 1
+        if any(re.search(r"\d", "".join(row)) for row in self._rows[end:]):
+            notes.append(
+                f"line {self._lines[end]}: the text from here to the end was taken as a closing remark"
+            )
+        rows, lines, blank = [], [], []
+        width, last, heading = self._width, max(*keys, value), self.headings[value].text
+        for row, line in zip(self._rows[:end], self._lines, strict=False):
+            if len(row) != width or len(row) <= last:
+                row = self._padded(row, line, keys, value)
+            if row[value] == heading and heading:
+                continue  # the headings stand again where two downloads were joined
+            if not is_blank(row[value]):
+                rows.append(row)
+                lines.append(line)
+            elif kind_of(row[keys[0]]) or all(map(is_blank, row)):
+                blank.append(line)
+            else:
+                raise _stray(row, line)
+        note_left_out(blank, "no reading", notes)
+        if not rows:
+            raise ValueError(f"column {value + 1} holds no readings; name another with column")
+        return [Column([row[index] for row in rows], lines) for index in (*keys, value)]
+
+    def _padded(self, row: list[str], line: int, keys: Sequence[int], value: int) -> list[str]:
+        """A row of unusual width, unless its cells may have slipped into the wrong columns."""
+        if not any(map(kind_of, row)) and not all(map(is_blank, row)) and row[0] != self.headings[0].text:
+            raise _stray(row, line)
+        named = max((index + 1 for index, heading in enumerate(self.headings) if heading.text), default=0)
+        extra = row[max(named, self._width) :]
+        short = len(keys) + self._lead < len(row) < sum(map(bool, self.kinds[: self._width]))
+        if (extra and kind_of(extra[0])) or (short and self.delimiter == WHITESPACE):
+            raise ValueError(
+                f"line {line}: has {len(row)} cells where other rows have {self._width}, so its columns are "
+                "in doubt; write NA for a missing value, and no comma inside a number"
+            )
+        return row + [""] * (max(*keys, value) + 1 - len(row))
+
+    def _is_closing(self, row: list[str], key: int, value: int) -> bool:
+        first, second = (row[index] if index < len(row) else "" for index in (key, value))
+        if kind_of(first):
+            return second.isalpha() and not is_blank(second) and self.delimiter == WHITESPACE and len(row) > 2
+        return not (kind_of(second) and (is_blank(first) or re.match(r".?\d", first)))
+
+    def _first_reading(self, rows: Rows) -> int:
+        wanted = self.kinds[self._lead]
+        alike = ("date", "timestamp") if wanted in ("date", "timestamp") else (wanted,)
+        for index, row in enumerate(rows.cells):
+            kinds = list(map(kind_of, row))
+            if sum(map(bool, kinds)) > 1 and len(row) > self._lead and kinds[self._lead] in alike:
+                # A line of a preamble may look like a reading, but the headings come after it.
+                later = enumerate(rows.cells[index + 1 : index + 30], start=index + 1)
+                if (
+                    kinds == self.kinds[: len(kinds)]
+                    and len(row) == self._width
+                    and self._runs_on(rows, index)
+                ):
+                    return index
+                if not any(self._names_time(row) for _, row in later) or any(
+                    map(self._names_time, rows.cells[max(index - 3, 0) : index])
+                ):
+                    return index
+        return 0
+
+    def _runs_on(self, rows: Rows, index: int) -> bool:
+        return all(any(map(kind_of, row)) for row in rows.cells[index + 1 : index + 3])
+
+    def _names_time(self, row: list[str]) -> bool:
+        named = any(word in TIME_WORDS for cell in row for word in Heading(cell).words[:3])
+        return named and len(row) >= min(self._width, 2) and not any(map(kind_of, row))
+
+    def _find_headings(self, rows: Rows, first: int) -> tuple[list[Heading], int]:
+        """The headings, and the row after them: the first reading's, or an earlier one with a slip in it."""
+        line = rows.lines[first]
+        start = max(first - _PREAMBLE_ROWS, 0)
+        above = {rows.lines[index]: rows.cells[index] for index in range(start, first)}
+        above |= {
+            n: split(text, self.delimiter or WHITESPACE) for n, text in rows.comments.items() if n < line
+        }
+        fitting = {n: names for n in sorted(above)[-30:] if (names := self._as_headings(above[n]))}
+        plain = [n for n in fitting if n not in rows.comments and not all(map(_is_unit, fitting[n]))]
+        timed = [n for n in fitting if self._names_time(fitting[n]) and not all(map(_is_unit, fitting[n]))]
+        chosen = max([n for n in timed if n in plain] or timed or plain or fitting, default=None)
+        names = fitting[chosen] if chosen else []
+        if chosen and (below := fitting.get(chosen + 1)) and any(map(_is_unit, filter(None, below))):
+            below = [cell.strip("()[]") for cell in below] + [""] * len(names)
+            names = [f"{name} ({unit})" if unit else name for name, unit in zip(names, below, strict=False)]
+        while first and rows.lines[first - 1] > (chosen or 0):
+            row = rows.cells[first - 1]
+            lead = row[self._lead] if self._lead < len(row) else ""
+            slipped = (
+                len(row) <= self._width and re.fullmatch(r".{0,2}\d\S*(?: \S+)?|", lead) and len(row) > 1
+            )
+            if not (any(map(kind_of, row)) and (chosen in timed or slipped)):
+                break
+            first -= 1
+        self.kinds += [None] * (len(names) - len(self.kinds))
+        return [Heading(name[:200]) for name in names + [""] * (len(self.kinds) - len(names))], first
+
+    def _as_headings(self, row: list[str]) -> list[str] | None:
+        """One name for each column, if the row can be split so."""
+        if self.delimiter != WHITESPACE:
+            if len(row) == 1:  # in a comment, names may be parted otherwise than the readings are
+                row = next((names for names in _splits(row[0]) if len(names) == self._width), row)
+            numeric = len(row) > self._lead and re.match(r".?\d", row[self._lead]) and any(map(kind_of, row))
+            worded = sum(kind_of(cell) is None for cell in row if cell)
+            enough = worded > 1 or (worded and row[0].lower() in TIME_WORDS[:3])
+            return row if len(row) > 1 and enough and not numeric else None
+        if any(map(kind_of, row)):
+            return None
+        dated = self.kinds[self._lead : self._lead + 2] == ["date", "clock"]
+        for names in [row, *_splits(" ".join(row))][::-1]:
+            if len(names) == self._width or (len(names) == len(self.kinds)):
+                return names
+            if dated and len(names) == self._width - 1:  # one name over a date and its time
+                return [*names[: self._lead + 1], *names[self._lead :]]
+        return None
+
+
+def _splits(text: str) -> list[list[str]]:
+    """Ways to part a line of headings, the surest last. A unit in brackets stays with its name."""
+    patterns = (r"\s+(?![\s(\[])(?![^(\[]*[)\]])", r"(?<=[)\]])\s+", r"\s*[,;|\t]\s*")
+    return [re.split(pattern, text[:2000].strip()) for pattern in patterns]
+
+
+def _is_unit(cell: str) -> bool:
+    return not cell or units.is_common(cell.strip("()[]"))
+
+
+def _folded(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def _commonest(values: Iterable[int]) -> int:
+    return Counter(values).most_common(1)[0][0]
+
+
+def _column_kinds(readings: list[tuple[Kind | None, ...]]) -> list[Kind | None]:
+    """What each column mostly holds. A column of readings may be empty in most rows."""
+    kinds: list[Kind | None] = []
+    for index in range(max(map(len, readings))):
+        counts = Counter(row[index] for row in readings if index < len(row) and row[index])
+        [(kind, count)] = counts.most_common(1) or [(None, 0)]
+        kinds.append(kind if count > len(readings) / 10 else None)
+    return kinds if any(kinds) else list(readings[0])
+
+
+def _stray(row: list[str], line: int) -> ValueError:
+    text = " ".join(row)[:60]
+    return ValueError(f'line {line}: "{text}" stands among the readings; start it with # to leave it out')
+
+
+def note_left_out(lines: Sequence[int], reason: str, notes: list[str]) -> None:
+    if len(lines):
+        listed = ", ".join(map(str, lines[:5])) + (", ..." if len(lines) > 5 else "")
+        rows = f"{len(lines):,} rows (lines {listed})" if len(lines) > 1 else f"1 row (line {listed})"
+        notes.append(f"left out {rows} with {reason}")
