@@ -55,12 +55,16 @@ class Site:
         return tuple(self._intake(number) for number in range(len(self.model.wells)))
 
     @cached_property
+    def changes(self) -> Array:
+        """Every time at which a well starts or changes."""
+        return np.unique(np.concatenate([well.schedule.starts for well in self.model.wells]))
+
+    @cached_property
     def lags(self) -> tuple[float, float]:
         """The shortest and longest time from a change of pumping to an output. Infinite if steady."""
-        times = self.model.times
+        times, changes = self.model.times, self.changes
         if times is None:
             return inf, inf
-        changes = np.unique(np.concatenate([well.schedule.starts for well in self.model.wells]))
         felt = times[times > changes[0]]
         if not len(felt):
             return 1.0, 1.0  # nothing has happened yet, so any span will do

@@ -18,13 +18,11 @@ class StageFailure(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """`points` is the drawdown at each point, `yields` the rate from each store, and `dry` is by point."""
+    """`yields` is the rate from each store."""
 
     contents: Array
-    points: Array
     yields: Array
     draw: Draw
-    dry: Array | None = None
 
 
 class Aquifer(Protocol):
@@ -34,6 +32,12 @@ class Aquifer(Protocol):
         """Prepare for stages at this shift from these contents, and connect the pumps."""
 
     def stage(self, history: Array, guess: Array, pumps: Pumps, earlier_level: Array) -> Stage: ...
+
+    def read(self, contents: Array) -> tuple[Array, Array]:
+        """The drawdown at each point, and whether the point is dry."""
+
+    def gauge(self, contents: Array) -> Array:
+        """The drawdown at each point, roughly, and linear in the contents."""
 
     def stop(self, time: float, contents: Array, change: Array) -> Stop | None:
         """Whether the model has come to its end, given the contents and their rate of change."""

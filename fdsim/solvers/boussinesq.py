@@ -7,11 +7,11 @@ slope act on s itself.
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from fdsim.assembly.equations import Equations
 from fdsim.assembly.system import System, elastic
 from fdsim.model import Array
-from fdsim.solvers.free_surface import Balance
 from fdsim.solvers.pumps import saturated_drawdown
 
 
@@ -31,24 +31,26 @@ class BoussinesqSurface:
         peclet = np.maximum(np.abs(grid.site.swelling * np.diff(grid.axes[0].nodes)), 1e-4)[:, None, None]
         downstream = 1 / peclet - 1 / np.expm1(peclet)
         self.upper = downstream if grid.site.swelling > 0 else 1 - downstream
-        readers = equations.probes.matrix(scale=grid.drift)
-        self.readers, self.wall_readers = readers[: len(equations.points)], readers[len(equations.points) :]
+        self.probes, self.count = equations.probes.matrix(scale=grid.drift), len(equations.points)
 
     def begin_stage(self, shift: float, history: Array) -> None:
         self.shift, self.history = shift, history.reshape(self.whole.shape)
 
-    def balance(self, unknown: Array) -> Balance:
+    def balance(self, unknown: Array) -> tuple[Array, list[float]]:
         potential = np.minimum(unknown * self.drift, self.thickness / 2)
         drawdown = saturated_drawdown(potential, self.thickness)
-        drained = self.storage * drawdown
-        rates = [] if self.is_steady else [self.shift * (drained - self.history)]
+        self.drained = self.storage * drawdown
+        rates = [] if self.is_steady else [self.shift * (self.drained - self.history)]
         rates += [store.weights * unknown for store in self.boundaries]
         demand = self.whole.outflow(unknown) + sum(rates)
         excess = drawdown - potential
         carried = self.carriage * (excess[:-1] + self.upper * np.diff(excess, axis=0))
         demand[:-1] += carried
         demand[1:] -= carried
-        return Balance(drained.ravel(), demand, [rate.sum() for rate in rates])
+        return demand, [rate.sum() for rate in rates]
+
+    def finish_stage(self, unknown: Array) -> Array:
+        return self.drained.ravel()
 
     def linearised(self, unknown: Array, exact: bool) -> System:
         if not exact or self.is_steady:
@@ -57,11 +59,12 @@ class BoussinesqSurface:
         storage = replace(self.whole.stores[0], weights=self.storage * self.drift / np.maximum(wet, 0.05))
         return replace(self.whole, stores=(storage, *self.boundaries))
 
-    def read(self, unknown: Array) -> tuple[Array, Array, None]:
-        return np.zeros(0), saturated_drawdown(self.readers @ unknown.ravel(), self.thickness), None
+    def readers(self, unknown: Array) -> sparse.csr_array:
+        return self.probes
 
-    def walls(self, unknown: Array) -> Array:
-        return self.wall_readers
+    def read(self, unknown: Array, contents: Array) -> tuple[Array, Array]:
+        potential = (self.probes @ unknown.ravel())[: self.count]
+        return saturated_drawdown(potential, self.thickness), np.zeros(self.count, dtype=bool)
 
     def stop(self, time: float, unknown: Array, change: Array) -> None:
         return None

@@ -45,6 +45,8 @@ class Ladder:
         last = list(self.traces)[-3:]
         used = list(self.traces)[:1] if layout.is_explicit else last
         reached = min(self.traces[refinement].drawdown.shape[1] for refinement in {*last, *used})
+        if (stop := self._stop(used, last)) and times is not None:
+            reached = min(reached, int(np.searchsorted(times, stop.time, side="right")))
 
         def on(refinements: list[int], name: str) -> list[Array]:
             return [getattr(self.traces[refinement], name)[:, :reached] for refinement in refinements]
@@ -81,7 +83,7 @@ class Ladder:
             ),
             recipe=Recipe(layout.cell_counts, layout.reach, tuple(used), self.time_tolerance),
             warnings=self._warnings(self.traces[used[-1]]),
-            stop=self._stop(used, last),
+            stop=stop,
         )
 
     def _budget(self, rate: Array, volume: Array) -> Budget:
@@ -91,8 +93,12 @@ class Ladder:
         return Budget(names, members @ rate, members @ volume)
 
     def _stop(self, used: list[int], last: list[int]) -> Stop | None:
-        stops = [stop for refinement in last if (stop := self.traces[refinement].stop)]
-        return self.traces[used[-1]].stop or (stops[-1] if stops else None)
+        """Its time is extrapolated like everything else, if every grid came to it."""
+        stops = {refinement: stop for refinement in {*last, *used} if (stop := self.traces[refinement].stop)}
+        if not stops.keys() >= set(used):
+            return stops[max(stops)] if stops else None
+        time = extrapolate(used[-2:], [np.array(stops[refinement].time) for refinement in used[-2:]])
+        return Stop(float(time), stops[used[-1]].reason)
 
     def _warnings(self, trace: Trace) -> tuple[str, ...]:
         site, warnings = self.layout.site, []

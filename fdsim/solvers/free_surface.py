@@ -6,31 +6,23 @@ worth the name.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
+from scipy import sparse
 
 from fdsim.assembly.equations import Equations
 from fdsim.assembly.system import System
 from fdsim.model import Array
 from fdsim.solvers.aquifer import Stage, StageFailure
 from fdsim.solvers.direct import DirectSolver
-from fdsim.solvers.pumps import Pumps
+from fdsim.solvers.pumps import Draw, Pumps
 from fdsim.solvers.solution import Stop
 
 _MOST_ITERATIONS = 40
 _TOO_SLOW = 14  # iterations, after which the preconditioner is made from the grid as it really is
 _IMBALANCE = 5e-8
-
-
-@dataclass(frozen=True, eq=False)
-class Balance:
-    """`demand` is what each node needs from the wells, and `yields` the rate from each store but the held."""
-
-    contents: Array
-    demand: Array
-    yields: list[float]
 
 
 class Surface(Protocol):
@@ -40,16 +32,20 @@ class Surface(Protocol):
 
     def begin_stage(self, shift: float, history: Array) -> None: ...
 
-    def balance(self, unknown: Array) -> Balance: ...
+    def balance(self, unknown: Array) -> tuple[Array, list[float]]:
+        """What each node needs from the wells, and the rate from each store but the fixed heads."""
 
     def linearised(self, unknown: Array, exact: bool) -> System:
         """A linear aquifer like this one. The same object comes back for as long as it will do."""
 
-    def read(self, unknown: Array) -> tuple[Array, Array, Array | None]:
-        """The contents that follow from the unknown alone, drawdown at the points, and which are dry."""
+    def finish_stage(self, unknown: Array) -> Array:
+        """The contents, given that the last balance was of this, the solution."""
 
-    def walls(self, unknown: Array) -> Array:
-        """The ports' probes, [port, node]."""
+    def readers(self, unknown: Array) -> sparse.csr_array:
+        """The probes of the points and of the ports, where they now lie."""
+
+    def read(self, unknown: Array, contents: Array) -> tuple[Array, Array]:
+        """The drawdown at each point, and whether the point is dry."""
 
     def stop(self, time: float, unknown: Array, change: Array) -> Stop | None: ...
 
@@ -69,10 +65,18 @@ class FreeSurfaceAquifer:
         self.drift = np.repeat(equations.grid.drift, self.nodes // len(equations.grid.drift))
         self.resistance = np.diag([port.resistance for port in equations.ports])
         self.inflow, self.turnover = np.zeros(len(equations.ports)), 0.0
-        self.exact, self.linear = False, None
+        self.exact = False
+        self.linear: System | None = None
+        self.readers: sparse.csr_array = None
 
     def field(self, contents: Array) -> Array:
         return contents[: self.nodes].reshape(self.equations.grid.shape)
+
+    def read(self, contents: Array) -> tuple[Array, Array]:
+        return self.surface.read(self.field(contents), contents[self.nodes :])
+
+    def gauge(self, contents: Array) -> Array:
+        return (self.readers @ contents[: self.nodes])[: len(self.equations.points)]
 
     def stop(self, time: float, contents: Array, change: Array) -> Stop | None:
         return self.surface.stop(time, self.field(contents), self.field(change))
@@ -86,7 +90,8 @@ class FreeSurfaceAquifer:
                 DirectSolver(replace(self.equations.restrict(linear), bores=None)),
             )
         self.shift, self.solve = shift, self._factor(shift)
-        self.walls = self.surface.walls(unknown)
+        if (readers := self.surface.readers(unknown)) is not self.readers:
+            self.readers, self.walls = readers, readers[len(self.equations.points) :]
         self.responses = np.array([self._precondition(source) for source in self.sources])
         self.impedance = self.walls @ self.responses.T
         pumps.connect(self.impedance + self.resistance, shift)
@@ -108,52 +113,51 @@ class FreeSurfaceAquifer:
     def stage(self, history: Array, guess: Array, pumps: Pumps, earlier_level: Array) -> Stage:
         self.surface.begin_stage(self.shift, history[self.nodes :])
         unknown, inflow = guess[: self.nodes], self.inflow
-        mixer = _Anderson()
+        mixer = _Anderson(self.nodes + len(inflow), self.nodes)
         for iteration in range(_MOST_ITERATIONS):
             self.exact |= iteration == _TOO_SLOW
-            balance = self.surface.balance(self.field(unknown))
-            demand = balance.demand.ravel()
-            correction = self._precondition(inflow @ self.sources - demand)
+            demand, yields = self.surface.balance(self.field(unknown))
+            surplus = inflow @ self.sources - demand.ravel()
+            correction = self._precondition(surplus)
             draw = pumps.draw(self.walls @ (unknown + correction) - self.impedance @ inflow, earlier_level)
-            correction += (draw.inflow - inflow) @ self.responses
-            surplus = draw.inflow @ self.sources - demand
-            yields = np.concatenate([balance.yields, self.held @ surplus])
-            turnover = max(np.abs(draw.inflow).sum(), np.abs(draw.pumped).sum(), self.turnover)
-            drawdown = np.abs(unknown * self.drift)
-            scaled = correction * self.drift / (drawdown + drawdown.max() / 100 + 1e-300)
-            if (
-                np.abs(scaled).max() <= self.tolerance / 30
-                and abs(surplus @ self.is_free) <= _IMBALANCE * turnover
-            ):
+            if (change := draw.inflow - inflow).any():
+                correction += change @ self.responses
+                surplus += change @ self.sources
+            misfit = correction * self.drift
+            if self._is_balanced(surplus, draw) and self._is_settled(unknown, misfit):
                 self.inflow, self.turnover = draw.inflow, max(self.turnover, np.abs(draw.inflow).sum() / 10)
-                rest, points, dry = self.surface.read(self.field(unknown))
-                return Stage(np.concatenate([unknown, balance.contents, rest]), points, yields, draw, dry)
-            mixed = mixer.mix(np.concatenate([unknown + correction, draw.inflow]), correction * self.drift)
+                contents = np.concatenate([unknown, self.surface.finish_stage(self.field(unknown))])
+                return Stage(contents, np.concatenate([yields, self.held @ surplus]), draw)
+            mixed = mixer.mix(np.concatenate([unknown + correction, draw.inflow]), misfit)
             unknown, inflow = mixed[: self.nodes], mixed[self.nodes :]
-        raise StageFailure(
-            "The equations of the moving water table have no solution that can be followed further."
-        )
+        raise StageFailure("The moving water table cannot be followed any further.")
+
+    def _is_balanced(self, surplus: Array, draw: Draw) -> bool:
+        turnover = max(np.abs(draw.inflow).sum(), np.abs(draw.pumped).sum(), self.turnover)
+        return bool(abs(surplus @ self.is_free) <= _IMBALANCE * turnover)
+
+    def _is_settled(self, unknown: Array, misfit: Array) -> bool:
+        drawdown = np.abs(unknown * self.drift)
+        return bool((np.abs(misfit) <= self.tolerance / 10 * (drawdown + drawdown.max() / 100)).all())
 
 
 class _Anderson:
-    """The combination of the last few iterates whose corrections cancel best (Anderson 1965)."""
+    """The combination of the last few iterates whose misfits cancel best (Anderson 1965)."""
 
     DEPTH = 6
 
-    def __init__(self) -> None:
-        self.iterates: list[Array] = []
-        self.corrections: list[Array] = []
+    def __init__(self, size: int, misfit_size: int) -> None:
+        self.iterates, self.misfits = np.empty((self.DEPTH, size)), np.empty((self.DEPTH, misfit_size))
+        self.count = 0
 
-    def mix(self, iterate: Array, correction: Array) -> Array:
-        earlier, differences = (
-            self.iterates[-self.DEPTH :],
-            correction - np.array(self.corrections[-self.DEPTH :] or 0.0),
-        )
-        self.iterates.append(iterate)
-        self.corrections.append(correction)
-        if not earlier:
-            return iterate
-        gram = differences @ differences.T
-        gram += np.diag(1e-12 * gram.diagonal() + 1e-300)
-        weights = np.linalg.solve(gram, differences @ correction)
-        return (1 - weights.sum()) * iterate + weights @ earlier
+    def mix(self, iterate: Array, misfit: Array) -> Array:
+        known, mixed = min(self.count, self.DEPTH), iterate
+        if known:
+            differences = misfit - self.misfits[:known]
+            gram = differences @ differences.T
+            gram.flat[:: known + 1] = gram.diagonal() * (1 + 1e-12) + 1e-300
+            weights = np.linalg.solve(gram, differences @ misfit)
+            mixed = (1 - weights.sum()) * iterate + weights @ self.iterates[:known]
+        self.iterates[self.count % self.DEPTH], self.misfits[self.count % self.DEPTH] = iterate, misfit
+        self.count += 1
+        return mixed

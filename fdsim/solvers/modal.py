@@ -30,7 +30,13 @@ class ModalAquifer:
         carried = history.reshape(self.shape) * self.carry
         draw = pumps.draw(self.walls @ carried.ravel(), earlier_level)
         contents = (carried + draw.inflow[:, None] * self.gain).ravel()
-        return Stage(contents, self.points @ contents, self.yields @ contents, draw)
+        return Stage(contents, self.yields @ contents, draw)
+
+    def read(self, contents: Array) -> tuple[Array, Array]:
+        return self.gauge(contents), np.zeros(len(self.points), dtype=bool)
+
+    def gauge(self, contents: Array) -> Array:
+        return self.points @ contents
 
     def stop(self, time: float, contents: Array, change: Array) -> None:
         return None

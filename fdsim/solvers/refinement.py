@@ -20,8 +20,8 @@ from fdsim.solvers.trace import Trace
 
 Progress = Callable[[str, float], None]
 
-REFINEMENTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
-_SIDE_SHARE = 0.15  # of the tolerance, for the far edge and for time each
+REFINEMENTS = (2, 3, 4, 6, 8, 12, 16, 24, 32)
+_SIDE_SHARE = 0.25  # of the tolerance, for the far edge and time together
 _STEPPING_COST = 20  # a grid that must be stepped through time is kept this much smaller
 
 
@@ -60,24 +60,23 @@ def _refine(layout: Layout, report: Progress) -> Solution:
     report("Checking the far edge and the time error", 0.0)
     ladder = _settle(layout)
     layout, tolerance = ladder.layout, layout.numerics.tolerance
-    solution, limit = None, "no finer grid is tried"
-    for refinement in REFINEMENTS[1:]:
-        if solution is not None and (reason := _why_stop(layout, refinement)):
-            limit = reason
-            break
-        report(_stage(layout, refinement), min(refinement - 1, 3) / 4)
-        ladder.climb(refinement)
-        solution = ladder.solution()
-        if refinement >= 3 and layout.is_explicit:
-            limit = "the grid is the one given in [grid]; make it finer, or leave it out"
-            break
-        if (
-            refinement >= 4 and solution.converged
-        ):  # an estimate that leans on the coarsest grid is not trusted
-            break
-    assert solution is not None
+    estimates, limit = [], "no finer grid is tried"
+    for refinement in REFINEMENTS:
+        if refinement not in ladder.traces:
+            if refinement > 2 and (reason := _why_stop(layout, refinement, estimates)):
+                limit = reason
+                break
+            report(_stage(layout, refinement), min(refinement - 1, 3) / 4)
+            ladder.climb(refinement)
+        if refinement >= 4:  # an estimate that leans on the coarsest grid is only a last resort
+            if (solution := ladder.solution()).converged:
+                return solution
+            estimates.append(solution.error_estimate)
+    solution = ladder.solution()
     if solution.converged:
         return solution
+    if layout.is_explicit:
+        limit = "the grid is the one given in [grid]. Make it finer or wider, or leave it out"
     missed = (
         f"The estimated error, {solution.error_estimate:.1e}, misses the tolerance of {tolerance:g}: {limit}."
     )
@@ -85,29 +84,31 @@ def _refine(layout: Layout, report: Progress) -> Solution:
 
 
 def _settle(layout: Layout) -> Ladder:
-    """On the coarsest grid, move the far edge out and tighten time until neither matters."""
-    tolerance = layout.numerics.tolerance
+    """On a coarse grid, move the far edge out and tighten time until neither matters."""
+    site, tolerance = layout.site, layout.numerics.tolerance
+    # Time steps cost much the same on any small grid, so there the one that is needed anyway is used.
+    coarse = 2 if site.is_nonlinear and not layout.is_explicit and not _why_stop(layout, 4, []) else 1
     ladder = Ladder(layout, tolerance / 10)
-    for attempts_left in reversed(range(8)):
-        base = ladder.climb(1)
-        edge = timing = np.zeros(1)
-        if layout.has_far_edge:
-            wider = solve_grid(Equations(layout.grid(1, extended=True)), ladder.time_tolerance)
-            edge = _difference(layout.site, base, wider)
-        if layout.site.model.times is not None:
-            tighter = solve_grid(Equations(layout.grid(1)), ladder.time_tolerance / 10)
-            timing = _difference(layout.site, base, tighter)
-        too_long, too_near = (error.max(initial=0.0) > _SIDE_SHARE * tolerance for error in (timing, edge))
-        can_tighten = too_long and ladder.time_tolerance > max(tolerance / 500, 1e-8)
-        can_widen = too_near and not layout.is_explicit
-        if not attempts_left or not (can_tighten or can_widen):
+    for attempts_left in reversed(range(10)):
+        layout, time_tolerance = ladder.layout, ladder.time_tolerance
+        base = ladder.climb(coarse)
+        if layout.has_far_edge or site.model.times is not None:
+            better = solve_grid(Equations(layout.grid(coarse, extended=True)), time_tolerance / 8)
+            ladder.other_error = _difference(site, base, better)
+        worst = ladder.other_error.max(initial=0.0)
+        if worst <= _SIDE_SHARE * tolerance or not attempts_left:
             break
-        if can_tighten:
-            ladder = Ladder(layout, ladder.time_tolerance / 10)
+        timing = worst if not layout.has_far_edge else 0.0
+        if layout.has_far_edge and site.model.times is not None:
+            timing = _difference(
+                site, base, solve_grid(Equations(layout.grid(coarse)), time_tolerance / 8)
+            ).max()
+        if timing > worst / 2 and time_tolerance > tolerance / 2000:
+            ladder = Ladder(layout, time_tolerance / 8)
+        elif timing <= worst / 2 and not layout.is_explicit:
+            ladder = Ladder(replace(layout, reach=layout.reach * 8), time_tolerance)
         else:
-            layout = replace(layout, reach=layout.reach * 8)
-            ladder = Ladder(layout, ladder.time_tolerance)
-    ladder.other_error = edge + timing
+            break
     return ladder
 
 
@@ -123,7 +124,11 @@ def _stage(layout: Layout, refinement: int) -> str:
     return f"Solving for {layout.node_count(refinement):,} unknowns"
 
 
-def _why_stop(layout: Layout, refinement: int) -> str | None:
+def _why_stop(layout: Layout, refinement: int, estimates: list[float]) -> str | None:
+    if layout.is_explicit and refinement > 3:
+        return "the grid is the user's"
+    if len(estimates) > 2 and estimates[-1] > estimates[-3] / 1.5:
+        return "finer grids no longer lower it"
     most = layout.numerics.max_unknowns // _STEPPING_COST
     if layout.site.is_nonlinear and layout.node_count(refinement) > most:
         return f"a moving water table is refined up to numerics.max_unknowns / {_STEPPING_COST}, or {most:,}"

@@ -8,6 +8,7 @@ released water from one node's account to the next, so the total changes only by
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from fdsim.assembly.deformed import Deformable
 from fdsim.assembly.equations import Equations
@@ -17,7 +18,6 @@ from fdsim.grid.retreat import Retreat
 from fdsim.model import Array, WaterTable
 from fdsim.solvers.aquifer import StageFailure
 from fdsim.solvers.exponentials import Exponentials
-from fdsim.solvers.free_surface import Balance
 from fdsim.solvers.solution import Stop
 from fdsim.solvers.wall_rock import WallRock
 
@@ -37,6 +37,9 @@ class RetreatingSurface:
         self.bores = 0.0 if self.whole.bores is None else self.whole.bores
         self.probes = equations.probes
         self.line_depths = self.retreat.anchor(self.probes.y)
+        self.riding = np.isin(
+            self.probes.owner, [n for n, p in enumerate(equations.points) if p.on_water_table]
+        )
         self.rock = None
         if exponentials and any(isinstance(store.law, WallLaw) for store in self.whole.stores):
             self.rock = WallRock(equations, exponentials, self.retreat, self.per_drawdown)
@@ -45,21 +48,21 @@ class RetreatingSurface:
         self.level_gap, self.level_system = 0.0, self.whole
 
     def begin_stage(self, shift: float, history: Array) -> None:
-        released, retreat, rock = np.split(history, self.splits)
-        self.shift, self.released = shift, released.reshape(self.whole.shape)
-        self.earlier_retreat = retreat.reshape(self.section_storage.shape)
+        nodes, end = self.splits
+        self.shift, self.earlier_released = shift, history[:nodes].reshape(self.whole.shape)
+        self.earlier_retreat = history[nodes:end].reshape(self.section_storage.shape)
         if self.rock:
-            self.rock.begin_stage(shift, rock)
+            self.rock.begin_stage(shift, history[end:])
 
-    def balance(self, unknown: Array) -> Balance:
+    def balance(self, unknown: Array) -> tuple[Array, list[float]]:
         retreat = self.per_drawdown * unknown[0]
         if not (retreat < self.retreat.depth * (1 - _LAST_GAP / 10)).all():
             raise StageFailure(self._reason(retreat))
         positions, mobility = self.retreat.move(self.x, retreat)
         conductances, storage = self.cells.assemble(positions)
         demand = replace(self.whole, conductances=conductances).outflow(unknown)
-        released = (storage - self.bores) * unknown
-        released[0] += self.section_storage * retreat * unknown[0] / 2
+        self.released = (storage - self.bores) * unknown
+        self.released[0] += self.section_storage * retreat * unknown[0] / 2
         change = retreat - self.earlier_retreat
         yields = []
         for store in self.whole.stores:
@@ -69,7 +72,7 @@ class RetreatingSurface:
             elif store.law is steady:
                 rate = store.weights * unknown * _widths(positions) / self.widths
             elif store is self.whole.stores[0]:
-                rate = self.shift * (released - self.released)
+                rate = self.shift * (self.released - self.earlier_released)
             else:
                 rate = store.weights * (self.shift * change / self.per_drawdown)
             demand += rate
@@ -78,7 +81,16 @@ class RetreatingSurface:
         swept = (swept[1:] + swept[:-1]) * (self.section_storage * self.shift * change / 2)
         demand[:-1] -= swept
         demand[1:] += swept
-        return Balance(np.concatenate([released.ravel(), retreat.ravel()]), demand, yields)
+        return demand, yields
+
+    def finish_stage(self, unknown: Array) -> Array:
+        contents = [self.released.ravel(), self.per_drawdown * unknown[0].ravel()]
+        if self.rock:
+            inside = self.rock.holds_point
+            contents.append(
+                self.rock.states(self._on_grid(unknown)[0][inside] if inside.any() else np.zeros(0))
+            )
+        return np.concatenate(contents)
 
     def linearised(self, unknown: Array, exact: bool) -> System:
         """Unless exact, under a level surface and a level anchor, so that the system still separates."""
@@ -107,27 +119,28 @@ class RetreatingSurface:
     def _follow(self, unknown: Array) -> tuple[Array, Array]:
         """Where each probe's line now lies on the undeformed axis, and how far into the drained strip."""
         retreat = self.per_drawdown * self.probes.on_section(unknown[0])
-        riding = np.array([point.on_water_table for point in self.equations.points] + [False])
-        riding = riding[np.minimum(self.probes.owner, len(riding) - 1)]
         origins = self.retreat.origin(self.probes.x, retreat, self.line_depths)
         exposure = self.retreat.side + retreat - self.probes.x
-        return np.where(riding, self.retreat.side, origins), np.where(riding, 0.0, np.maximum(exposure, 0.0))
+        return np.where(self.riding, self.retreat.side, origins), ~self.riding * np.maximum(exposure, 0.0)
 
-    def read(self, unknown: Array) -> tuple[Array, Array, Array]:
+    def _on_grid(self, unknown: Array) -> tuple[Array, Array]:
         count = len(self.equations.points)
         origins, exposure = self._follow(unknown)
         # A drained point is at atmospheric pressure, so its drawdown stays what it was when it fell dry.
         points = (self.probes.matrix(origins) @ unknown.ravel())[:count] - exposure[
             :count
         ] / self.per_drawdown
-        dry = exposure[:count] > 1e-9 * self.line_depths[:count]
-        if self.rock is None:
-            return np.zeros(0), points, dry
-        states, points = self.rock.read(points)
-        return states, points, dry & ~self.rock.holds_point
+        return points, exposure[:count] > 1e-9 * self.line_depths[:count]
 
-    def walls(self, unknown: Array) -> Array:
-        return self.probes.matrix(self._follow(unknown)[0])[len(self.equations.points) :]
+    def readers(self, unknown: Array) -> sparse.csr_array:
+        return self.probes.matrix(self._follow(unknown)[0])
+
+    def read(self, unknown: Array, contents: Array) -> tuple[Array, Array]:
+        points, dry = self._on_grid(unknown)
+        if self.rock:
+            points[self.rock.holds_point] = self.rock.read(contents[self.splits[-1] :])
+            dry &= ~self.rock.holds_point
+        return points, dry
 
     def stop(self, time: float, unknown: Array, change: Array) -> Stop | None:
         retreat = self.per_drawdown * unknown[0]

@@ -7,7 +7,7 @@ from fdsim.errors import CaseError
 from fdsim.model import Array
 from fdsim.solvers.aquifer import Aquifer, Stage, StageFailure
 from fdsim.solvers.boussinesq import BoussinesqSurface
-from fdsim.solvers.exponentials import exponentials_for
+from fdsim.solvers.exponentials import Exponentials, exponentials_for
 from fdsim.solvers.free_surface import FreeSurfaceAquifer
 from fdsim.solvers.modal import ModalAquifer
 from fdsim.solvers.pumps import Pumps, is_passive
@@ -31,10 +31,7 @@ def solve_grid(equations: Equations, tolerance: float, field_times: Array | None
     exponentials = exponentials_for(10 * DIAGONAL * SHORTEST_STEP * site.lags[0], site.lags[1], tolerance)
     aquifer: Aquifer
     if site.is_nonlinear:
-        surface = (
-            RetreatingSurface(equations, exponentials) if site.moving_side else BoussinesqSurface(equations)
-        )
-        aquifer = FreeSurfaceAquifer(equations, surface, tolerance, threads)
+        aquifer = _free_surface(equations, exponentials, tolerance, threads)
     else:
         samples = sample(equations, exponentials.shifts, tolerance, threads, fields=fields)
         aquifer = ModalAquifer(equations, exponentials, samples)
@@ -44,34 +41,46 @@ def solve_grid(equations: Equations, tolerance: float, field_times: Array | None
 def _steady(equations: Equations, tolerance: float, threads: int, fields: bool) -> Trace:
     """One stage at a shift of zero."""
     site = equations.grid.site
-    pumps = Pumps(site, equations.ports)
+    pumps, at_rest = Pumps(site, equations.ports), np.zeros(len(site.model.wells))
     pumps.follow_schedules(np.inf)
-    solve = _nonlinear_steady if site.is_nonlinear else _linear_steady
-    stage, field = solve(equations, pumps, tolerance, threads, fields)
-    draw = stage.draw
-    drawdown = with_well_levels(equations, stage.points, draw.level)[:, None]
-    rate = np.concatenate([-draw.pumped, stage.yields, np.zeros(len(pumps.wells))])[:, None]
-    dry = None if stage.dry is None else stage.dry[:, None]
+    if site.is_nonlinear:
+        aquifer = _free_surface(equations, None, tolerance / 100, threads)
+        stage = _settled_stage(aquifer, pumps)
+        draw, yields, field = stage.draw, stage.yields, aquifer.field(stage.contents)[None]
+        points, dry = aquifer.read(stage.contents)
+    else:
+        samples = sample(equations, np.zeros(1), tolerance, threads, fields=fields)
+        pumps.connect(samples.impedance[0], 0.0)
+        draw = pumps.draw(np.zeros(len(equations.ports)), at_rest)
+        points, yields = samples.points[0] @ draw.inflow, samples.yields[0] @ draw.inflow
+        dry = np.zeros(len(points), dtype=bool)
+        field = (
+            np.zeros(0) if samples.fields is None else on_all_nodes(equations, samples.fields @ draw.inflow)
+        )
+    drawdown = with_well_levels(equations, points, draw.level)[:, None]
+    rate = np.concatenate([-draw.pumped, yields, at_rest])[:, None]
     limited = dict.fromkeys(np.flatnonzero(draw.limited).tolist(), np.inf)
-    return Trace(drawdown, np.nan * drawdown, rate, np.nan * rate, dry, None, limited, field)
+    return Trace(
+        drawdown,
+        np.nan * drawdown,
+        rate,
+        np.nan * rate,
+        dry[:, None],
+        None,
+        limited,
+        field if fields else None,
+    )
 
 
-def _linear_steady(
-    equations: Equations, pumps: Pumps, tolerance: float, threads: int, fields: bool
-) -> tuple[Stage, Array | None]:
-    samples = sample(equations, np.zeros(1), tolerance, threads, fields=fields)
-    pumps.connect(samples.impedance[0], 0.0)
-    draw = pumps.draw(np.zeros(len(equations.ports)), np.zeros(len(pumps.wells)))
-    stage = Stage(np.zeros(0), samples.points[0] @ draw.inflow, samples.yields[0] @ draw.inflow, draw)
-    return stage, None if samples.fields is None else on_all_nodes(equations, samples.fields @ draw.inflow)
-
-
-def _nonlinear_steady(
-    equations: Equations, pumps: Pumps, tolerance: float, threads: int, fields: bool
-) -> tuple[Stage, Array | None]:
+def _free_surface(
+    equations: Equations, exponentials: Exponentials | None, tolerance: float, threads: int
+) -> Aquifer:
     moving = equations.grid.site.moving_side
-    surface = RetreatingSurface(equations, None) if moving else BoussinesqSurface(equations)
-    aquifer = FreeSurfaceAquifer(equations, surface, tolerance / 100, threads)
+    surface = RetreatingSurface(equations, exponentials) if moving else BoussinesqSurface(equations)
+    return FreeSurfaceAquifer(equations, surface, tolerance, threads)
+
+
+def _settled_stage(aquifer: Aquifer, pumps: Pumps) -> Stage:
     contents = np.zeros(aquifer.size)
     try:
         for _ in range(2):  # the second pass reads the wells on the grid as the first left it
@@ -79,7 +88,6 @@ def _nonlinear_steady(
             stage = aquifer.stage(contents, contents, pumps, np.zeros(len(pumps.wells)))
             contents = stage.contents
     except StageFailure as failure:
-        raise CaseError(
-            f"time.steady: no steady state was found. {failure} Lower the rate, or give output times."
-        ) from None
-    return stage, aquifer.field(contents)[None]
+        remedy = "Lower the rate, or give output times."
+        raise CaseError(f"time.steady: no steady state was found. {failure} {remedy}") from None
+    return stage

@@ -5,12 +5,14 @@ are integrated by the same stages as the water they count, so the budget closes 
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
+from math import ceil
 
 import numpy as np
 
 from fdsim.assembly.equations import Equations
 from fdsim.model import Array
-from fdsim.solvers.aquifer import Aquifer, Stage, StageFailure
+from fdsim.solvers.aquifer import Aquifer, StageFailure
 from fdsim.solvers.pumps import Pumps
 from fdsim.solvers.solution import Stop
 from fdsim.solvers.trace import Trace, budget_terms, with_well_levels
@@ -24,134 +26,135 @@ _TABLEAU = [
     [25 / 24, -49 / 48, 125 / 16, -85 / 12],
 ]
 _ERROR_WEIGHTS = np.array([-3 / 16, -27 / 32, 25 / 32, 0, 1 / 4])
+_CAUTION = 20.0  # about how much the estimate, being of lower order, overstates the error
+# The rate of change at a stage, guessed from the line through those at two earlier ones.
+_PREDICTORS = {2: np.array([0.4, 0.6]), 3: np.array([1 / 6, 0, 5 / 6]), 4: np.array([0, 2.0, 0, -1.0])}
 # What a change of pumping stirs up at the scale of the first step has died away by the next output.
 _FIRST_STEP = 1 / 60
 SHORTEST_STEP = _FIRST_STEP / 4  # of the shortest lag from a change to an output
 
 
 @dataclass(frozen=True, eq=False)
-class _State:
-    """`values` are the aquifer's contents, the points, the wells' levels and the volumes of the budget."""
+class _Step:
+    """`error` is over that allowed, and `drawdown` is that of the points and wells which it watches."""
 
     values: Array
     change: Array
-    stage: Stage | None = None
+    error: float
+    drawdown: Array
+    limited: set[int]
 
 
 class Stepper:
+    """Its values are the aquifer's contents, the wells' levels, and the volumes of the budget.
+
+    Time is counted from the last change of pumping, which keeps a short step exact after years.
+    """
+
     def __init__(self, equations: Equations, aquifer: Aquifer, tolerance: float) -> None:
         self.equations, self.aquifer, self.tolerance = equations, aquifer, tolerance
         self.site = equations.grid.site
         self.pumps = Pumps(self.site, equations.ports)
-        sizes = [aquifer.size, len(equations.points), len(self.pumps.wells), len(budget_terms(equations))]
-        ends = np.cumsum([0, *sizes]).tolist()
-        self.contents, self.points, self.levels, self.volumes = (slice(*ends[n : n + 2]) for n in range(4))
-        self.state = _State(np.zeros(ends[-1]), np.zeros(ends[-1]))
-        self.peaks = np.zeros(sizes[1] + sizes[2])
+        ends = np.cumsum([0, aquifer.size, len(self.pumps.wells), len(budget_terms(equations))]).tolist()
+        self.contents, self.levels, self.volumes = (slice(*pair) for pair in pairwise(ends))
+        self.values, self.change = np.zeros((2, ends[-1]))
+        self.peaks = np.zeros(1)
         self.limited: dict[int, float] = {}
+        self.last_change, self.elapsed, self.span = float(self.site.changes[0]), 0.0, 0.0
 
     def run(self, field_times: Array | None) -> Trace:
-        times = self.site.model.times
+        times, changes = self.site.model.times, self.site.changes
         assert times is not None
-        changes = np.unique(np.concatenate([well.schedule.starts for well in self.pumps.wells]))
+        times = times if field_times is None else times[: field_times[-1] + 1]
         marks = np.union1d(changes[changes < times[-1]], times)
-        outputs, fields, stop = [], [], None
-        self.time = self.last_change = changes[0]
+        # The first row gives each series its shape even if no output is reached.
+        rows, fields, stop = [self._output()], [], None
         for mark, is_output, is_change in zip(
             marks, np.isin(marks, times), np.isin(marks, changes), strict=True
         ):
-            if stop := self._advance(mark, next_output=times[len(outputs)]):
+            reached = len(rows) - 1
+            if stop := self._advance(mark - self.last_change, times[reached] - self.last_change):
                 break
             if is_output:
-                if field_times is not None and len(outputs) in field_times:
-                    fields.append(self.aquifer.field(self.state.values[self.contents]))
-                outputs.append(self._output())
-                if field_times is not None and len(fields) == len(field_times):
-                    break
+                rows.append(self._output())
+                if field_times is not None and reached in field_times:
+                    fields.append(self.aquifer.field(self.values[self.contents]))
             if is_change:
                 self.pumps.follow_schedules(mark)
-                self.last_change = mark
-        # Stacked on an empty series, so that the shapes hold even if no output was reached.
-        drawdown, slope, rate, volume, dry = (
-            np.array(series).T[:, 1:] for series in zip(self._output(), *outputs, strict=True)
-        )
+                self.last_change, self.elapsed = float(mark), 0.0
+        drawdown, slope, rate, volume, dry = (np.array(series)[1:].T for series in zip(*rows, strict=True))
         return Trace(
             drawdown, slope, rate, volume, dry, stop, self.limited, np.array(fields) if fields else None
         )
 
     def _output(self) -> tuple[Array, ...]:
-        values, change, stage = self.state.values, self.state.change, self.state.stage
-        drawdown, slope = (
-            with_well_levels(self.equations, v[self.points], v[self.levels]) for v in (values, change)
-        )
-        dry = np.zeros(len(drawdown), dtype=bool) if stage is None or stage.dry is None else stage.dry
-        return drawdown, slope, change[self.volumes].copy(), values[self.volumes].copy(), dry
+        points, dry = self.aquifer.read(self.values[self.contents])
+        instant = 1e-6 * (self.elapsed or 1.0)
+        later = self.aquifer.read(self.values[self.contents] + instant * self.change[self.contents])[0]
+        drawdown = with_well_levels(self.equations, points, self.values[self.levels])
+        slope = with_well_levels(self.equations, (later - points) / instant, self.change[self.levels])
+        return drawdown, slope, self.change[self.volumes].copy(), self.values[self.volumes].copy(), dry
 
     def _advance(self, end: float, next_output: float) -> Stop | None:
-        # Counting from the last change keeps a one-second step exact after years of pumping.
-        elapsed, target, horizon = (time - self.last_change for time in (self.time, end, next_output))
-        shortest = SHORTEST_STEP * self.site.lags[0]
-        if elapsed == 0:
-            self.span = min(_FIRST_STEP * horizon, target / 3)
-        while elapsed < target:
-            remaining = target - elapsed
-            span = remaining / np.ceil(remaining / self.span - 0.1) if remaining > self.span else remaining
+        if self.elapsed == 0:
+            self.span = min(_FIRST_STEP * next_output, end / 3)
+        while self.elapsed < end:
+            remaining = end - self.elapsed
+            span = remaining / max(ceil(remaining / self.span - 0.1), 1)
             try:
-                state, error = self._step(span)
+                step = self._step(span)
             except StageFailure as failure:
                 self.span = span / 4
-                if self.span < 1e-9 * horizon:
-                    return Stop(self.last_change + elapsed, str(failure))
+                if self.span < 1e-9 * next_output:
+                    return Stop(self.last_change + self.elapsed, str(failure))
                 continue
-            # An error made long before the next output has decayed by then.
-            error /= min(horizon / (elapsed + span), 100.0) ** 0.75
-            assert state.stage is not None
-            newly_limited = set(np.flatnonzero(state.stage.draw.limited).tolist()) - set(self.limited)
-            if newly_limited and span > max(elapsed / 500, shortest):
-                self.span = span / 4  # closes in on the moment, which is reported
+            if not self._judge(step, span, next_output):
                 continue
-            ideal = span * min(max(0.85 * max(error, 1e-9) ** -0.25, 0.2), 5.0)
-            if elapsed == 0:
-                ideal = span
-            elif error > 1 and span > 1.2 * shortest:
-                self.span = max(ideal, shortest)
-                continue
-            self.span = max(ideal, shortest, self.span if span == remaining and error < 0.3 else 0.0)
-            elapsed = target if span == remaining else elapsed + span
-            self.state = state
-            self.peaks = np.maximum(self.peaks, np.abs(state.values[self.points.start : self.levels.stop]))
-            self.limited |= dict.fromkeys(newly_limited, self.last_change + elapsed - span / 2)
-            if stop := self.aquifer.stop(
-                self.last_change + elapsed, state.values[self.contents], state.change[self.contents]
-            ):
+            self.elapsed = end if span == remaining else self.elapsed + span
+            self.values, self.change = step.values, step.change
+            self.peaks = np.maximum(self.peaks, step.drawdown)
+            time = self.last_change + self.elapsed
+            self.limited = dict.fromkeys(step.limited, time - span / 2) | self.limited
+            if stop := self.aquifer.stop(time, self.values[self.contents], self.change[self.contents]):
                 return stop
-        self.time = max(end, self.time)
         return None
 
-    def _step(self, span: float) -> tuple[_State, float]:
-        """The state after a step, and its error over that allowed."""
-        shift, start, pumps = 1 / (DIAGONAL * span), self.state.values, self.pumps
-        self.aquifer.begin_step(shift, pumps, start[self.contents])
-        changes, change = np.zeros((len(_TABLEAU), len(start))), self.state.change
+    def _judge(self, step: _Step, span: float, next_output: float) -> bool:
+        """Whether to keep a step. Sets the span of the next."""
+        shortest = SHORTEST_STEP * self.site.lags[0]
+        if step.limited - self.limited.keys() and span > max(self.elapsed / 300, 1.2 * shortest):
+            self.span = max(span / 4, shortest)  # closes in on the moment, which is reported
+            return False
+        if self.elapsed == 0:  # no step is short enough to follow the change itself
+            self.span = 2 * span
+            return True
+        # An error made long before the next output has decayed by then.
+        error = step.error / min(next_output / (self.elapsed + span), 100.0)
+        ideal = span * min(max(0.85 * max(error, 1e-9) ** -0.25, 0.2), 5.0)
+        # A step that was cut short to land on a time says little about the next.
+        self.span = max(ideal, shortest, self.span if error < 0.3 else 0.0)
+        return error <= 1 or span <= 1.2 * shortest
+
+    def _step(self, span: float) -> _Step:
+        shift, pumps, change = 1 / (DIAGONAL * span), self.pumps, self.change
+        self.aquifer.begin_step(shift, pumps, self.values[self.contents])
+        changes = np.empty((len(_TABLEAU), len(self.values)))
         for number, row in enumerate(_TABLEAU):
-            history = start + np.dot(span * np.array(row), changes[:number])
+            history = self.values + (span * np.array(row)) @ changes[:number]
+            if number > 1:
+                change = _PREDICTORS[number] @ changes[:number]
             guess = history[self.contents] + change[self.contents] / shift
             stage = self.aquifer.stage(history[self.contents], guess, pumps, history[self.levels])
             casings = pumps.storage * (stage.draw.level - history[self.levels])
             rates = np.concatenate([-stage.draw.pumped, stage.yields, casings])
-            values = np.concatenate(
-                [stage.contents, stage.points, stage.draw.level, history[self.volumes] + rates / shift]
-            )
+            values = np.concatenate([stage.contents, stage.draw.level, history[self.volumes] + rates / shift])
             change = changes[number] = shift * (values - history)
             change[self.volumes] = rates
-        return _State(values, change, stage), self._error(span * (_ERROR_WEIGHTS @ changes), values)
-
-    def _error(self, errors: Array, values: Array) -> float:
-        watched = slice(self.points.start, self.levels.stop)
-        floor = self.site.drawdown_unit / 30 + 1e-300
-        scale = np.maximum(np.abs(values[watched]), np.maximum(self.peaks / 10, floor))
-        volumes = np.abs(values[self.volumes]).sum() + 1e-300
-        return (
-            max((np.abs(errors[watched]) / scale).max(), np.abs(errors[self.volumes]).max() / volumes)
-            / self.tolerance
+        errors = span * (_ERROR_WEIGHTS @ changes)
+        drawdown, misses = (
+            np.abs(np.append(self.aquifer.gauge(v[self.contents]), v[self.levels])) for v in (values, errors)
         )
+        scale = np.maximum(drawdown, np.maximum(self.peaks / 10, self.site.drawdown_unit / 30 or 1.0))
+        in_volume = np.abs(errors[self.volumes]).max() / (np.abs(values[self.volumes]).sum() or 1.0)
+        error = max((misses / scale).max(), in_volume) / (_CAUTION * self.tolerance)
+        return _Step(values, change, error, drawdown, set(np.flatnonzero(stage.draw.limited).tolist()))

@@ -65,10 +65,12 @@ class WallRock:
         fed[:, :, self.levels[wall]] = shared.reshape(face.shape)
         return fed
 
-    def read(self, points: Array) -> tuple[Array, Array]:
-        """The states after the last `yields`, and `points` with those in a wall carried in from its face."""
-        driving = np.append(self.faces, points[self.holds_point])
-        states = (self.shift * self.history + driving[:, None]) * self.gain
-        points = points.copy()
-        points[self.holds_point] = (states[self.faces.size :] * self.transmissions).sum(axis=1)
-        return states.ravel(), points
+    def states(self, beside_points: Array) -> Array:
+        """After the last `yields`, given the drawdown on the face beside each point inside a wall."""
+        return (
+            (self.shift * self.history + np.append(self.faces, beside_points)[:, None]) * self.gain
+        ).ravel()
+
+    def read(self, states: Array) -> Array:
+        """The drawdown at each point inside a wall."""
+        return (states.reshape(-1, len(self.rates))[self.faces.size :] * self.transmissions).sum(axis=1)
