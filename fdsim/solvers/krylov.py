@@ -1,9 +1,9 @@
 """Transient flow in large systems, by Galerkin projection on a rational Krylov basis (Ruhe 1984).
 
 The basis starts from a uniform drawdown, which makes the water budget close exactly. It grows in passes, each
-over those real shifts near which the response still changed in the pass before. At each shift, a few multigrid
-cycles on the residual of the reduced solution give the field that the basis most lacks. No solve need be
-accurate, because the projection and the later passes mend what it leaves.
+over those real shifts near which the response still changed in the pass before. At each shift, a few
+multigrid cycles on the residual of the reduced solution give the field that the basis most lacks. No solve
+need be accurate, because the projection and the later passes mend what it leaves.
 """
 
 from collections.abc import Callable
@@ -12,15 +12,18 @@ import numpy as np
 from scipy import sparse
 
 from fdsim.assembly.system import System
+from fdsim.errors import CaseError
 from fdsim.model import Array
 from fdsim.solvers.krylov_basis import Basis
 from fdsim.solvers.multigrid import Multigrid
 from fdsim.solvers.threads import serial_blas
 
-SHIFTS_PER_DECADE = 1.0  # in one pass
-INNER_TOLERANCE = 1e-3
+SHIFTS_PER_DECADE = 1.5  # in one pass
+INNER_TOLERANCE = 1e-3  # about five cycles; looser solves need more fields, which costs memory
 MOST_PASSES = 30
 UNFELT = 1e-9  # of the largest drawdown: anything less is lost in rounding
+UNSEEN = 1e-2  # likewise in a whole field, which is only looked at
+ROUNDING = 1e-5  # what extreme contrasts can leave of the changes, however large the basis
 SAMPLED_NODES = 200  # that judge the convergence of whole fields
 
 
@@ -46,14 +49,15 @@ def reduced_response(
         floor: A drawdown too small to need relative accuracy, for each source or for all.
     """
     sizes = np.abs(shifts)
+    target = tolerance / 2  # a pass can change less than the error that it leaves
     judges = _sample(system) if readers is None else sparse.csr_array(readers)
     weights = abs(judges).sum(axis=1)[:, None]
     with serial_blas():
         solver = Multigrid(system, sizes.min(), threads)
         basis = Basis(solver, np.sqrt(sizes.min() * sizes.max()), sources.reshape(len(sources), -1), judges)
-        response, changes, used = 0.0, np.ones(len(shifts)), np.empty(0)
+        response, changes, used = np.zeros(1), np.full(len(shifts), np.inf), np.empty(0)
         for _ in range(MOST_PASSES):
-            ladder = _next_shifts(sizes, changes > tolerance, used)
+            ladder = _next_shifts(sizes, changes > target, used)
             used = np.append(used, ladder)
             basis.reserve(len(ladder) * len(sources))
             for shift in ladder:
@@ -61,12 +65,17 @@ def reduced_response(
             coefficients = basis.coefficients(shifts)
             earlier, response = response, basis.read(coefficients)
             drawdown = np.abs(response) / np.where(weights > 0, weights, 1)
-            least = np.maximum(floor, drawdown.max(axis=(0, 1)) * (1e-2 if readers is None else UNFELT))
+            least = np.maximum(floor, drawdown.max(axis=(0, 1)) * (UNSEEN if readers is None else UNFELT))
             changes = _changes(sizes, response, earlier, weights * least)
             if progress:
-                progress(float(np.log(np.clip(changes, tolerance, 1)).mean() / np.log(tolerance)))
-            if changes.max() <= tolerance:
+                progress(float(np.log(np.clip(changes, target, 1)).mean() / np.log(target)))
+            if changes.max() <= target:
                 break
+        if not changes.max() <= max(tolerance, ROUNDING):
+            raise CaseError(
+                f"The drawdown through time on {system.size:,} nodes did not converge. Narrow the range of "
+                "output times, or reduce the most extreme contrasts in conductivity."
+            )
         return basis.fields(coefficients) if readers is None else response
 
 
@@ -82,7 +91,7 @@ def _next_shifts(sizes: Array, unsettled: Array, used: Array) -> Array:
     return np.sort(shifts[len(used) :])[::-1]
 
 
-def _changes(sizes: Array, response: Array, earlier: Array | float, floor: Array) -> Array:
+def _changes(sizes: Array, response: Array, earlier: Array, floor: Array) -> Array:
     """The largest relative change at each shift, less for the highest, which barely reach the first time."""
     magnitude = np.abs(response)
     scale = np.maximum(np.maximum(magnitude, magnitude.max(axis=0) / 10), floor)

@@ -14,7 +14,7 @@ DEPENDENT = 1e-12  # a field with less than this part of its energy outside the 
 
 
 class Basis:
-    """Fields that are nearly orthonormal in the energy at one shift, which keeps the small system well scaled.
+    """Fields, nearly orthonormal in the energy at one shift, which keeps the small system well scaled.
 
     The first is a uniform drawdown. They are the rows of a few panels, so that growth copies nothing.
     """
@@ -47,7 +47,7 @@ class Basis:
         """Add the error of each reduced solution at a real shift, found to this relative tolerance."""
         solver = self._solver.shifted(shift)
         fields = self._spare[: self._loads.shape[1]]
-        self._expand(self.coefficients([shift])[0].real.T, fields)
+        self._expand(self.coefficients(np.array([shift]))[0].real.T, fields)
         for index, field in enumerate(fields):
             field[:] = solver.iterate(self._sources[[index]].toarray()[0] - solver.apply(field), tolerance)
         self._keep(self._orthonormalise(fields))

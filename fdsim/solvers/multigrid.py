@@ -10,10 +10,10 @@ from fdsim.errors import CaseError
 from fdsim.model import Array
 from fdsim.solvers import multigrid_kernels as kernels
 from fdsim.solvers.multigrid_kernels import network
-from fdsim.solvers.multigrid_levels import Block, build_levels
+from fdsim.solvers.multigrid_levels import Block, Level, build_levels
 from fdsim.solvers.threads import spread
 
-MOST_CYCLES = 500
+MOST_CYCLES = 1000  # a dozen is usual, and 200 on very skewed cells
 
 
 class Multigrid:
@@ -60,6 +60,9 @@ class Multigrid:
         residual = source.astype(float)
         drawdown, direction, response = (np.zeros(len(source)) for _ in range(3))
 
+        def weigh(rows: slice) -> float:
+            return _dot(residual[rows], correction[rows])
+
         def turn(rows: slice) -> None:
             direction[rows] *= energy / earlier_energy
             direction[rows] += correction[rows]
@@ -76,7 +79,7 @@ class Multigrid:
         for _ in range(MOST_CYCLES):
             self.cycles += 1
             correction = self._cycle(0, residual)
-            energy = self._total(lambda rows, other=correction: _dot(residual[rows], other[rows]))
+            energy = self._total(weigh)
             if energy == 0:
                 return drawdown
             if not 0 < energy < np.inf:
@@ -90,9 +93,8 @@ class Multigrid:
                 return drawdown
             earlier_energy = energy
         raise CaseError(
-            f"The flow equations on {self.system.size:,} nodes did not converge. Check that every part of the "
-            "aquifer has storage or reaches a boundary that yields water, and reduce the most extreme "
-            "contrasts in conductivity or in grid spacing."
+            f"The flow equations on {self.system.size:,} nodes did not converge. Reduce the most extreme "
+            "contrasts in conductivity, or in the spacing of the grid."
         )
 
     def apply(self, drawdown: Array) -> Array:
@@ -113,36 +115,43 @@ class Multigrid:
         return sum(spread(function, self.cuts, self.threads))
 
     def _set_shift(self, shift: float) -> None:
-        """Hand the admittance down the levels.
+        self.cycles = 0
+        admittance = self._admittance = np.real(self.system.admittance(shift)).astype(float).ravel()
+        self._diagonals = []
+        for level in self.levels:
+            compliance, following, admittance = self._hand_down(level, admittance)
+            self._diagonals.append((compliance, following))
+
+    def _hand_down(self, level: Level, admittance: Array) -> tuple[Array, Array, Array]:
+        """A level's reciprocal diagonal, how far its nodes follow the next level, and the next admittance.
 
         A fine node with admittance of its own follows its neighbours only in part, and passes on only that
         part of its admittance, just as if it were eliminated.
         """
-        self.cycles = 0
-        self._admittance = np.real(self.system.admittance(shift)).astype(float, copy=False).ravel()
-        self._compliances: list[Array] = []
-        self._following: list[Array] = []
-        admittance = self._admittance
-        for level in self.levels:
-            compliance, following, passed = (np.empty(len(admittance)) for _ in range(3))
+        compliance, following, passed = (np.empty(len(admittance)) for _ in range(3))
 
-            def weigh(block: Block) -> None:
-                rows = block.rows
-                own = np.maximum(admittance[rows], 0)
-                diagonal = level.totals[rows] + own
-                diagonal[diagonal == 0] = np.inf
-                compliance[rows] = 1 / (diagonal + block.ballast)
-                following[rows] = np.where(level.coarse[rows], 1, level.totals[rows] / diagonal)
-                passed[rows] = following[rows] * own
+        def weigh(block: Block) -> None:
+            rows = block.rows
+            own = np.maximum(admittance[rows], 0)
+            diagonal = level.totals[rows] + own
+            if not diagonal.all():  # each connected part of the aquifer ends as one node
+                raise CaseError(
+                    "There is no steady state, because a part of the aquifer is cut off from every boundary "
+                    "that yields water. Give output times, or add a fixed-head or leaky side."
+                )
+            compliance[rows] = 1 / (diagonal + block.ballast)
+            following[rows] = np.where(level.coarse[rows], 1, level.totals[rows] / diagonal)
+            passed[rows] = following[rows] * own
 
-            spread(weigh, level.blocks, self.threads)
-            self._compliances.append(compliance)
-            self._following.append(following)
-            admittance = np.concatenate(spread(lambda part: part @ passed, level.restriction, self.threads))
+        spread(weigh, level.blocks, self.threads)
+        return compliance, following, self._restrict(level, passed)
+
+    def _restrict(self, level: Level, values: Array) -> Array:
+        return np.concatenate(spread(lambda part: part @ values, level.restriction, self.threads))
 
     def _cycle(self, depth: int, source: Array) -> Array:
         """A forward sweep from zero, a correction from the next level, and a backward sweep."""
-        level, compliance, following = self.levels[depth], self._compliances[depth], self._following[depth]
+        level, (compliance, following) = self.levels[depth], self._diagonals[depth]
         if depth == len(self.levels) - 1:
             return compliance * source
         drawdown, work = np.empty(len(source)), np.empty(len(source))
@@ -163,8 +172,7 @@ class Multigrid:
 
         spread(sweep_forward, level.blocks, self.threads)
         spread(find_residual, level.blocks, self.threads)
-        residual = np.concatenate(spread(lambda part: part @ work, level.restriction, self.threads))
-        correction = self._cycle(depth + 1, residual)
+        correction = self._cycle(depth + 1, self._restrict(level, work))
         spread(correct, level.blocks, self.threads)
         spread(sweep_backward, level.blocks, self.threads)
         return work

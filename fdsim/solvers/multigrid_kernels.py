@@ -55,7 +55,7 @@ def measure(links: Network, start: int, stop: int, totals: Array, thresholds: Ar
                 values[link] = 0.0
             total += values[link]
             largest = max(largest, values[link])
-        totals[node] = max(total, largest)
+        totals[node] = max(total, 0.0)
         thresholds[node] = STRONG * largest if largest > 0 else np.inf
 
 
@@ -89,8 +89,8 @@ def interpolate(
     """Fill in rows of the interpolation from coarse nodes, which are those with `numbers` from 0 up.
 
     A fine node draws on its strong coarse neighbours, and on theirs through its strong fine ones: the
-    "extended+i" weights of De Sterck, Falgout, Nolting and Yang (2008). The largest few are kept, and sum to 1.
-    `gathered` is zeroed work space, a number for each coarse node.
+    "extended+i" weights of De Sterck, Falgout, Nolting and Yang (2008). The largest few are kept, scaled
+    to sum to 1. `gathered` is zeroed work space, a number for each coarse node.
     """
     pointers, columns, values = links
     parents = np.empty(len(gathered), np.uint32)

@@ -105,7 +105,7 @@ def _coarsen(matrix: sparse.csr_array, threads: int) -> tuple[Level, sparse.csr_
     coarse = np.zeros(size, bool)
     kernels.choose_coarse(links, thresholds, order, coarse)
     coarse &= totals > 0
-    count = np.count_nonzero(coarse)
+    count = int(coarse.sum())
     numbers = np.full(size, -1, np.int32)
     numbers[coarse] = np.arange(count)
 
