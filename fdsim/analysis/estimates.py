@@ -1,13 +1,13 @@
 """What the readings say about each parameter: an interval, or why there is none."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import log, nan
 
 import numpy as np
 
+from fdsim.analysis.descent import Descent, root_mean_square
 from fdsim.analysis.intervals import Spread, spread
 from fdsim.analysis.problem import Problem
-from fdsim.analysis.search import Descent
 from fdsim.model import Array
 
 WIDEST = log(10)  # a half-width beyond which a linearised interval means nothing
@@ -36,7 +36,7 @@ def assess(
     found = spread(jacobian, residuals, readings.rows, least_error)
     loose = inseparable | (found.half_width > WIDEST)
     # The half-width that each would have if all the others were known.
-    alone = 2 * max(float(np.sqrt(np.mean(residuals**2))), least_error)
+    alone = 2 * max(root_mean_square(residuals), least_error)
     felt = np.linalg.norm(jacobian, axis=0) * WIDEST > alone
 
     estimates = {}
@@ -74,9 +74,10 @@ def _resolved_jacobian(problem: Problem, end: Descent) -> tuple[Array, Array]:
     inseparable = np.zeros(sizes.size, dtype=bool)
     if np.linalg.svd(coarse / sizes, compute_uv=False)[-1] > _NEARLY_DEPENDENT:
         return coarse, inseparable
-    finer = problem.trial(end.trial.point, replace(end.trial.recipe, refinements=(2, 3)))
+    finer = problem.trial(end.trial.point, problem.on_grids(end.trial.recipe, (2, 3)))
     if finer.obstacle:
         return coarse, inseparable
+    coarse = weight * problem.sensitivity(end.trial)  # at the very same point as the fine one
     fine = weight * problem.sensitivity(finer, central=True)
     _, singular, directions = np.linalg.svd(fine / sizes, full_matrices=False)
     # A real effect stays as the grid is refined. One that the grid made mostly goes.

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fdsim.analysis.descent import root_mean_square
 from fdsim.analysis.estimates import Estimate
 from fdsim.analysis.intervals import Spread
 from fdsim.analysis.problem import Readings
@@ -46,7 +47,7 @@ class FitResult(Result):
         self.residuals = {
             self.names[row]: residuals[readings.rows == row] for row in np.unique(readings.rows)
         }
-        self.rmse = float(np.sqrt(np.mean(residuals**2)))
+        self.rmse = root_mean_square(residuals)
         variance = max(np.mean((readings.weight * residuals) ** 2), np.finfo(float).tiny)
         self.aic = float(residuals.size * np.log(variance) + 2 * len(parameters))
         self.optimal = optimal
@@ -69,7 +70,7 @@ class FitResult(Result):
                 yield f"{path} is not determined: {estimate.note}. Its value is only one that fits."
         if not self.optimal:
             yield "The search did not settle. Fit again from the fitted case, or with fewer parameters."
-        if self.rmse > 0.5 * np.sqrt(np.mean(self._readings.drawdown**2)):
+        if self.rmse > 0.5 * root_mean_square(self._readings.drawdown):
             yield (
                 "The fit explains little of the measured drawdown. Check the units and sign of the "
                 "readings (`reads`), the rate, and the first guesses."
@@ -79,7 +80,7 @@ class FitResult(Result):
 def supplement(result: FitResult, directory: Path) -> Supplement:
     """The files and tables that a fit adds to the results in `directory`."""
     series = {
-        name: {"readings": residuals.size, "rmse": np.sqrt(np.mean(residuals**2))}
+        name: {"readings": residuals.size, "rmse": root_mean_square(residuals)}
         for name, residuals in result.residuals.items()
     }
     summary = {

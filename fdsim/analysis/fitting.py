@@ -1,34 +1,41 @@
-"""Estimate a case's [fit] parameters from its measurements."""
+"""Estimate a case's [fit] parameters from its measurements.
+
+Nearly every solve is on the coarsest grid. Once near the optimum, each round runs the case to its full
+tolerance, then fits the coarse grid plus its difference from that run, on one topology so that the misfit
+is smooth. The fit ends when a round can no longer improve on its full run.
+"""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import dataclass
 from time import perf_counter
 
 import numpy as np
 
+from fdsim.analysis.approach import approach
+from fdsim.analysis.descent import Descent, root_mean_square
 from fdsim.analysis.estimates import assess
 from fdsim.analysis.fit_result import FitResult
 from fdsim.analysis.problem import Problem
-from fdsim.analysis.search import Descent, approach, polish
 from fdsim.case import Case
 from fdsim.model import Array
 from fdsim.results.result import Result
 from fdsim.simulation import run
 
-# Each round fits on these grids. Finer ones are needed only if the coarse one steers badly.
-_ROUNDS = ((2,), (2,), (2,), (2, 3), (2, 3), (2, 3, 4))
+# A round keeps the grids that it has, or plans these anew: finer ones, if the coarsest steers badly.
+_ROUNDS = ((), (), (2,), (2, 3), (), (2, 3, 4), ())
 _NEGLIGIBLE = 0.005  # of the residual variance: a gain this small moves nothing by a tenth of its error
 
 
 @dataclass(frozen=True, eq=False)
 class _Verified:
-    """A point with its run at full tolerance. Residuals and errors are by reading, and not weighted."""
+    """A point with its run at full tolerance. `misfit` and numerical `error` are weighted means."""
 
     end: Descent
     run: Result
     residuals: Array
-    error: Array
-    squares: float
+    misfit: float
+    error: float
 
 
 def fit(case: Case, *, progress: Callable[[str, float], None] | None = None) -> FitResult:
@@ -40,9 +47,7 @@ def fit(case: Case, *, progress: Callable[[str, float], None] | None = None) -> 
     problem = Problem(case, progress)
     best, optimal = _settle(problem, approach(problem))
 
-    weight = problem.readings.weight
-    least_error = float(np.sqrt(np.mean((weight * best.error) ** 2)))
-    estimates, spread = assess(problem, best.end, weight * best.residuals, least_error)
+    estimates, spread = assess(problem, best.end, problem.readings.weight * best.residuals, best.error)
     fitted = best.run
     if problem.case is not case:
         fitted = run(case.with_values(problem.values(best.end.trial.point)), progress=progress)
@@ -57,26 +62,39 @@ def fit(case: Case, *, progress: Callable[[str, float], None] | None = None) -> 
     )
 
 
-def _settle(problem: Problem, end: Descent) -> tuple[_Verified, bool]:
+def _settle(problem: Problem, descent: Descent) -> tuple[_Verified, bool]:
     """The best point, and whether it is the optimum of the case solved at full tolerance."""
     readings = problem.readings
+    # Two coarse grids stand in for a first full run, which often leaves only one to be made.
+    pair = problem.trial(descent.trial.point, problem.on_grids(descent.trial.recipe, (2, 3)))
+    _polish(descent, descent.trial.drawdown if pair.obstacle else pair.drawdown)
+
     tried = []
     for refinements in _ROUNDS:
-        here = _verify(problem, end)
+        here = _verify(problem, copy(descent))
         tried.append(here)
-        recipe = here.run.solution.recipe
-        if not problem.has_own_grid:
-            recipe = replace(recipe, refinements=refinements)
-        start = problem.trial(end.trial.point, recipe)
-        if start.obstacle:
-            break
-        defect = readings.drawdown + here.residuals - start.drawdown
-        end = polish(problem, start, defect, end.sensitivity if refinements == _ROUNDS[0] else None)
-        gain = here.squares - readings.rows.size * end.misfit**2
-        noise = np.sum((readings.weight * here.error) ** 2)
-        if gain <= _NEGLIGIBLE * here.squares / readings.rows.size + noise / 100:
+        if refinements:
+            start = problem.trial(
+                descent.trial.point, problem.on_grids(here.run.solution.recipe, refinements)
+            )
+            descent = descent if start.obstacle else Descent(problem, start)
+        _polish(descent, readings.drawdown + here.residuals)
+        gain = here.misfit**2 - descent.misfit**2
+        if gain <= _NEGLIGIBLE * here.misfit**2 / readings.rows.size + (here.error / 10) ** 2:
             return here, True
-    return min(tried, key=lambda verified: verified.squares), False
+    return min(tried, key=lambda verified: verified.misfit), False
+
+
+def _polish(descent: Descent, accurate: Array) -> None:
+    """Weighted least squares on the descent's own grids, shifted to give `accurate` where it stands."""
+    readings = descent.problem.readings
+    shift = accurate - descent.trial.drawdown - readings.drawdown
+    descent.walk(
+        lambda drawdown: (readings.weight * (drawdown + shift), readings.weight),
+        descent.trial.recipe,
+        precision=_NEGLIGIBLE / readings.rows.size / 2,
+        nearby=0.05,
+    )
 
 
 def _verify(problem: Problem, end: Descent) -> _Verified:
@@ -87,4 +105,5 @@ def _verify(problem: Problem, end: Descent) -> _Verified:
     # A finer grid may stop, or fall dry, a little sooner than the one that was searched.
     residuals = np.where(np.isnan(drawdown), end.trial.drawdown, drawdown) - readings.drawdown
     error = np.fmax(readings.pick(solution, solution.error), 1e-6 * np.abs(readings.drawdown).max())
-    return _Verified(end, full, residuals, error, float(np.sum((readings.weight * residuals) ** 2)))
+    misfit, error_size = (root_mean_square(readings.weight * values) for values in (residuals, error))
+    return _Verified(end, full, residuals, misfit, error_size)

@@ -73,7 +73,7 @@ class Problem:
         if model.times is not None and not np.isin(self.readings.times, model.times).all():
             case = case.with_values({"time": {"outputs": np.unique(self.readings.times)}})
         self.case = case
-        self.has_own_grid = any(nodes is not None for nodes in numerics.nodes)
+        self._has_own_grid = any(nodes is not None for nodes in numerics.nodes)
         # With no cell counts, each solve plans a grid of its own.
         first = plan(model, numerics)
         self.rough = replace(first, cell_counts=((), (), ()), refinements=first.refinements[:1])
@@ -93,6 +93,10 @@ class Problem:
         return {
             parameter.path: parameter.value(at) for parameter, at in zip(self.parameters, point, strict=True)
         }
+
+    def on_grids(self, recipe: Recipe, refinements: tuple[int, ...]) -> Recipe:
+        """The same topology at other refinements, unless the grid is the user's own."""
+        return recipe if self._has_own_grid else replace(recipe, refinements=refinements)
 
     def relay(self, stage: str, _: float) -> None:
         """Report on the fit as a whole. How many solves it will take is not known."""
