@@ -279,6 +279,7 @@ class _Site:
             model.times is None and self._has_fixed_ends() and not model.roof,
             "a smooth, bounded or transient fold",
         )
+        _require(model.decay_length == inf and not model.slope, "boundaries in a wedge or on a slope")
         edges = np.unique(np.clip([model.box[0], *(void[0] for void in model.voids)], *model.box[0]))
         tops = [
             min([model.box[2][1], *(void[2][0] for void in model.voids if void[0][0] < middle < void[0][1])])
