@@ -14,7 +14,7 @@ _RESTARTS = 6
 _AGREEING = 3  # descents that must end equally well for a doubtful end to be believed
 _SAME = 0.02  # the share by which misfits must differ to count as different
 _POOR = 0.2  # a misfit, which is about the relative error of drawdown
-_FLAT = 1e-3  # a change of misfit for a unit step, below which a parameter has no effect
+_FLAT = 5e-3  # a change of misfit for a unit step that the coarse grid's own error could make
 
 
 def approach(problem: Problem) -> Descent:
@@ -31,7 +31,7 @@ def approach(problem: Problem) -> Descent:
             break
     if not ends:
         raise CaseError(f"fit: the case cannot be run at or around its first guess: {first.obstacle}")
-    return _equally_best(ends)[0]
+    return search.towards_first_guess(_equally_best(ends)[0])
 
 
 class _Search:
@@ -77,15 +77,24 @@ class _Search:
                 end = _equally_best([end, self._descend(felt[0])])[0]
         return end
 
+    def towards_first_guess(self, end: Descent) -> Descent:
+        """Put back the parameters that wandered off to no effect."""
+        for index in self.flat(end):
+            point = np.where(np.arange(end.trial.point.size) == index, 0.0, end.trial.point)
+            trial = self.problem.trial(point, self.problem.rough)
+            if self.score(trial) < self.score(end.trial) + _FLAT:
+                end = Descent(self.problem, trial)
+        return end
+
     def _descend(self, start: Trial) -> Descent:
         descent = Descent(self.problem, start)
-        descent.walk(self.misfit, self.problem.rough, precision=1e-2, nearby=0.2)
+        descent.walk(self.misfit, self.problem.rough, precision=1e-2, nearby=0.2, faint=_FLAT)
         return descent
 
 
 def _equally_best(ends: list[Descent]) -> list[Descent]:
     least = min(end.misfit for end in ends)
-    return [end for end in ends if end.misfit <= least * (1 + _SAME)]
+    return [end for end in ends if end.misfit <= least * (1 + _SAME) + _FLAT / 5]
 
 
 def _ranges(problem: Problem) -> tuple[Array, Array]:

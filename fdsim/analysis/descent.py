@@ -35,10 +35,11 @@ class Descent:
         self.problem, self.trial, self.misfit = problem, start, np.inf
         self._measure()
 
-    def walk(self, misfit: Misfit, recipe: Recipe, *, precision: float, nearby: float) -> None:
+    def walk(self, misfit: Misfit, recipe: Recipe, *, precision: float, nearby: float, faint: float) -> None:
         """Go on until a step would lower the sum of squares by less than the share `precision`.
 
-        Sensitivities are measured anew after a move of more than `nearby` in any coordinate.
+        Sensitivities are measured anew after a move of more than `nearby` in any coordinate. A parameter
+        stays put while a unit step in it changes the misfit by less than `faint`.
         """
         origin = self.trial.point
         trials = {origin.tobytes(): self.trial}
@@ -58,15 +59,17 @@ class Descent:
                 self._measure()
             residuals, slope = misfit(self.trial.drawdown)
             matrix = slope[:, None] * self.sensitivity
+            matrix *= np.sqrt(np.mean(matrix**2, axis=0)) >= faint
             removable = matrix @ np.linalg.lstsq(matrix, residuals, rcond=None)[0]
             if removable @ removable <= precision * (residuals @ residuals):
                 raise _SettledError
-            return matrix
+            # Without full rank, every step of the optimiser goes to the edge of its trust region.
+            return np.vstack([matrix, 1e-8 * np.abs(matrix).max() * np.eye(origin.size)])
 
         # Where the case cannot be run the misfit is NaN, from which the trust region shrinks back.
         with suppress(_SettledError), np.errstate(divide="ignore", invalid="ignore"):
             least_squares(
-                lambda step: misfit(trial_at(step).drawdown)[0],
+                lambda step: np.append(misfit(trial_at(step).drawdown)[0], np.zeros_like(step)),
                 np.zeros_like(origin),
                 jacobian,
                 bounds=(self.problem.lower - origin - _SLACK, self.problem.upper - origin + _SLACK),
@@ -79,6 +82,13 @@ class Descent:
         if is_stale():
             self._measure()
         self.misfit = root_mean_square(misfit(self.trial.drawdown)[0])
+
+    @property
+    def weakest_effect(self) -> float:
+        """The least change that a unit step in any one parameter makes, relative to the readings."""
+        readings = self.problem.readings
+        effects = np.linalg.norm(readings.weight[:, None] * self.sensitivity, axis=0)
+        return float(effects.min() / np.linalg.norm(readings.weight * readings.drawdown))
 
     def _measure(self) -> None:
         self.sensitivity, self._measured_at = self.problem.sensitivity(self.trial), self.trial.point

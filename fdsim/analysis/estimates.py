@@ -11,7 +11,7 @@ from fdsim.analysis.problem import Problem
 from fdsim.model import Array
 
 WIDEST = log(10)  # a half-width beyond which a linearised interval means nothing
-_NEARLY_DEPENDENT = 0.05  # the least singular value of unit columns, below which grid error might explain it
+_SUBTLE = 0.05  # a relative effect, of a parameter or of a combination, that might be the grid's alone
 _AT_BOUND = 2e-3
 
 
@@ -35,51 +35,52 @@ def assess(
     jacobian, inseparable = _resolved_jacobian(problem, end)
     found = spread(jacobian, residuals, readings.rows, least_error)
     loose = inseparable | (found.half_width > WIDEST)
-    # The half-width that each would have if all the others were known.
-    alone = 2 * max(root_mean_square(residuals), least_error)
-    felt = np.linalg.norm(jacobian, axis=0) * WIDEST > alone
+    # An interval that mostly follows from a meaningless one is no better.
+    loose |= (np.abs(found.correlation[:, loose]) > 0.99).any(axis=1) & (found.half_width > WIDEST / 4)
+    # Whether each would have an interval if all the others were known.
+    felt = np.linalg.norm(jacobian, axis=0) * WIDEST > 2 * max(root_mean_square(residuals), least_error)
 
     estimates = {}
     for index, parameter in enumerate(problem.parameters):
         at, half_width = end.trial.point[index], found.half_width[index]
-        partners = [
-            other.path
-            for other, correlation, is_felt in zip(
-                problem.parameters, found.correlation[index], felt, strict=True
-            )
-            if other is not parameter and is_felt and abs(correlation) > 0.9
-        ]
+        lowest, highest = parameter.bounds
+        tied = np.flatnonzero(felt & (np.abs(found.correlation[index]) > 0.9))
+        partners = [problem.parameters[other].path for other in tied if other != index]
         if not felt[index]:
             note = "the readings hardly depend on it"
-        elif min(abs(at - bound) for bound in parameter.bounds) < _AT_BOUND:
+        elif min(at - lowest, highest - at) < _AT_BOUND:
             note = "it ended on a bound, so the best fit lies beyond"
         elif loose[index] and partners:
             note = f"the readings cannot separate it from {' and '.join(partners)}"
+        elif loose[index] or half_width > max(at - lowest, highest - at):
+            note = "a wide range of values fits about as well"
         else:
-            note = "changes in the other parameters make up for it, within the noise" if loose[index] else ""
-        low, high = (
-            (nan, nan) if note else sorted(parameter.value(at + side) for side in (-half_width, half_width))
-        )
+            note = ""
+        ends = [nan, nan] if note else sorted(map(parameter.value, (at - half_width, at + half_width)))
         unit = problem.case.unit(parameter.path)
-        estimates[parameter.path] = Estimate(parameter.value(at), low, high, not note, unit, note)
+        estimates[parameter.path] = Estimate(parameter.value(at), ends[0], ends[1], not note, unit, note)
     return estimates, found
 
 
 def _resolved_jacobian(problem: Problem, end: Descent) -> tuple[Array, Array]:
     """The weighted Jacobian, and which parameters only the errors of the grid tell apart."""
     weight = problem.readings.weight[:, None]
-    coarse = weight * end.sensitivity
-    sizes = np.linalg.norm(coarse, axis=0)
-    sizes[sizes == 0] = 1.0
-    inseparable = np.zeros(sizes.size, dtype=bool)
-    if np.linalg.svd(coarse / sizes, compute_uv=False)[-1] > _NEARLY_DEPENDENT:
-        return coarse, inseparable
-    finer = problem.trial(end.trial.point, problem.on_grids(end.trial.recipe, (2, 3)))
-    if finer.obstacle:
-        return coarse, inseparable
-    coarse = weight * problem.sensitivity(end.trial)  # at the very same point as the fine one
-    fine = weight * problem.sensitivity(finer, central=True)
+    jacobian = weight * end.sensitivity
+    as_measured = jacobian, np.zeros(jacobian.shape[1], dtype=bool)
+    if min(end.weakest_effect, np.linalg.svd(jacobian / _sizes(jacobian), compute_uv=False)[-1]) > _SUBTLE:
+        return as_measured
+    trials = [problem.trial(end.trial.point, problem.on_grids(end.trial.recipe, r)) for r in ((2,), (2, 3))]
+    if any(trial.obstacle for trial in trials):
+        return as_measured
+    coarse = weight * problem.sensitivity(trials[0])
+    fine = weight * problem.sensitivity(trials[1], central=True)
+    sizes = np.maximum(_sizes(coarse), _sizes(fine))
     _, singular, directions = np.linalg.svd(fine / sizes, full_matrices=False)
     # A real effect stays as the grid is refined. One that the grid made mostly goes.
     vanishing = singular <= np.linalg.norm((fine - coarse) / sizes @ directions.T, axis=0) / 2 + 1e-6
     return fine, np.linalg.norm(directions[vanishing], axis=0) > 0.1
+
+
+def _sizes(jacobian: Array) -> Array:
+    """The length of each column, fit to divide by."""
+    return np.linalg.norm(jacobian, axis=0) + 1e-100

@@ -23,7 +23,8 @@ from fdsim.results.result import Result
 from fdsim.simulation import run
 
 # A round keeps the grids that it has, or plans these anew: finer ones, if the coarsest steers badly.
-_ROUNDS = ((), (), (2,), (2, 3), (), (2, 3, 4), ())
+_ROUNDS = ((), (), (2, 3), (), (2, 3, 4), ())
+_WEAK = 0.01  # an effect on the readings that the coarsest grid would steer badly by
 _NEGLIGIBLE = 0.005  # of the residual variance: a gain this small moves nothing by a tenth of its error
 
 
@@ -67,6 +68,8 @@ def _settle(problem: Problem, descent: Descent) -> tuple[_Verified, bool]:
     readings = problem.readings
     # Two coarse grids stand in for a first full run, which often leaves only one to be made.
     pair = problem.trial(descent.trial.point, problem.on_grids(descent.trial.recipe, (2, 3)))
+    if descent.weakest_effect < _WEAK and not pair.obstacle:
+        descent = Descent(problem, pair)
     _polish(descent, descent.trial.drawdown if pair.obstacle else pair.drawdown)
 
     tried = []
@@ -89,11 +92,15 @@ def _polish(descent: Descent, accurate: Array) -> None:
     """Weighted least squares on the descent's own grids, shifted to give `accurate` where it stands."""
     readings = descent.problem.readings
     shift = accurate - descent.trial.drawdown - readings.drawdown
+    # A parameter that hardly matters would chase the noise, or the grid's error, to absurd values.
+    noise = root_mean_square(readings.weight * (accurate - readings.drawdown)) / readings.rows.size**0.5
+    grid_error = min(descent.problem.tolerance, 1e-3) * root_mean_square(readings.weight * readings.drawdown)
     descent.walk(
         lambda drawdown: (readings.weight * (drawdown + shift), readings.weight),
         descent.trial.recipe,
         precision=_NEGLIGIBLE / readings.rows.size / 2,
         nearby=0.05,
+        faint=max(noise / 5, grid_error / 2),
     )
 
 

@@ -17,7 +17,7 @@ from fdsim.model import Array
 CONFIDENCE = 0.95
 _PERSISTENCES = 16
 _POOLED_READINGS = 4  # how many readings' worth of the common variance a series borrows
-_RESOLUTION = 1e-7  # of singular values: keeps the covariance finite where a direction has no effect
+_FREE = 20.0  # a standard deviation, in the search's coordinates, that is as good as infinite
 
 
 @dataclass(frozen=True)
@@ -31,27 +31,31 @@ class Spread:
 
 def spread(jacobian: Array, residuals: Array, series: Array, least_error: float) -> Spread:
     """Readings are grouped by `series` and in order of time. No error is taken as below `least_error`."""
-    readings, unknowns = jacobian.shape
-    freedom = readings - unknowns
     left, singular, right = np.linalg.svd(jacobian, full_matrices=False)
-    inverse = right.T / np.maximum(singular, max(_RESOLUTION * singular[0], _RESOLUTION * least_error))
+    # A direction that the readings leave free is given a wide, fixed spread. Its tiny effect on them is
+    # mostly numerical, and must not pass for something that could explain the errors.
+    free = singular * _FREE < max(np.sqrt(np.mean(residuals**2)), least_error)
+    basis, inverse = left[:, ~free], right[~free].T / singular[~free]
+    unbounded = _FREE**2 * right[free].T @ right[free]
+    if free.all():
+        return Spread(np.full(free.size, np.inf), np.eye(free.size), 0.0)
     follows = np.r_[False, series[1:] == series[:-1]]
 
     # Equal steps in arcsin ρ are Jeffreys' prior. No error is taken to outlast the longest series.
     longest = np.bincount(series).max()
     steps = (np.arange(_PERSISTENCES) + 0.5) / _PERSISTENCES
     persistences = np.sin(steps * np.arcsin(np.exp(-1 / longest)))
-    trials = [_given(rho * follows, left, residuals, series, least_error) for rho in persistences]
+    trials = [_given(rho * follows, basis, residuals, series, least_error) for rho in persistences]
     likelihoods = np.array([likelihood for likelihood, _ in trials])
     weights = np.exp(likelihoods - likelihoods.max())
     weights /= weights.sum()
-    covariances = inverse @ np.array([covariance for _, covariance in trials]) @ inverse.T
+    covariances = inverse @ np.array([covariance for _, covariance in trials]) @ inverse.T + unbounded
 
     deviations = np.sqrt(np.einsum("kii->ki", covariances))
     mean = np.tensordot(weights, covariances, 1)
     scale = np.sqrt(np.diag(mean))
     return Spread(
-        half_width=_quantile(weights, deviations, freedom),
+        half_width=_quantile(weights, deviations, residuals.size - basis.shape[1]),
         correlation=np.clip(mean / np.outer(scale, scale), -1, 1),
         persistence=float(persistences[np.argmax(weights)]),
     )

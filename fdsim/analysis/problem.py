@@ -72,7 +72,7 @@ class Problem:
         self._check_readings(steady=model.times is None)
         if model.times is not None and not np.isin(self.readings.times, model.times).all():
             case = case.with_values({"time": {"outputs": np.unique(self.readings.times)}})
-        self.case = case
+        self.case, self.tolerance = case, numerics.tolerance
         self._has_own_grid = any(nodes is not None for nodes in numerics.nodes)
         # With no cell counts, each solve plans a grid of its own.
         first = plan(model, numerics)

@@ -53,7 +53,7 @@ class SweepResult:
         self.drawdown, self.error = np.full((2, len(members), len(self.names), self._columns.size), np.nan)
         for member, outcome in enumerate(outcomes):
             if outcome.times and outcome.names:
-                rows = [self.names.index(name) for name in outcome.names]
+                rows = np.array([self.names.index(name) for name in outcome.names])
                 cells = np.ix_(rows, np.searchsorted(self._columns, outcome.times))
                 self.drawdown[member][cells], self.error[member][cells] = outcome.drawdown, outcome.error
 

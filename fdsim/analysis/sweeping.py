@@ -68,6 +68,8 @@ def sweep(
                 fingerprints[member] = key
                 yield task
 
+    if progress:
+        progress("Waiting for the workers", 0.0)
     if scheduler:
         finishing = run_on_cluster(unfinished(), scheduler)
     else:

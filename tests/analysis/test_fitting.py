@@ -105,6 +105,16 @@ def test_a_parameter_with_no_effect_is_named(tmp_path):
     assert f"{vertical} is not determined: the readings hardly depend on it" in result.warnings[0]
 
 
+@pytest.mark.parametrize("noise", [0, 0.01])
+def test_an_edge_that_only_the_grid_feels_is_not_determined(tmp_path, noise):
+    site = fault(length=5000, width=5000) | {"time": {"outputs": np.geomspace(0.03, 3, 25).tolist()}}
+    case = measured(site, tmp_path, ["aquifer.conductivity", "aquifer.length"], noise=noise)
+    conductivity, length = fdsim.fit(case.with_values({"aquifer.conductivity": 3})).parameters.values()
+    assert conductivity.low < 1 < conductivity.high < 1.05
+    assert not length.determined
+    assert 500 < length.value < 50_000
+
+
 def test_a_bound_holds_and_is_named(tmp_path):
     case = measured(confined(), tmp_path, BOTH, noise=0.01)
     result = fdsim.fit(case.with_values({CONDUCTIVITY: 1, "fit.bounds": {CONDUCTIVITY: [1, "15 m/d"]}}))
