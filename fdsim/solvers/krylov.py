@@ -21,8 +21,8 @@ from fdsim.solvers.threads import serial_blas
 SHIFTS_PER_DECADE = 1.5  # in one pass
 INNER_TOLERANCE = 1e-3  # about five cycles; looser solves need more fields, which costs memory
 MOST_PASSES = 30
-UNFELT = 1e-9  # of the largest drawdown: anything less is lost in rounding
-UNSEEN = 1e-2  # likewise in a whole field, which is only looked at
+UNFELT = 1e-3  # of the typical drawdown: less than this needs no relative accuracy
+UNSEEN = 0.1  # likewise in a whole field, which is only looked at
 ROUNDING = 1e-5  # what extreme contrasts can leave of the changes, however large the basis
 SAMPLED_NODES = 200  # that judge the convergence of whole fields
 
@@ -35,27 +35,31 @@ def reduced_response(
     tolerance: float,
     threads: int,
     progress: Callable[[float], None] | None = None,
-    floor: Array | float = 0.0,
 ) -> Array:
-    """`readers @ inverse(A(p)) @ source` for each p in `shifts`, of shape (shifts, readers, sources).
+    """`readers @ inverse(A(p)) @ source` for each p in `shifts`, as [shift, row, source].
+
+    After the rows of the readers comes one for each store, with the sum of its weights times the drawdown.
 
     Args:
         shifts: Complex, with sizes from 1 / (the last time) to 30 / (the first), several a decade.
         sources: Of shape (count, nx, ny, nz).
-        readers: Rows over the flattened nodes, or None for the drawdown at every node.
-        tolerance: The error allowed over those times, relative to the larger of a reader's response and a
-            tenth of its peak.
+        readers: Rows over the flattened nodes, or None for the drawdown at every node and no other rows.
+        tolerance: The error allowed over those times, relative to the largest of a reader's response, a
+            tenth of its peak, and what it would read from a drawdown that is `UNFELT`. For what a store
+            yields it is relative to the source.
         progress: Told the fraction of the work that is done.
-        floor: A drawdown too small to need relative accuracy, for each source or for all.
     """
     sizes = np.abs(shifts)
     target = tolerance / 2  # a pass can change less than the error that it leaves
     judges = _sample(system) if readers is None else sparse.csr_array(readers)
-    weights = abs(judges).sum(axis=1)[:, None]
+    unfelt = abs(judges).sum(axis=1)[:, None] * (UNSEEN if readers is None else UNFELT)
+    sources = sources.reshape(len(sources), -1)
+    laws = np.array([[store.law(shift) for store in system.stores] for shift in shifts])[:, :, None]
+    strengths = np.tile(np.abs(sources).sum(axis=1), (len(system.stores), 1))
     with serial_blas():
         solver = Multigrid(system, sizes.min(), threads)
-        basis = Basis(solver, np.sqrt(sizes.min() * sizes.max()), sources.reshape(len(sources), -1), judges)
-        response, changes, used = np.zeros(1), np.full(len(shifts), np.inf), np.empty(0)
+        basis = Basis(solver, np.sqrt(sizes.min() * sizes.max()), sources, judges)
+        watched, changes, used = np.zeros(1), np.full(len(shifts), np.inf), np.empty(0)
         for _ in range(MOST_PASSES):
             ladder = _next_shifts(sizes, changes > target, used)
             used = np.append(used, ladder)
@@ -63,10 +67,10 @@ def reduced_response(
             for shift in ladder:
                 basis.improve(shift, INNER_TOLERANCE)
             coefficients = basis.coefficients(shifts)
-            earlier, response = response, basis.read(coefficients)
-            drawdown = np.abs(response) / np.where(weights > 0, weights, 1)
-            least = np.maximum(floor, drawdown.max(axis=(0, 1)) * (UNSEEN if readers is None else UNFELT))
-            changes = _changes(sizes, response, earlier, weights * least)
+            readings, stored = basis.read(coefficients), basis.stored(coefficients)
+            earlier, watched = watched, np.hstack([readings, laws * stored])
+            floor = np.vstack([unfelt * basis.typical_drawdown(sizes.min()), strengths])
+            changes = _changes(sizes, watched, earlier, floor)
             if progress:
                 progress(float(np.log(np.clip(changes, target, 1)).mean() / np.log(target)))
             if changes.max() <= target:
@@ -76,7 +80,7 @@ def reduced_response(
                 f"The drawdown through time on {system.size:,} nodes did not converge. Narrow the range of "
                 "output times, or reduce the most extreme contrasts in conductivity."
             )
-        return basis.fields(coefficients) if readers is None else response
+        return basis.fields(coefficients) if readers is None else np.hstack([readings, stored])
 
 
 def _next_shifts(sizes: Array, unsettled: Array, used: Array) -> Array:

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from fdsim.assembly.system import elastic
 from fdsim.model import Array
 from fdsim.solvers.multigrid import Multigrid
 from fdsim.solvers.threads import spread
@@ -25,13 +24,12 @@ class Basis:
         self._shift = shift
         self._sources = sparse.csr_array(sources)
         self._readers = readers
-        stores = [(store.law, store.weights) for store in system.stores]
-        if system.bores is not None:
-            stores.append((elastic, -system.bores))
-        self._laws = [law for law, _ in stores]
-        self._weights = [weights.ravel() for _, weights in stores]
+        self._laws = [store.law for store in system.stores]
+        self._weights = [store.weights.ravel() for store in system.stores]
+        if system.bores is not None:  # elastic storage is the first store
+            self._weights[0] = self._weights[0] - system.bores.ravel()
         self._panels: list[Array] = []
-        self._projections = np.empty((1 + len(stores), 0, 0))  # the conductances, then each store
+        self._projections = np.empty((1 + len(self._laws), 0, 0))  # the conductances, then each store
         self._loads = np.empty((0, len(sources)))
         self._readings = np.empty((readers.shape[0], 0))
         self.reserve(1)
@@ -57,18 +55,29 @@ class Basis:
         return np.array([np.linalg.solve(self._matrix(shift), self._loads) for shift in shifts], complex)
 
     def read(self, coefficients: Array) -> Array:
-        """What the readers see of solutions in this basis, or in an earlier state of it."""
-        return self._readings[:, : coefficients.shape[1]] @ coefficients
+        """What the readers see of reduced solutions."""
+        return self._readings @ coefficients
+
+    def stored(self, coefficients: Array) -> Array:
+        """The sum of weights times drawdown in each store, which is its product with the uniform field."""
+        return self._projections[1:, 0] @ coefficients
 
     def fields(self, coefficients: Array) -> Array:
-        """Those solutions at every node, of shape (shifts, nodes, sources)."""
+        """Reduced solutions at every node, of shape (shifts, nodes, sources)."""
         shifts, length, sources = coefficients.shape
-        weights = np.zeros((shifts * sources, len(self._loads)), complex)
-        weights[:, :length] = coefficients.transpose(0, 2, 1).reshape(-1, length)
+        weights = coefficients.transpose(0, 2, 1).reshape(-1, length)
         fields = np.empty((len(weights), self._solver.system.size), complex)
         self._expand(weights.real, fields.real)
         self._expand(weights.imag, fields.imag)
         return fields.reshape(shifts, sources, -1).transpose(0, 2, 1)
+
+    def typical_drawdown(self, shift: float) -> Array:
+        """For each source, the mean drawdown where storage yields water: Q / 4πT in Theis's aquifer."""
+        rises = [law(2 * shift) - law(shift) for law in self._laws]  # which leaves the boundaries out
+        storage = np.tensordot(rises, self._projections[1:], 1).real
+        solutions = self.coefficients(np.array([shift]))[0].real
+        released = storage @ solutions  # its first row, for the uniform field, is the total
+        return np.abs(np.sum(solutions * released, axis=0) / np.where(released[0], released[0], np.inf))
 
     def _matrix(self, shift: complex) -> Array:
         return np.tensordot([1, *(law(shift) for law in self._laws)], self._projections, 1)

@@ -32,6 +32,13 @@ def exact_fields(system, sources):
     return np.array([solve_directly(system, shift, sources).reshape(len(sources), -1).T for shift in SHIFTS])
 
 
+def typical_drawdown(system, sources):
+    shift = np.abs(SHIFTS[0])
+    drawdown = solve_directly(system, shift, sources)
+    released = (system.admittance(2 * shift) - system.admittance(shift)) * drawdown
+    return np.sum(released * drawdown, axis=(1, 2, 3)) / np.sum(released, axis=(1, 2, 3))
+
+
 def through_time(response):
     """Drawdown under a constant rate, as [reader, source, time]."""
     states, _, _ = EXPONENTIALS.states(np.zeros(1), np.ones(1), TIMES)
@@ -56,24 +63,41 @@ SYSTEMS = {
 
 @pytest.mark.parametrize("kind", SYSTEMS)
 def test_drawdown_through_time_meets_the_tolerance(kind):
-    system, floor = SYSTEMS[kind], 1e-5
+    system = SYSTEMS[kind]
     sources, readers = point_sources(system, *WELLS), probes(system)
     exact = through_time(readers.toarray() @ exact_fields(system, sources))
+    floor = 1e-3 * typical_drawdown(system, sources)[:, None]
     scale = np.maximum(np.maximum(exact, exact.max(axis=2, keepdims=True) / 10), floor)
     for tolerance in (1e-3, 1e-5):
-        found = through_time(reduced_response(system, SHIFTS, sources, readers, tolerance, 1, floor=floor))
-        assert np.max(np.abs(found - exact) / scale) <= tolerance
+        found = through_time(reduced_response(system, SHIFTS, sources, readers, tolerance, 1))
+        assert np.max(np.abs(found[: len(PROBES)] - exact) / scale) <= tolerance
 
 
 @pytest.mark.parametrize("kind", SYSTEMS)
 def test_budget_closes_even_with_a_small_basis(kind):
     system = SYSTEMS[kind]
-    totals = np.array([store.weights.ravel() for store in system.stores])
-    if system.bores is not None:
-        totals[0] -= system.bores.ravel()
-    stored = reduced_response(system, SHIFTS, point_sources(system, *WELLS), sparse.csr_array(totals), 0.1, 1)
+    response = reduced_response(system, SHIFTS, point_sources(system, *WELLS), probes(system), 0.1, 1)
+    stored = response[:, len(PROBES) :]
     laws = np.column_stack([store.law(SHIFTS) for store in system.stores])
     np.testing.assert_allclose(np.sum(laws[:, :, None] * stored, axis=1), 1, atol=1e-9)
+
+
+def test_yields_meet_the_tolerance():
+    system = SYSTEMS["log-normal"]
+    sources = point_sources(system, WELLS[0])
+    found = reduced_response(system, SHIFTS, sources, probes(system)[[0]], 1e-4, 1)[:, 2:]
+    exact = system.stores[1].weights.reshape(1, -1) @ exact_fields(system, sources)
+    assert through_time(exact).max() > 0.5
+    np.testing.assert_allclose(through_time(found), through_time(exact), rtol=0, atol=1e-4)
+
+
+def test_a_reader_that_feels_nothing_does_not_hold_up_convergence():
+    system = rough_system(grading=1e4)
+    sources = point_sources(system, WELLS[0], (13, 0, 8))
+    response = reduced_response(
+        system, SHIFTS, sources[:1], sparse.csr_array(sources.reshape(2, -1)), 1e-4, 1
+    )
+    assert np.abs(response[:, 1]).max() < 1e-6 * np.abs(response[:, 0]).max()
 
 
 def test_whole_fields():
