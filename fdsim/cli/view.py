@@ -16,7 +16,7 @@ def view(
         Path, typer.Argument(metavar="DIR", help="A case that has been run, or its results.")
     ],
     time: Annotated[
-        float | None, typer.Option("--time", metavar="T", help="Show the nearest written time, not the last.")
+        float | None, typer.Option("--time", metavar="T", help="Show the nearest written time, not the peak.")
     ] = None,
     save: Annotated[
         Path | None, typer.Option("--save", metavar="FILE.png", help="Save a picture and open no window.")
@@ -32,8 +32,7 @@ def view(
     from fdsim.results.scene import Series
 
     series = Series(_results_folder(directory))
-    wanted = series.times[-1] if time is None else time
-    step = min(range(len(series.times)), key=lambda step: abs(series.times[step] - wanted))
+    step = series.nearest_step(time)
     if save:
         save.parent.mkdir(parents=True, exist_ok=True)
         save.write_bytes(viewer.picture(series, step))

@@ -4,16 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fdsim.grid.layout import Layout
+from fdsim.grid.site import Site
+from fdsim.grid.symmetry import Symmetry
 from fdsim.model import Array, Model
 from fdsim.results.result import Result
+from fdsim.solvers.fields import solve_fields
 from fdsim.solvers.solution import Fields
 
 SECTORS = 32
 _MAX_TIMES = 24
 _MIN_TIMES = 5
-_NODE_BUDGET = 600_000  # over all times; a node takes about 50 bytes on disk
-_SOLVED_NODES = 25_000
-_SOLVED_NODES_IF_STEADY = 100_000
+_NODE_BUDGET = 600_000  # over all times; a node takes about 40 bytes on disk
+_NODES_AT_A_TIME = (50_000, 200_000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,19 @@ class Domain:
     def points_at(self, step: int) -> Array:
         return self.points[step if len(self.points) > 1 else 0]
 
+    def observed(self, result: Result, step: int) -> Array:
+        """The result's drawdown at each observation, at one of these times."""
+        if self.times is None or result.times is None:
+            return result.drawdown[:, 0]
+        return result.drawdown[:, np.searchsorted(result.times, self.times[step])]
+
+    def at(self, steps: Array) -> "Domain":
+        """The same at some of its times."""
+        if self.times is None:
+            return self
+        points = self.points[steps] if len(self.points) > 1 else self.points
+        return replace(self, times=self.times[steps], points=points, drawdown=self.drawdown[steps])
+
     @property
     def active_nodes(self) -> Array:
         """Whether each node belongs to a cell of the aquifer."""
@@ -51,23 +67,39 @@ def corners(nodal: Array) -> list[Array]:
     ]
 
 
-def solve_domain(result: Result, last_only: bool = False) -> Domain | None:
-    """Solve again for whole fields, at as many output times as are affordable; None if there is none."""
-    from fdsim.solvers.fields import solve_fields
+def peak_time(result: Result) -> float:
+    """The output time of the greatest drawdown, which a single picture shows; 0 if steady."""
+    if result.times is None:
+        return 0.0
+    total = np.nansum(np.abs(result.drawdown), axis=0)
+    return float(result.times[total >= 0.999 * total.max()][-1])
 
-    times, max_nodes = result.times, _SOLVED_NODES_IF_STEADY
+
+def solve_domain(result: Result, peak_only: bool = False) -> Domain | None:
+    """Solve again for whole fields, at as many output times as are affordable; None if there is none."""
+    model, recipe, times = result.model, result.solution.recipe, result.times
+    if times is not None and not len(times):
+        return None
+    layout = Layout(Site(model), result.numerics, recipe.reach, recipe.cell_counts)
+    copies = _copies(layout.symmetry)
     if times is not None:
-        if not len(times):
-            return None
-        coarsest = min(level.unknowns for level in result.solution.levels)
-        times = times[_spread(len(times), 1 if last_only else _affordable_times(coarsest))]
-        max_nodes = _SOLVED_NODES
-    domain = unfold(solve_fields(result.model, result.numerics, result.solution, times, max_nodes))
+        wanted = 1 if peak_only else _affordable_times(copies * layout.node_count(1))
+        times = times[_chosen(times, wanted, peak_time(result))]
+    fewest, most = _NODES_AT_A_TIME
+    max_nodes = min(max(_NODE_BUDGET // (1 if times is None else len(times)), fewest), most) // copies
+    if copies * layout.node_count(2) <= most:  # the very coarsest grid makes a poor picture
+        max_nodes = max(max_nodes, layout.node_count(2))
+
+    domain = unfold(solve_fields(model, result.numerics, result.solution, times, max_nodes))
     if times is None:
         return domain
-    kept = _spread(len(times), _affordable_times(domain.drawdown[0].size))
-    points = domain.points[kept] if len(domain.points) > 1 else domain.points
-    return replace(domain, times=times[kept], points=points, drawdown=domain.drawdown[kept])
+    return domain.at(_chosen(times, _affordable_times(domain.drawdown[0].size), peak_time(result)))
+
+
+def _copies(symmetry: Symmetry) -> int:
+    """About how many nodes of the whole aquifer one solved node stands for."""
+    in_plan = SECTORS if symmetry.revolution else 2 ** sum(plane is not None for plane in symmetry.mirrors)
+    return in_plan * (2 if symmetry.flat else 1)
 
 
 def _affordable_times(nodes: int) -> int:
@@ -76,7 +108,16 @@ def _affordable_times(nodes: int) -> int:
     return min(max(count, 1), _MAX_TIMES)
 
 
-def _spread(total: int, wanted: int) -> Array:
+def _chosen(times: Array, wanted: int, peak: float) -> Array:
+    """The indices of so many times, evenly spread from the first to the last, but with `peak` among them."""
+    indices = spread(len(times), wanted)
+    at_peak = np.searchsorted(times, peak)
+    if at_peak not in indices:
+        indices[np.abs(indices[: max(len(indices) - 1, 1)] - at_peak).argmin()] = at_peak
+    return indices
+
+
+def spread(total: int, wanted: int) -> Array:
     """Evenly spread indices, among them the last and, if more than one is wanted, the first."""
     return np.unique(np.linspace(total - 1, 0, min(total, wanted)).round().astype(int))
 

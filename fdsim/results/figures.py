@@ -5,6 +5,7 @@ import io
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from math import ceil
 from typing import Any, Literal
 
 import matplotlib.style
@@ -12,6 +13,7 @@ from matplotlib.artist import Artist
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font_names
+from matplotlib.patheffects import withStroke
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
 
@@ -34,7 +36,10 @@ COLOURS = (
 )
 INK = "#22303c"
 WELL_COLOUR = "#c62f35"
+COLOUR_MAP = "YlGnBu"
+HALO: Style = {"path_effects": [withStroke(linewidth=2, foreground="white")]}
 _FALLBACK_FONTS = ("Noto Sans", "Noto Sans CJK SC", "Microsoft YaHei", "Arial Unicode MS", "Segoe UI")
+_LETTERS_IN_A_ROW = 100
 _STYLE = {
     "text.parse_math": False,  # a dollar in a name is a dollar
     "font.size": 9.5,
@@ -68,19 +73,20 @@ def new_figure(width: float = 8.6, height: float = 4.2, layout: Layout = "constr
     return Figure(figsize=(width, height), layout=layout)
 
 
-def label(name: str, limit: int = 28) -> str:
-    """A user's name, on one line and short enough for a legend."""
+def label(name: str, limit: int = 32) -> str:
+    """A user's name, on one line and short enough for a legend. Its end, often a number, is kept."""
     name = " ".join(printable(name).split())
-    return name if len(name) <= limit else name[: limit - 1] + "…"
+    return name if len(name) <= limit else f"{name[: limit - 6]}…{name[-5:]}"
 
 
 def add_legend(figure: Figure, entries: Sequence[tuple[Artist, str]], below: bool = False) -> None:
     """Name the figure's lines or patches, to its right or below it."""
+    rows = ceil(sum(len(label(name)) + 7 for _, name in entries) / _LETTERS_IN_A_ROW)
     figure.legend(
         [artist for artist, _ in entries],
         [f" {label(name)}" for _, name in entries],  # Matplotlib hides a label that starts with an underscore
         loc="outside lower center" if below else "outside right upper",
-        ncols=min(len(entries), 6) if below else 1,
+        ncols=ceil(len(entries) / rows) if below else 1,
         handletextpad=0.4,
         columnspacing=1.2,
     )

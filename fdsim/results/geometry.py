@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fdsim.model import Array, Model
+from fdsim.model import Array, Model, WaterTable
 
 # An exponential wedge reaches absurd thicknesses at its far edges; it is drawn within these ratios.
 _THICKNESS_RATIOS = (1e-4, 1e2)
@@ -49,13 +49,19 @@ def well_screens(model: Model) -> Array:
     return np.array([(well.bottom, well.top) for well in model.wells], dtype=float).reshape(-1, 2, 3)
 
 
-def observation_screens(model: Model) -> Array:
-    """The ends of each observation's screen, which are equal for a point, as [observation, end, 3]."""
-    screens = [
-        [(point.x, point.y, z) for z in point.z] if point.well is None else well_screens(model)[point.well]
-        for point in model.observations
-    ]
-    return np.array(screens, dtype=float).reshape(-1, 2, 3)
+def observation_screens(model: Model, drawdown: Array | None = None) -> Array:
+    """The ends of each observation's screen, which are equal for a point, as [observation, end, 3].
+
+    Given the drawdown at each, those on a moving water table ride with it.
+    """
+    wells = well_screens(model)
+    screens = np.empty((len(model.observations), 2, 3))
+    moves = any(isinstance(side.condition, WaterTable) and side.condition.moving for side in model.sides)
+    for index, point in enumerate(model.observations):
+        screens[index] = [(point.x, point.y, z) for z in point.z] if point.well is None else wells[point.well]
+        if point.on_water_table and moves and drawdown is not None:
+            screens[index] += np.nan_to_num(drawdown[index]) * np.array(model.surface_fall)
+    return screens
 
 
 def cut_point(model: Model) -> Array:
@@ -88,3 +94,17 @@ def vertical_exaggeration(rotation: Array, width: float, height: float) -> float
     wanted = max(0.4 * width / height, 1.0) if is_level(rotation) else 1.0
     decade = 10 ** np.floor(np.log10(wanted))
     return float(decade * max(step for step in (1, 2, 5) if step * decade <= wanted))
+
+
+def colour_range(points: Array, drawdown: Array, wells: Array, width: float) -> tuple[float, float]:
+    """The span of colours in a picture so wide. It leaves out the wells, where drawdown has no bound."""
+    away = np.ones(len(points), dtype=bool)
+    for well in wells:
+        away &= np.hypot(*(points - well)[:, :2].T) > width / 100
+    cone_is_wide = away.any() and np.ptp(drawdown[away]) > 0.1 * np.ptp(drawdown)
+    sample = drawdown[away] if cone_is_wide else drawdown
+    low, high = float(sample.min()), float(sample.max())
+    if high == low:
+        return low, low + 1.0
+    noise = 1e-3 * (high - low)
+    return (0.0 if abs(low) < noise else low), (0.0 if abs(high) < noise else high)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pyvista
 
-from fdsim.results.figures import INK, WELL_COLOUR
+from fdsim.results.figures import COLOUR_MAP, INK, WELL_COLOUR
 from fdsim.results.scene import Scene, Series
 
 
@@ -49,7 +49,7 @@ def _draw(plotter: Any, scene: Scene) -> None:
     plotter.add_mesh(
         surface,
         name="aquifer",
-        cmap="YlGnBu",
+        cmap=COLOUR_MAP,
         n_colors=16,
         clim=scene.colour_range,
         ambient=0.45,

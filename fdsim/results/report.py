@@ -12,8 +12,8 @@ from jinja2 import Environment, StrictUndefined
 from matplotlib.figure import Figure
 
 from fdsim import __version__
-from fdsim.results import series_plots, site_plots
-from fdsim.results.domain import Domain
+from fdsim.results import contour_plots, series_plots, site_plot
+from fdsim.results.domain import Domain, peak_time
 from fdsim.results.figures import data_uri, figure_style, png_bytes
 from fdsim.results.measured import residual_table
 from fdsim.results.result import Result
@@ -84,7 +84,7 @@ def _plots(result: Result, domain: Domain | None) -> Iterator[_Plot]:
     some = f" {shown} of the {len(result.names)} observations are shown." if shown < len(result.names) else ""
     yield _Plot(
         "site",
-        site_plots.site,
+        site_plot.site,
         "The site. The section follows the dash-dotted line; wells and observations are projected onto it. "
         "Where no boundary is drawn, the aquifer goes on.",
     )
@@ -103,12 +103,13 @@ def _plots(result: Result, domain: Domain | None) -> Iterator[_Plot]:
     )
     yield _Plot("residuals", series_plots.residuals, "Measured minus simulated drawdown.")
     if domain:
+        domain = domain.at(np.flatnonzero(domain.times == peak_time(result)))
         when = (
             "in the steady state"
             if domain.times is None
             else f"at {domain.times[-1]:g} {result.case.units.time}"
         )
-        for name, draw in (("plan", site_plots.plan_contours), ("section", site_plots.section_contours)):
+        for name, draw in (("plan", contour_plots.plan), ("section", contour_plots.section)):
             caption = (
                 f"Drawdown in {name} {when}. Contours are from one grid, so are less exact than the tables."
             )

@@ -12,7 +12,7 @@ from fdsim.errors import CaseError
 from fdsim.model import Array
 from fdsim.results.figures import label
 from fdsim.results.folder import SUMMARY, recover
-from fdsim.results.geometry import across, vertical_exaggeration
+from fdsim.results.geometry import across, colour_range, vertical_exaggeration
 from fdsim.results.vtk import WELL
 
 _HEXAHEDRON_FACES = ((0, 3, 2, 1), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7))
@@ -61,6 +61,11 @@ class Series:
             raise self._damaged(error) from error
         self.times = sorted({time for time, _ in self.files})
 
+    def nearest_step(self, time: float | None) -> int:
+        """The step nearest to a time; by default that of the greatest drawdown."""
+        wanted = (self.legend["peak_time"] or 0.0) if time is None else time
+        return int(np.abs(np.array(self.times) - wanted).argmin())
+
     def _damaged(self, error: Exception) -> CaseError:
         return CaseError(f"The results in {self.directory} cannot be read ({error}). Run the case again.")
 
@@ -85,16 +90,18 @@ class Series:
         points, drawdown = points[used] * stretch, drawdown[used]
 
         wells.points = (wells.points - origin) * stretch
-        when = "Steady state" if legend["steady"] else f"Time {time:.5g} {units['time']}"
+        markers = self._markers(wells, points[:, 2].max() + 0.06 * np.ptp(points, axis=0).max())
+        screens = np.array([marker.path[:2].mean(axis=0) for marker in markers if marker.is_well])
+        when = "Steady state" if legend["peak_time"] is None else f"Time {time:.5g} {units['time']}"
         stretched = f", vertical scale x {exaggeration:g}" if exaggeration > 1 else ""
         return Scene(
             title=f"{label(self.summary['case'].get('title') or '', 70)}\n{when}{stretched}".strip(),
             colour_label=f"Drawdown ({units['length']})",
-            colour_range=_colour_range(points, drawdown),
+            colour_range=colour_range(points, drawdown, screens, np.ptp(points, axis=0).max()),
             points=points,
             quads=quads.reshape(-1, 4),
             drawdown=drawdown,
-            markers=self._markers(wells, points[:, 2].max() + 0.06 * np.ptp(points, axis=0).max()),
+            markers=markers,
             eye=0.8 * across(rotation) - rotation[:, 1] + (0, 0, 0.65),
         )
 
@@ -119,11 +126,3 @@ def _outer_faces(cells: Array) -> Array:
     order = np.lexsort(keys.T)
     differs = np.concatenate([[True], np.diff(keys[order], axis=0).any(axis=1), [True]])
     return faces[order[differs[:-1] & differs[1:]]]
-
-
-def _colour_range(points: Array, drawdown: Array) -> tuple[float, float]:
-    """Drawdown has no bound at a well, so the colours span what is a little way from it."""
-    away = np.hypot(points[:, 0], points[:, 1]) > np.ptp(points, axis=0).max() / 100
-    sample = drawdown[away] if away.any() and np.ptp(drawdown[away]) > 0.1 * np.ptp(drawdown) else drawdown
-    low, high = float(sample.min()), float(sample.max())
-    return low, high if high > low else low + 1.0

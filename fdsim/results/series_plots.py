@@ -9,10 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fdsim.model import Array
+from fdsim.results.domain import spread
 from fdsim.results.figures import COLOURS, INK, Style, add_legend, label, new_figure
 from fdsim.results.measured import readings
 from fdsim.results.result import Result
-from fdsim.results.text import number
+from fdsim.results.text import coordinate, number
 
 MAX_SERIES = len(COLOURS)
 _MAX_BARS = 30
@@ -74,12 +75,11 @@ def derivative(result: Result) -> Figure | None:
     axes = _time_axes(figure.subplots(), result, "Drawdown and its derivative")
     axes.set_xscale("log", nonpositive="mask")
     axes.set_yscale("log", nonpositive="mask")
-    # Far below its peak a series is numerical noise.
-    axes.set_ylim(max(peaks[peaks > 0].min(), 1e-3 * peaks.max()) * 1e-3, 2 * peaks.max())
+    floor = max(peaks[peaks > 0].min(), 1e-3 * peaks.max()) * 1e-3  # below it lies numerical noise
     entries = []
     for index, colour in zip(shown, COLOURS, strict=False):
         size, error = np.abs(result.drawdown[index]), np.nan_to_num(result.error[index])
-        lower = np.maximum(size - error, axes.get_ylim()[0] / 10)
+        lower = np.maximum(size - error, floor / 10)
         axes.fill_between(
             result.times, lower, np.maximum(size + error, lower), color=colour, alpha=0.25, linewidth=0
         )
@@ -89,6 +89,8 @@ def derivative(result: Result) -> Figure | None:
             axes.plot(data.times, np.abs(data.drawdown), color=colour, **_READINGS)
             times, slopes = measured_derivative(data.times, data.drawdown)
             axes.plot(times, np.abs(slopes), "+", color=colour, markersize=4, markeredgewidth=0.8)
+    low, high = axes.dataLim.intervaly
+    axes.set_ylim(max(low / 1.5, floor), min(1.5 * high, 30 * peaks.max()))
     entries.append((Line2D([], [], color=INK, linestyle="--", linewidth=1.2), "ds / d ln t"))
     if result.case.measurements:
         entries.append((Line2D([], [], color=INK, **_READINGS), "measured"))
@@ -141,7 +143,7 @@ def water_table(result: Result) -> Figure | None:
     axis = int(in_line[1].sum() > in_line[0].sum())
     line = np.flatnonzero(in_line[axis])[np.argsort(plan[in_line[axis], axis])]
 
-    columns = np.unique(np.linspace(fall.shape[1] - 1, 0, 7).round().astype(int))
+    columns = np.union1d(spread(fall.shape[1], 7), np.nan_to_num(np.abs(fall[deepest])).argmax())
     entries = []
     for column, colour in zip(
         columns, colormaps["Blues"](np.linspace(1, 0.35, len(columns)))[::-1], strict=True
@@ -153,7 +155,7 @@ def water_table(result: Result) -> Figure | None:
     profile.invert_yaxis()
     if result.times is not None:
         _time_axes(history[0], result, "").set_title(
-            f"At x = {round(plan[deepest, 0], 2):.10g}, y = {round(plan[deepest, 1], 2):.10g}"
+            f"At x = {coordinate(plan[deepest, 0])}, y = {coordinate(plan[deepest, 1])}"
         )
         _curve(history[0], result.times, fall[deepest], COLOURS[0])
         add_legend(figure, entries)

@@ -39,3 +39,8 @@ def spreadsheet_text(name: str) -> str:
 def number(value: float, digits: int = 4) -> str:
     """A number to so many significant digits, or nothing if it is NaN."""
     return "" if math.isnan(value) else f"{value + 0.0:.{digits}g}"  # adding zero drops the sign of -0.0
+
+
+def coordinate(value: float) -> str:
+    """A position to a hundredth of its unit, however far from the origin it is."""
+    return number(round(value, 2), 12)

@@ -10,10 +10,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib.collections import PolyCollection
-from matplotlib.patheffects import withStroke
 
 from fdsim.model import Array
-from fdsim.results.figures import INK, WELL_COLOUR, figure_style, new_figure, png_bytes
+from fdsim.results.figures import COLOUR_MAP, HALO, INK, WELL_COLOUR, figure_style, new_figure, png_bytes
 from fdsim.results.scene import Scene, Series
 
 _RENDER_SECONDS = 120
@@ -56,7 +55,7 @@ def _paint(scene: Scene) -> bytes:
         figure = new_figure(9.3, 6.0)
         axes = figure.subplots()
         faces: Any = PolyCollection(
-            corners[order] @ screen, cmap="YlGnBu", edgecolors="#22303c30", linewidths=0.2
+            corners[order] @ screen, cmap=COLOUR_MAP, edgecolors="#22303c30", linewidths=0.2
         )
         faces.set(array=scene.drawdown[scene.quads[order]].mean(axis=1), clim=scene.colour_range)
         axes.add_collection(faces)
@@ -70,7 +69,7 @@ def _paint(scene: Scene) -> bytes:
                 path[-1, 1],
                 marker.label,
                 va="bottom",
-                path_effects=[withStroke(linewidth=2, foreground="w")],
+                **HALO,
             )
         axes.set(aspect="equal", title=scene.title)
         axes.axis("off")

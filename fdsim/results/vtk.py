@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 import meshio
 import numpy as np
 
-from fdsim.model import Array, Model, WaterTable
-from fdsim.results.domain import Domain, corners, darcy_flux
+from fdsim.model import Array, Model
+from fdsim.results.domain import Domain, corners, darcy_flux, peak_time
 from fdsim.results.geometry import cut_point, near_site, observation_screens, to_site, well_screens
 from fdsim.results.result import Result
 
@@ -27,7 +27,10 @@ def write_series(
     times = [0.0] if domain.times is None else domain.times.tolist()
     for step, time in enumerate(times):
         progress("Writing the fields", step / len(times))
-        parts = {"aquifer": aquifer.mesh(step), "wells": _wells_mesh(result, time)}
+        parts = {
+            "aquifer": aquifer.mesh(step),
+            "wells": _wells_mesh(result.model, domain.observed(result, step)),
+        }
         for part, (name, mesh) in enumerate(parts.items()):
             file = f"fields/{name}_{step:03d}.vtu"
             meshio.vtu.write(directory / file, mesh)
@@ -42,7 +45,7 @@ def legend(result: Result) -> dict[str, Any]:
     """For summary.json: the names behind the series' index numbers, and where to cut it open."""
     model = result.model
     return {
-        "steady": result.times is None,
+        "peak_time": None if result.times is None else peak_time(result),
         "materials": [region.name for region in model.regions],
         "wells": [well.name for well in model.wells],
         "observations": result.names,
@@ -95,17 +98,9 @@ def _is_near_site(model: Model, domain: Domain) -> Array:
     return np.broadcast_to(near.any(axis=1, keepdims=True), near.shape) if domain.revolved else near
 
 
-def _wells_mesh(result: Result, time: float) -> meshio.Mesh:
-    """A line for each screen and a vertex for each point. Those on the water table ride with it."""
-    model = result.model
-    column = 0 if result.times is None else int(np.searchsorted(result.times, time))
-    observations = observation_screens(model)
-    for screen, point, drawdown in zip(
-        observations, model.observations, result.drawdown[:, column], strict=True
-    ):
-        if point.on_water_table and _surface_moves(model):
-            screen += np.nan_to_num(drawdown) * np.array(model.surface_fall)
-    screens = np.concatenate([well_screens(model), observations])
+def _wells_mesh(model: Model, observed: Array) -> meshio.Mesh:
+    """A line for each screen and a vertex for each point, given the drawdown at the observations."""
+    screens = np.concatenate([well_screens(model), observation_screens(model, observed)])
     counts = [len(model.wells), len(model.observations)]
     kind = np.repeat([WELL, OBSERVATION], counts).astype(np.int32)
     index = np.concatenate([np.arange(count, dtype=np.int32) for count in counts])
@@ -124,7 +119,3 @@ def _wells_mesh(result: Result, time: float) -> meshio.Mesh:
             "index": [index[chosen] for _, _, chosen in blocks],
         },
     )
-
-
-def _surface_moves(model: Model) -> bool:
-    return any(isinstance(side.condition, WaterTable) and side.condition.moving for side in model.sides)

@@ -45,7 +45,7 @@ def write_results(
     domain = None
     if fields or report:
         progress("Solving for the fields", 0.0)
-        domain = solve_domain(result, last_only=not fields)
+        domain = solve_domain(result, peak_only=not fields)
     with replacing(directory) as folder:
         write_tables(result, folder)
         for name, text in supplement.files.items():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import fdsim
-from fdsim.results import series_plots, site_plots
+from fdsim.results import contour_plots, series_plots, site_plot
 from fdsim.results.domain import solve_domain
 from fdsim.results.figures import figure_style
 from fdsim.results.geometry import near_site
@@ -102,6 +102,15 @@ def test_the_drawdown_plot_shows_the_result_its_error_band_and_the_readings(meas
     assert band[:, 1].max() == pytest.approx(measured.drawdown[0, -1] + measured.error[0, -1], rel=1e-12)
 
 
+def test_a_single_picture_shows_the_end_of_pumping_and_a_thinned_series_includes_it():
+    data = site("wedge") | {"time": {"outputs": np.arange(1, 101) / 50}}
+    data["wells"] = [{"name": "PW", "x": 0, "schedule": [{"start": 0, "rate": 100}, {"start": 1, "rate": 0}]}]
+    result = fdsim.run(fdsim.Case.from_dict(data))
+    assert solve_domain(result, peak_only=True).times.tolist() == [1]
+    times = solve_domain(result).times.tolist()
+    assert len(times) == 24 and {0.02, 1, 2} < set(times) and times == sorted(times)
+
+
 def test_the_measured_derivative_is_exact_for_a_parabola_in_log_time():
     times = np.concatenate([[0, 1], np.sort(np.random.default_rng(1).uniform(1, 100, 200)), [1]])
     at, slopes = series_plots.measured_derivative(times, np.log(np.maximum(times, 1)) ** 2)
@@ -112,13 +121,11 @@ def test_the_measured_derivative_is_exact_for_a_parabola_in_log_time():
 @pytest.mark.parametrize("name", SITES)
 def test_pictures_frame_the_site_and_span_its_drawdown(name):
     result = solved(name)
-    near, domain = near_site(result.model), solve_domain(result, last_only=True)
+    near, domain = near_site(result.model), solve_domain(result, peak_only=True)
     assert 100 < np.ptp(near[:2], axis=1).max() <= 300
     with figure_style():
-        plan, section = (
-            draw(result, domain).axes[0] for draw in (site_plots.plan_contours, site_plots.section_contours)
-        )
-        drawing = site_plots.site(result).axes[0]
+        plan, section = (draw(result, domain).axes[0] for draw in (contour_plots.plan, contour_plots.section))
+        drawing = site_plot.site(result).axes[0]
     assert plan.get_xlim() == drawing.get_xlim() == tuple(near[0])
     for axes in (plan, section):
         levels = axes.collections[0].levels
