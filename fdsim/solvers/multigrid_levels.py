@@ -66,7 +66,7 @@ def cut(size: int, links: int) -> list[slice]:
 def build_levels(system: System, threads: int) -> list[Level]:
     """Coarsen until no two nodes are joined."""
     cuts = cut(system.size, 2 * len(system.conductances) * system.size)
-    links = _stack(spread(lambda rows: _grid_links(system, rows), cuts, threads))
+    links = _stack(spread(lambda rows: _grid_links(system, rows), cuts, threads), threads)
     levels = []
     while links.shape[0]:
         level, links = _coarsen(links, threads)
@@ -119,7 +119,7 @@ def _coarsen(matrix: sparse.csr_array, threads: int) -> tuple[Level, sparse.csr_
         return Block(rows, earlier, later, outer.tocoo(), ballast, _matrix(weights, count).copy())
 
     blocks = spread(block, cuts, threads)
-    interpolation = _stack([block.interpolation for block in blocks])
+    interpolation = _stack([block.interpolation for block in blocks], threads)
     transpose = interpolation.T.tocsr()
 
     def project(rows: slice) -> tuple[sparse.csr_array, sparse.csr_array]:
@@ -129,7 +129,7 @@ def _coarsen(matrix: sparse.csr_array, threads: int) -> tuple[Level, sparse.csr_
         return restriction, (restriction @ matrix - drained) @ interpolation
 
     restriction, products = zip(*spread(project, cut(count, matrix.nnz), threads), strict=True)
-    return Level(blocks, totals, coarse, list(restriction)), _stack(list(products))
+    return Level(blocks, totals, coarse, list(restriction)), _stack(list(products), threads)
 
 
 def _side(links: Network, rows: slice, side: int) -> sparse.csr_array:
@@ -152,5 +152,15 @@ def _matrix(links: Network, width: int) -> sparse.csr_array:
     )
 
 
-def _stack(blocks: list[sparse.csr_array]) -> sparse.csr_array:
-    return blocks[0] if len(blocks) == 1 else sparse.vstack(blocks, format="csr")
+def _stack(blocks: list[sparse.csr_array], threads: int) -> sparse.csr_array:
+    """`sparse.vstack` on several threads: on one, it is a tenth of the setup."""
+    tops, starts = np.cumsum([(0, 0), *((block.shape[0], block.nnz) for block in blocks)], axis=0).T
+    pointers, columns, values = whole = _empty(tops[-1], starts[-1])
+
+    def copy(index: int) -> None:
+        block, entries = blocks[index], slice(starts[index], starts[index + 1])
+        pointers[tops[index] + 1 : tops[index + 1] + 1] = block.indptr[1:] + starts[index]
+        columns[entries], values[entries] = block.indices, block.data
+
+    spread(copy, range(len(blocks)), threads)
+    return _matrix(whole, blocks[0].shape[1])
