@@ -96,7 +96,7 @@ def _draw(plotter: Any, scene: Scene) -> None:
 
 def _literal(text: str) -> str:
     """VTK reads text between dollars as a formula, and bars as a table."""
-    return text.replace("$", r"\$").replace("|", r"\|")
+    return text.replace("$", r"\$").replace("|", "¦")
 
 
 if __name__ == "__main__":
