@@ -39,6 +39,7 @@ class Aquifer(Section):
     """The keys of one shape, which builds a Model of the bare aquifer from them."""
 
     depth_integrated: ClassVar[bool] = False
+    dips: ClassVar[bool] = False
 
     shape: str = Field(description="Which kind of aquifer this is.")
 

@@ -72,7 +72,7 @@ class Case:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Values that are valid but unlikely, and notes on how data files were read."""
-        found = [*doubts(self.document, self.files), *self.files.notes]
+        found = [*doubts(self.document, self.files, self.measurements), *self.files.notes]
         return tuple(printable(f"{dotted(self._data, key)}: {message}") for key, message in found)
 
     def value(self, path: str) -> float:

@@ -10,6 +10,7 @@ from fdsim.case.files import Files
 from fdsim.case.paths import sections
 from fdsim.case.schema import Document, Zone
 from fdsim.case.section import Key, Problem
+from fdsim.case.series import Measurements
 
 # In metres and seconds. Each lies beyond what is measured in the field.
 _SOFTEST_STORAGE = 2e-2
@@ -31,7 +32,7 @@ def missing_storage(document: Document) -> Iterator[Problem]:
                 yield (*key, name), "is missing; give it, or set steady = true in [time]"
 
 
-def doubts(document: Document, files: Files) -> Iterator[Problem]:
+def doubts(document: Document, files: Files, measurements: dict[str, Measurements]) -> Iterator[Problem]:
     """Each implausible value, with the mix-up that most likely caused it."""
     for key, message in document.aquifer.doubts():
         yield ("aquifer", *key), message
@@ -47,6 +48,20 @@ def doubts(document: Document, files: Files) -> Iterator[Problem]:
         if abs(well.rate or 0) > _LARGEST_RATE * files.factor("m3/s", units.RATE):
             message = f"{well.rate:g} {files.length}3/{files.time} is more than any well yields"
             yield ("wells", index, "rate"), f'{message}; is it in another unit, such as "m3/d"?'
+    pumping = all(well.rate and well.rate > 0 for well in document.wells)
+    for index, observation in enumerate(document.observations):
+        if (
+            document.aquifer.dips
+            and observation.east is not None
+            and not isinstance(observation.depth, float)
+        ):
+            message = "its oblique screen is read straight across the zone, at its midpoint"
+            yield ("observations", index), f"{message}; for the true path, observe a well with rate = 0"
+        if pumping and observation.data and measurements[observation.name].drawdown.mean() < 0:
+            message = (
+                'the level rises while the wells pump; is reads right ("head-change" is negative downwards)?'
+            )
+            yield ("observations", index, "data"), message
     if not any(well.rate or well.schedule for well in document.wells):
         yield ("wells",), "no well pumps, so drawdown is zero everywhere"
 

@@ -214,12 +214,14 @@ class Fit(Section):
 
 
 class Document(Section):
-    """The top of a case file."""
+    """The top level of a case file."""
 
     format: Literal[1] = Field(default=1, description="The version of the case format.")
     title: str = Field(default="", max_length=1000, description="Shown in the report.")
     units: Units = Field(default_factory=Units)
-    aquifer: Annotated[Aquifer, Either(pick_shape)] = Field(description="The table [aquifer] gives the site.")
+    aquifer: Annotated[Aquifer, Either(pick_shape)] = Field(
+        description="The table [aquifer], with the keys of one shape."
+    )
     boundaries: Boundaries = Field(default_factory=Boundaries)
     zones: list[Zone] = Field([], max_length=limits.ZONES)
     wells: list[Well] = Field(

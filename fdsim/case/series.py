@@ -185,7 +185,7 @@ def _clock_seconds(when: Column, source: SeriesSource, heading: Heading) -> Arra
 
 
 def _time_columns(table: Table, source: SeriesSource) -> list[int]:
-    """One column of elapsed times, clock times or timestamps; or that of the dates and that of their times."""
+    """One column of elapsed times, clock times or timestamps; or one of dates and one of their times."""
     dates, times = table.of_kind("date"), table.of_kind("clock")
     dates = dates or (table.headed(("date", "datum", "day"), table.of_kind("number")) if times else [])
     if source.date_column is not None:

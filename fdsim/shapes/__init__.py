@@ -9,7 +9,7 @@ from dataclasses import replace
 from fdsim.case import Case
 from fdsim.case.section import Invalid, Problem
 from fdsim.model import Model, Numerics
-from fdsim.shapes.extent import grid_nodes, with_boundaries, with_zones
+from fdsim.shapes.extent import grid_nodes, holds_water, with_boundaries, with_zones
 from fdsim.shapes.placing import Placer
 from fdsim.shapes.stations import surface_stations
 from fdsim.shapes.wells import build_observations, build_wells, output_times
@@ -25,6 +25,8 @@ def build_model(case: Case) -> Model:
         model = with_zones(with_boundaries(bare, case), case, problems)
         with Invalid.gathered(problems):
             grid_nodes(model, case)
+        if not (case.document.time.steady or holds_water(model)):
+            problems.append((("aquifer",), "stores no water and receives none; give it a specific_storage"))
         placer = Placer(case, bare, model)
         wells = build_wells(case, placer, problems)
         observations = build_observations(case, placer, wells, problems)

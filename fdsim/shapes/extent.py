@@ -11,7 +11,21 @@ from fdsim.case.gridded import raster
 from fdsim.case.schema import ZONE_PROPERTIES, Zone
 from fdsim.case.section import Invalid, Key, Problem
 from fdsim.case.sources import GriddedSource
-from fdsim.model import Array, Box, FixedHead, Leaky, Model, Property, Range, Raster, Region, Roof, Side
+from fdsim.model import (
+    Array,
+    Box,
+    FixedHead,
+    Leaky,
+    Model,
+    Property,
+    Range,
+    Raster,
+    Region,
+    Roof,
+    Side,
+    Wall,
+    WaterTable,
+)
 from fdsim.shapes.geometry import Geometry
 
 _SIDES: dict[str, tuple[int, Literal[0, -1]]] = {
@@ -42,7 +56,13 @@ def with_boundaries(model: Model, case: Case) -> Model:
         key = ("boundaries", name, "at")
         if boundary.at is None and not isfinite(box[axis][end]):
             problems.append((key, "is missing: the aquifer has no edge on this side; give its position"))
-        elif isfinite(box[axis][end]) and boundary.type != "no-flow":
+        elif isfinite(box[axis][end]) and boundary.type == "no-flow":
+            if axis == 0 and model.slope and model.slope.gradient:
+                message = (
+                    "a barrier across the slope would dam the undisturbed flow; only y sides can be no-flow"
+                )
+                problems.append((("boundaries", name, "type"), message))
+        elif isfinite(box[axis][end]):
             sides.append(
                 Side(name, axis, end, Leaky(boundary.resistance) if boundary.resistance else FixedHead())
             )
@@ -68,6 +88,18 @@ def _cut_top(model: Model) -> Model:
         return replace(model, roof=Roof(x, z), box=((left, right), y, (bottom, float(z.max()))))
     return replace(
         model, voids=tuple(void for void in model.voids if void[0][0] < right and void[0][1] > left)
+    )
+
+
+def holds_water(model: Model) -> bool:
+    """Whether any storage or any side can give a well its water."""
+    conditions = [side.condition for side in model.sides]
+    return (
+        any(
+            rock.specific_storage for rock in (*model.regions, *conditions) if isinstance(rock, Region | Wall)
+        )
+        or any(condition.specific_yield for condition in conditions if isinstance(condition, WaterTable))
+        or any(isinstance(condition, FixedHead | Leaky) for condition in conditions)
     )
 
 

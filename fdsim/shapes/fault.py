@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from math import inf
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
@@ -38,6 +38,8 @@ class WallRock(Section):
 class Fault(Material, Aquifer):
     """x runs down the dip from the static water table, y along strike from the middle, and z across the
     zone from the footwall. Edges other than the water table pass no water."""
+
+    dips: ClassVar[bool] = True
 
     dip: Annotated[float, Quantity(ANGLE, least=1e-3, most=90)] = Field(description="From the horizontal.")
     length: Extent = Field(description="Down the dip.")

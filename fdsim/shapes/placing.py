@@ -28,7 +28,7 @@ class Placer:
         self.model, self.geometry = model, Geometry(model)
         self.layers: tuple[Region, ...] = bare.regions
         self.depth_integrated = case.document.aquifer.depth_integrated
-        self.level = bool(model.frame.rotation[2, 2] == 1)
+        self.level = not case.document.aquifer.dips
         self.datum = case.document.aquifer.depth_datum(bare)
         self.grid = [getattr(case.document.grid, name) for name in "xy"]
 

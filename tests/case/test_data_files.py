@@ -181,6 +181,11 @@ def test_what_is_doubtful_is_refused_with_the_remedy(saved, content, keys, words
     assert all(word in message for word in ["observations.P1.data", "piézo 1.csv", *words]), message
 
 
+def test_a_wrong_sign_is_doubted(saved):
+    [warning] = site(*saved(rows("{t},-{s}"))).warnings
+    assert "head-change" in warning
+
+
 def test_date_order_settles_day_and_month(saved):
     content = "01/02/2024 00:00,1\n01/03/2024 00:00,2\n"
     for order, days in (("day-first", [31, 60]), ("month-first", [1, 2])):

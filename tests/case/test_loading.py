@@ -169,6 +169,7 @@ def test_output_times():
         ("fault", {"aquifer.conductivity": 1e-13}, "permeability"),
         ("fault", {"aquifer.dip": 0.52}, "radians"),
         ("fault", {"aquifer.specific_yield": 0.7}, "porosity"),
+        ("fault", {"observations.P1": {"name": "P1", "east": 90, "north": 0}}, "oblique"),
         ("wedge", {"wells.PW.radius": 10}, "mm or inches"),
         ("sloping", {"aquifer.slope": 0.5}, "percentage"),
     ],

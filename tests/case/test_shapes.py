@@ -192,6 +192,8 @@ def test_a_steady_case_needs_no_storage(shape):
         ("wedge", {"wells.PW.screen": [0, 5]}, "integrated over the whole thickness"),
         ("wedge", {"wells.PW.x": 5e5}, "use origin, east and north"),
         ("sloping", {"aquifer.water_table": "moving"}, "wells.PW.radius: is missing"),
+        ("sloping", {"boundaries.x_max": {"at": 99, "type": "no-flow"}}, "would dam"),
+        ("wedge", {"aquifer.specific_storage": 0}, "stores no water"),
         ("sloping", {"zones": [{"conductivity": 1}]}, "cannot be used in a sloping aquifer"),
     ],
 )
