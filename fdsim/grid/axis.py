@@ -71,6 +71,15 @@ class Axis:
     def centres(self) -> Array:
         return (self.edges[1:] + self.edges[:-1]) / 2
 
+    @property
+    def faces(self) -> Array:
+        """The ends of the control volumes."""
+        return (
+            self.edges
+            if self.is_collapsed
+            else np.concatenate([self.edges[:1], self.centres, self.edges[-1:]])
+        )
+
     def lump(self, by_cell: Array, dimension: int) -> Array:
         """Integrate a value by cell over the part of this axis that belongs to each node."""
         if self.is_collapsed:

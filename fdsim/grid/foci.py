@@ -118,13 +118,27 @@ def _at_interfaces(site: Site, symmetry: Symmetry, tolerance: float) -> Iterator
                     arrival = max(site.lags[0], length**2 / intake.diffusivity / 4)
                     slowest = (properties[3] / properties[axis]).max()
                     scale = min(scale, sqrt(arrival / slowest) if slowest else inf)
-            yield axis, Focus(position, float(scale), side=side)
+            yield axis, Focus(position, float(scale), side=side, haste=_haste(site, axis, properties))
+
+
+def _haste(site: Site, axis: int, properties: Array) -> float:
+    """Tight rock takes little water, so unless it is observed its cells can grow faster.
+
+    The extrapolated error goes as the fourth power of the growth, and the water as the root of conductivity.
+    """
+    ground = site.blocks.at(site.watched[:, 0], site.watched[:, 1], site.watched[:, 2:].mean(axis=1))
+    tightest = properties[axis].min()
+    seen = min(
+        ground.conductivity[axis][ground.region >= 0].min(initial=inf),
+        *(i.conductivity[axis] for i in site.intakes),
+    )
+    return float(np.clip((seen / tightest / 100) ** (1 / 8), 1.0, 4.0))
 
 
 def _at_corners(site: Site) -> Iterator[Placed]:
     """Flow round a step, or round the edge of a zone, has an unbounded gradient."""
     blocks, aspect = site.blocks, site.intakes[0].aspect
-    if max(len(edges) for edges in blocks.edges) > 8 * MOST_FEATURES:
+    if max(len(blocks.interfaces(axis)) for axis in range(3)) > MOST_FEATURES:
         return
     scales: list[dict[float, float]] = [{}, {}, {}]
     for axis, other in permutations(range(3), 2):
@@ -141,9 +155,8 @@ def _at_corners(site: Site) -> Iterator[Placed]:
             ]
             scale = min(*sizes, _distance_to_features(site, corner)) * aspect[axis]
             scales[axis][position] = min(scale, scales[axis].get(position, inf))
-    if max(len(found) for found in scales) <= MOST_FEATURES:
-        for axis, found in enumerate(scales):
-            yield from ((axis, Focus(position, scale, singular=True)) for position, scale in found.items())
+    for axis, found in enumerate(scales):
+        yield from ((axis, Focus(position, scale, singular=True)) for position, scale in found.items())
 
 
 def _distance_to_features(site: Site, corner: dict[int, float]) -> float:

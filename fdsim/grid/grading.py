@@ -14,7 +14,7 @@ import numpy as np
 from fdsim.model import Array
 
 GROWTH = 0.6  # cell size over distance from a focus, at refinement 1
-_TABLE_STEP = 0.04
+_TABLE_STEP = 0.01
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Focus:
     Attributes:
         singular: The gradient is unbounded here, so within `scale` cells shrink on, as the root of distance.
         side: 1 or -1 to act only above or below the position.
+        haste: Makes the cells this many times larger.
     """
 
     position: float
@@ -31,12 +32,13 @@ class Focus:
     length: float = 0.0
     singular: bool = False
     side: int = 0
+    haste: float = 1.0
 
     def size(self, positions: Array) -> Array:
         offset = positions - self.position
         distance = np.maximum(np.maximum(-offset, offset - self.length), 0.0)
         spread = distance * (distance + self.scale) if self.singular else distance**2 + self.scale**2
-        return np.where(offset * self.side < 0, np.inf, GROWTH * np.sqrt(spread))
+        return np.where(offset * self.side < 0, np.inf, GROWTH * self.haste * np.sqrt(spread))
 
     def stretch(self, positions: Array) -> Array:
         """A coordinate in which the drawdown near this focus is close to a polynomial."""

@@ -45,7 +45,8 @@ class Layout:
     @cached_property
     def gradings(self) -> tuple[Grading | None, ...]:
         """None for a collapsed axis."""
-        placed = list(find_foci(self.site, self.symmetry, self.numerics.tolerance))
+        given = [nodes is not None for nodes in self.numerics.nodes]
+        placed = [] if all(given) else list(find_foci(self.site, self.symmetry, self.numerics.tolerance))
         collapsed = (False, self.symmetry.revolution is not None, self.symmetry.flat)
         return tuple(
             None if collapsed[axis] else self._grading(axis, [focus for on, focus in placed if on == axis])

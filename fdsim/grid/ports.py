@@ -124,7 +124,7 @@ def bore_storage(grid: Grid, storage: Array) -> Array | None:
     site, tolerance = grid.site, grid.numerics.tolerance
     displaced = None
     for intake in site.intakes:
-        negligible = intake.radius**2 < tolerance / 1000 * intake.diffusivity * site.lags[0]
+        negligible = intake.radius**2 < tolerance / 30 * intake.diffusivity * site.lags[0]
         if (
             grid.symmetry.revolution
             or intake.is_oblique
@@ -132,12 +132,11 @@ def bore_storage(grid: Grid, storage: Array) -> Array | None:
             or not bore_matters(site, intake, tolerance)
         ):
             continue
-        x, y, z = (np.concatenate([axis.edges[:1], axis.centres, axis.edges[-1:]]) for axis in grid.axes)
+        x, y, z = (axis.faces for axis in grid.axes)
         x, y = x - intake.well.top[0], y - intake.well.top[1]
         inside = np.diff(np.diff(_disc_area(x[:, None], y, intake.radius), axis=0), axis=1)
         near = np.outer(*((faces[:-1] < intake.radius) & (faces[1:] > -intake.radius) for faces in (x, y)))
         plan = near * np.clip(inside / np.outer(np.diff(x), np.diff(y)), 0, 1)
-        z = z[[0, -1]] if grid.axes[2].is_collapsed else z
         height = np.diff(np.clip(z, *site.screen(intake.well))) / np.diff(z)
         displaced = storage * plan[:, :, None] * height + (0.0 if displaced is None else displaced)
     return displaced

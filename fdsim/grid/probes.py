@@ -20,11 +20,11 @@ class Probe:
 
 
 def observe(grid: Grid, observation: Observation) -> Probe:
-    """A point in a wall reads the face beside it. A level in a well is not the grid's to read."""
+    """A point in a wall reads the face beside it. A level in a well is filled in later."""
     site = grid.site
     x = site.model.box[0][0] if observation.on_water_table else observation.x
     low, high = (site.grid_z(x, z) for z in observation.z)
-    weights = grid.axes[2].mean(low, high) if observation.well is None else np.zeros(grid.shape[2])
+    weights = grid.axes[2].mean(low, high)
     return Probe(np.array([x], dtype=float), np.array([observation.y], dtype=float), weights[None])
 
 

@@ -82,7 +82,7 @@ class Ladder:
                 if trace.drawdown.shape[1] >= reached
             ),
             recipe=Recipe(layout.cell_counts, layout.reach, tuple(used), self.time_tolerance),
-            warnings=self._warnings(self.traces[used[-1]]),
+            warnings=self._warnings(used),
             stop=stop,
         )
 
@@ -97,12 +97,13 @@ class Ladder:
         stops = {refinement: stop for refinement in {*last, *used} if (stop := self.traces[refinement].stop)}
         if not stops.keys() >= set(used):
             return stops[max(stops)] if stops else None
-        time = extrapolate(used[-2:], [np.array(stops[refinement].time) for refinement in used[-2:]])
-        return Stop(float(time), stops[used[-1]].reason)
+        return Stop(_event_time({k: stops[k].time for k in used}), stops[used[-1]].reason)
 
-    def _warnings(self, trace: Trace) -> tuple[str, ...]:
+    def _warnings(self, used: list[int]) -> tuple[str, ...]:
         site, warnings = self.layout.site, []
-        for number, time in trace.limited.items():
+        for number, time in self.traces[used[-1]].limited.items():
+            if np.isfinite(time):
+                time = _event_time({k: self.traces[k].limited.get(number, time) for k in used})
             well = site.model.wells[number]
             event = (
                 "runs dry"
@@ -114,3 +115,9 @@ class Ladder:
                 f"Well {well.name} {event}{when} and cuts back; the budget gives what it delivers."
             )
         return tuple(warnings)
+
+
+def _event_time(times: dict[int, float]) -> float:
+    """From its value at each refinement. Events are located too roughly to extrapolate from three."""
+    refinements = list(times)[-2:]
+    return float(extrapolate(refinements, [np.array(times[refinement]) for refinement in refinements]))

@@ -1,21 +1,24 @@
-"""Direct solution of a system at several shifts at once: into modes, banded solves, and back."""
+"""Direct solution of a system at several shifts at once: into modes, banded solves, and back.
 
-from collections.abc import Callable
+Work arrays are [shift, each modal axis, source, node of the section that is left], so that each transform is
+one matrix product and each band is contiguous.
+"""
+
+from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 from math import prod
 
 import numpy as np
 
 from fdsim.assembly.system import System
 from fdsim.model import Array
-from fdsim.solvers.banded import eliminate, substitute
+from fdsim.solvers.banded import Section, Taps, solve_bands
+from fdsim.solvers.polishing import Solve, polish
 from fdsim.solvers.separation import separate
 from fdsim.solvers.threads import spread
 
-Solve = Callable[[Array], Array]  # [shift, source, i, j, k] to the same
-
-_WIDEST_BAND = 110  # beyond this, sparse LU beats a band in 2-D and multigrid beats it in 3-D
-_CHUNK_ENTRIES = 200_000  # of band, so that a piece of work stays in the cache
+_WORTH_A_THREAD = 100_000  # entries of band
 _MOST_KEPT_ENTRIES = 20_000_000
 
 
@@ -23,149 +26,122 @@ class DirectSolver:
     def __init__(self, system: System) -> None:
         self.system = system
         self.separated = separate(system)
-        self.remaining = self.separated.axes
-        modal = [modes.axis for modes in self.separated.modes]
-        self.order = [
-            *(axis for axis in range(3) if axis not in modal + self.remaining),
-            *modal,
-            *self.remaining,
-        ]
-        self.length = prod(system.shape[axis] for axis in self.remaining)
-        self.bandwidth = prod(system.shape[axis] for axis in self.remaining[1:])
+        modal, remaining = [modes.axis for modes in self.separated.modes], self.separated.axes
+        self.order = [*modal, *(axis for axis in range(3) if axis not in modal + remaining), *remaining]
+        self.length = prod(system.shape[axis] for axis in remaining)
+        self.bandwidth = prod(system.shape[axis] for axis in remaining[1:])
+        self.shape = (*(system.shape[axis] for axis in modal), self.length)
 
     @property
-    def is_affordable(self) -> bool:
-        return self.bandwidth <= _WIDEST_BAND or sum(size > 1 for size in self.system.shape) == 2
+    def is_exact(self) -> bool:
+        """Whether `rough_factor` is good to about ten digits."""
+        return self.system.bores is None and all(modes.is_accurate for modes in self.separated.modes)
+
+    def arrange(self, values: Array) -> Array:
+        """From [..., i, j, k] to [..., each modal axis, node of the section]."""
+        lead = values.ndim - 3
+        moved = values.transpose(*range(lead), *(lead + axis for axis in self.order))
+        return moved.reshape(*values.shape[:lead], *self.shape)
+
+    def factor(self, shifts: Array, threads: int = 1) -> Solve:
+        solve = self.rough_factor(shifts, threads)
+        return solve if self.is_exact else lambda sources: polish(self.system, shifts, solve, sources)
+
+    def rough_factor(self, shifts: Array, threads: int = 1) -> Solve:
+        """The solver without the bores and with the modes as they come: a preconditioner."""
+        factors = Factors(self, shifts, threads, reused=True)
+        taps = Taps(np.arange(self.length), np.arange(self.length), np.zeros((0, self.length)))
+        ordered_shape, restore = [self.system.shape[axis] for axis in self.order], 2 + np.argsort(self.order)
+
+        def solve(sources: Array) -> Array:
+            values = factors.solve(into_modes(factors.vectors, self.arrange(sources)), taps)
+            values = out_of_modes(factors.vectors, values)
+            return values.reshape(*values.shape[:2], *ordered_shape).transpose(0, 1, *restore)
+
+        return solve
 
     @cached_property
-    def _links(self) -> tuple[Array, Array]:
-        """Conductances [offset, node] and their strides, in the order of the axes that are left."""
+    def section(self) -> Section:
+        """Its last term is the inactive nodes."""
         shape = self.separated.inactive.transpose(self.order).shape
         steps = np.array([prod(shape[place + 1 :]) for place in range(3)])
-        rows, strides = [np.zeros(self.length)], [1]
+        rows, strides = [], []
         for offset, values in self.separated.conductances.items():
             stride, row = int(np.array(offset)[self.order] @ steps), values.transpose(self.order).ravel()
             rows.append(np.roll(row, stride) if stride < 0 else row)
             strides.append(abs(stride))
-        return np.array(rows), np.array(strides)
+        terms = [*(weights for weights, _ in self.separated.terms), self.separated.inactive]
+        weights = np.array([term.transpose(self.order).ravel() for term in terms], dtype=float)
+        return Section(np.reshape(rows, (-1, self.length)), np.array(strides, dtype=np.int64), weights)
 
-    def factor(self, shifts: Array, threads: int = 1) -> Solve:
-        """The solver at these shifts, to about ten digits."""
-        if self.bandwidth > _WIDEST_BAND:
-            return _sparse_factors(self.system, shifts)
-        solve = self.rough_factor(shifts, threads)
-        if self.system.bores is None and all(modes.is_accurate for modes in self.separated.modes):
-            return solve
-        return lambda sources: _polish(self.system, shifts, solve, sources)
 
-    def rough_factor(self, shifts: Array, threads: int = 1) -> Solve:
-        """The solver without the bores and with the modes as they come: a preconditioner."""
-        if self.bandwidth > _WIDEST_BAND:
-            return _sparse_factors(self.system, shifts)
-        decompositions = {modes.axis: modes.at(shifts) for modes in self.separated.modes}
-        row_sums = self._row_sums(shifts, {axis: values for axis, (values, _) in decompositions.items()})
-        solve_bands = self._band_factors(row_sums, threads)
+class Factors:
+    """The modes at some shifts, and a banded system for each shift and combination of modes."""
 
-        def solve(sources: Array) -> Array:
-            # [shift, modes..., source, remaining axes], so that each transform is one matrix product.
-            split = 3 - len(self.remaining)
-            arrangement = [0, *(2 + axis for axis in self.order[:split]), 1, *(2 + a for a in self.remaining)]
-            values = np.ascontiguousarray(sources.transpose(arrangement))
-            for axis, (_, vectors) in decompositions.items():
-                values = _transform(vectors.swapaxes(1, 2), values, 1 + self.order.index(axis))
-            values = np.array(
-                np.broadcast_to(values, (len(shifts), *values.shape[1:])), row_sums.dtype, order="C"
+    def __init__(self, solver: DirectSolver, shifts: Array, threads: int, *, reused: bool) -> None:
+        self.section, self.threads = solver.section, threads
+        decompositions = {modes.axis: modes.at(shifts) for modes in solver.separated.modes}
+        self.vectors = [vectors for _, vectors in decompositions.values()]
+        self.shape = (len(shifts), *solver.shape[:-1])
+        mixes = np.ones((*self.shape, len(self.section.weights)), dtype=shifts.dtype)
+        for term, (_, law) in enumerate(solver.separated.terms):
+            values = decompositions[law][0] if isinstance(law, int) else law(shifts)
+            mixes[..., term] = values.reshape(
+                len(values), *(-1 if axis == law else 1 for axis in decompositions)
             )
-            solve_bands(values.reshape(len(row_sums), -1, self.length))
-            for axis, (_, vectors) in reversed(decompositions.items()):
-                values = _transform(vectors, values, 1 + self.order.index(axis))
-            return values.transpose(np.argsort(arrangement))
+        self.mixes = mixes.reshape(prod(self.shape), -1)
+        band = (solver.length, solver.bandwidth + 1)
+        count = min(threads, len(self.mixes), len(self.mixes) * prod(band) // _WORTH_A_THREAD + 1)
+        self.parts = [
+            slice(*ends) for ends in pairwise(len(self.mixes) * n // count for n in range(count + 1))
+        ]
+        self.kept = reused and len(self.mixes) * prod(band) <= _MOST_KEPT_ENTRIES
+        self.bands = [
+            np.empty((p.stop - p.start if self.kept else 1, *band), shifts.dtype) for p in self.parts
+        ]
+        self.factored = False
 
-        return solve
+    def solve(self, sources: Array, taps: Taps) -> Array:
+        """From a work array over the nodes that are fed to one over what is read."""
+        count = sources.shape[-2]
+        fed = np.empty((*self.shape, count, len(taps.fed)), dtype=self.mixes.dtype)
+        fed[...] = sources
+        fed = fed.reshape(len(self.mixes), count, -1)
+        read = np.empty((len(self.mixes), count, len(taps.read) + len(taps.totals)), dtype=fed.dtype)
 
-    def _row_sums(self, shifts: Array, eigenvalues: dict[int, Array]) -> Array:
-        """[system, node], with one system for each shift and combination of modes."""
-        total: Array = self.separated.inactive.transpose(self.order)[None] + 0 * shifts[:, None, None, None]
-        for weights, law in sorted(self.separated.terms, key=lambda term: isinstance(term[1], int)):
-            if isinstance(law, int):
-                values = eigenvalues[law]
-                factor = values.reshape(len(values), *(-1 if axis == law else 1 for axis in self.order))
-            else:
-                factor = law(shifts)[:, None, None, None]
-            total = total + factor * weights.transpose(self.order)
-        return np.ascontiguousarray(total).reshape(-1, self.length)
+        def solve_part(number: int) -> None:
+            part = self.parts[number]
+            solve_bands(
+                self.section, self.mixes[part], self.bands[number], self.factored, taps, fed[part], read[part]
+            )
 
-    def _band_factors(self, row_sums: Array, threads: int) -> Callable[[Array], object]:
-        entries = self.length * (self.bandwidth + 1)
-        size = max(_CHUNK_ENTRIES // entries, 1)
-        kept: dict[int, Array] = {}
+        spread(solve_part, range(len(self.parts)), self.threads)
+        self.factored = self.kept
+        return read.reshape(*self.shape, count, -1)
 
-        def solve_chunk(values: Array, start: int) -> None:
-            factors = kept.get(start)
-            if factors is None:
-                factors = eliminate(*self._links, row_sums[start : start + size])
-                if (start + size) * entries <= max(_MOST_KEPT_ENTRIES, entries):
-                    kept[start] = factors
-            substitute(factors, values[start : start + size])
 
-        return lambda values: spread(
-            lambda start: solve_chunk(values, start), range(0, len(row_sums), size), threads
-        )
+def into_modes(vectors: Sequence[Array], values: Array) -> Array:
+    """From [shift, source, each modal axis, node] to the order of a work array."""
+    last = values.ndim - 1
+    values = np.ascontiguousarray(values.transpose(0, *range(2, last), 1, last))
+    for dimension, matrices in enumerate(vectors, start=1):
+        values = _transform(matrices.swapaxes(1, 2), values, dimension)
+    return values
+
+
+def out_of_modes(vectors: Sequence[Array], values: Array) -> Array:
+    """The reverse of `into_modes`."""
+    for dimension, matrices in enumerate(vectors, start=1):
+        values = _transform(matrices, values, dimension)
+    last = values.ndim - 1
+    return values.transpose(0, last - 1, *range(1, last - 1), last)
 
 
 def _transform(matrices: Array, values: Array, dimension: int) -> Array:
     """Apply one matrix, or one for each shift, along a dimension."""
     stacked = values.reshape(len(values), prod(values.shape[1:dimension]), values.shape[dimension], -1)
-    if np.iscomplexobj(stacked) and not np.iscomplexobj(matrices):
-        product = (matrices[:, None] @ stacked.view(float)).view(
-            complex
-        )  # half the work of a complex product
+    if stacked.dtype == complex and matrices.dtype == float:  # half the work of a complex product
+        product = (matrices[:, None] @ stacked.view(float)).view(complex)
     else:
         product = matrices[:, None] @ stacked
-    return product.reshape(len(product), *values.shape[1:])
-
-
-def _sparse_factors(system: System, shifts: Array) -> Solve:
-    from scipy.sparse.linalg import splu
-
-    options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
-    factors = [splu(system.matrix(shift).tocsc(), **options) for shift in shifts]
-
-    def solve(sources: Array) -> Array:
-        columns = np.broadcast_to(sources, (len(shifts), *sources.shape[1:])).astype(shifts.dtype)
-        solved = [
-            lu.solve(each.reshape(len(each), -1).T).T for lu, each in zip(factors, columns, strict=True)
-        ]
-        return np.reshape(solved, columns.shape)
-
-    return lambda sources: _polish(system, shifts, solve, sources)
-
-
-def _polish(system: System, shifts: Array, solve: Solve, sources: Array) -> Array:
-    """Conjugate gradients for complex symmetric systems (van der Vorst and Melissen 1990)."""
-    admittance = np.array([system.admittance(shift) for shift in shifts])[:, None]
-
-    def apply(values: Array) -> Array:
-        return system.outflow(values) + admittance * values
-
-    def total(values: Array) -> Array:
-        return values.sum(axis=(2, 3, 4), keepdims=True)
-
-    def ratio(above: Array, below: Array) -> Array:
-        return above / np.where(below == 0, 1.0, below)
-
-    solution = np.ascontiguousarray(solve(sources))
-    enough = 1e-11 * np.abs(solution).max(axis=(2, 3, 4))
-    residual = sources - apply(solution)
-    direction, energy = np.zeros_like(solution), np.zeros(1)
-    for _ in range(200):
-        correction = solve(residual)
-        if (np.abs(correction).max(axis=(2, 3, 4)) <= enough).all():
-            return solution + correction
-        previous, energy = energy, total(residual * correction)
-        direction = correction + ratio(energy, previous) * direction
-        pushed = apply(direction)
-        step = ratio(energy, total(direction * pushed))
-        solution += step * direction
-        residual -= step * pushed
-    return solution  # what is left shows in the budget and in the differences between grids
+    return product.reshape(len(product), *values.shape[1:dimension], -1, *values.shape[dimension + 1 :])

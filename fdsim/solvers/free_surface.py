@@ -18,6 +18,7 @@ from fdsim.model import Array
 from fdsim.solvers.aquifer import Stage, StageFailure
 from fdsim.solvers.direct import DirectSolver
 from fdsim.solvers.pumps import Draw, Pumps
+from fdsim.solvers.sampling import widest_band
 from fdsim.solvers.solution import Stop
 
 _MOST_ITERATIONS = 40
@@ -97,7 +98,7 @@ class FreeSurfaceAquifer:
         pumps.connect(self.impedance + self.resistance, shift)
 
     def _factor(self, shift: float) -> Callable[[Array], Array]:
-        if self.direct.is_affordable:
+        if self.direct.bandwidth <= widest_band(np.array([shift])):
             solve = self.direct.rough_factor(np.array([shift]), self.threads)
             return lambda sources: solve(sources[None])[0]
         from fdsim.solvers.multigrid import Multigrid

@@ -31,15 +31,10 @@ def check_supply(site: Site) -> None:
 
 
 def bytes_needed(layout: Layout, refinement: int) -> float:
-    """Measured peaks for each unknown: sparse LU in 2-D is the hungriest, then a Krylov basis in 3-D."""
+    """From measured peaks for each unknown: separated, by multigrid, and with a Krylov basis as well."""
     site = layout.site
     varied = sum(len(site.blocks.interfaces(axis)) > 0 for axis in range(3)) > 1 or site.is_nonlinear
-    if not varied:
-        each = 500
-    elif 1 in layout.shape(refinement):
-        each = 4000
-    else:
-        each = 900 if site.model.times is None else 1500
+    each = 500 if not varied else 900 if site.model.times is None else 1000 + 450 * len(site.model.wells)
     return float(layout.node_count(refinement) * (each + 24 * len(site.model.wells)))
 
 

@@ -1,12 +1,15 @@
 """The response of a linear aquifer to a unit inflow at each port, at a set of Laplace variables."""
 
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 from scipy import sparse
 
 from fdsim.assembly.equations import Equations
+from fdsim.assembly.system import System
 from fdsim.model import Array
+from fdsim.solvers.compact import CompactSolver
 from fdsim.solvers.direct import DirectSolver
 from fdsim.solvers.threads import spread
 
@@ -32,12 +35,11 @@ class Samples:
 
 
 def sample(equations: Equations, shifts: Array, tolerance: float, threads: int, *, fields: bool) -> Samples:
-    system = equations.system
-    totals = [store.weights.ravel() for store in system.stores]
-    if system.bores is not None:
-        totals[0] = totals[0] - system.bores.ravel()
-    readings = _read(equations, shifts, totals, tolerance, threads, fields)
-    sizes = np.cumsum([len(equations.points), len(equations.ports), len(totals)])
+    system, sources = equations.system, np.ascontiguousarray(equations.sources[:, *equations.free])
+    direct = DirectSolver(system)
+    read = _directly if direct.bandwidth <= widest_band(shifts) else _iteratively
+    readings = read(direct, shifts, sources, equations.readers, tolerance, threads, fields)
+    sizes = np.cumsum([len(equations.points), len(equations.ports), len(system.stores)])
     points, walls, stored, nodes = np.split(readings, sizes, axis=1)
     laws = np.column_stack([store.law(shifts) for store in system.stores])
     return Samples(
@@ -48,39 +50,74 @@ def sample(equations: Equations, shifts: Array, tolerance: float, threads: int, 
     )
 
 
-def _read(
-    equations: Equations, shifts: Array, totals: list[Array], tolerance: float, threads: int, fields: bool
+def widest_band(shifts: Array) -> int:
+    """Beyond this, multigrid is faster. It gains more when one reduced basis serves many shifts."""
+    import os
+
+    return int(os.environ.get("WB", 110 if len(shifts) == 1 else 40))
+
+
+def _directly(
+    direct: DirectSolver,
+    shifts: Array,
+    sources: Array,
+    readers: sparse.csr_array,
+    tolerance: float,
+    threads: int,
+    fields: bool,
 ) -> Array:
-    """[shift, row, port], with rows for the probes, the totals of the stores, and perhaps every node."""
-    system, readers, sources = equations.system, equations.readers, equations.sources[:, *equations.free]
+    groups = np.array_split(sources, min(sources.size // _MOST_VALUES + 1, len(sources)))
+    compact = (
+        [CompactSolver(direct, group, readers) for group in groups] if direct.is_exact and not fields else []
+    )
+    size = max(_BATCH_VALUES * (10 if compact else 1) // sources.size, 1)
+    batches = np.array_split(shifts, ceil(len(shifts) / size))
+    inner_threads = threads if len(batches) == 1 else 1
 
-    def rows(solved: Array) -> Array:
-        columns = np.ascontiguousarray(solved).reshape(-1, system.size)
-        parts = columns.view(float).reshape(len(columns), system.size, -1)
-        stored = np.array([total @ parts for total in totals]).view(columns.dtype)[..., 0]
-        read = np.vstack([readers @ columns.T, stored, *([columns.T] if fields else [])])
-        return read.reshape(len(read), *solved.shape[:2]).swapaxes(0, 1)
+    def read_batch(batch: Array) -> Array:
+        if compact:
+            return np.concatenate([solver(batch, inner_threads) for solver in compact], axis=2)
+        solve = direct.factor(batch, inner_threads)
+        return np.concatenate(
+            [_read(direct.system, readers, solve(group[None]), fields) for group in groups], axis=2
+        )
 
-    direct = DirectSolver(system)
-    if direct.is_affordable:
-        batch = max(_BATCH_VALUES // sources.size, 1)
-        batches = [shifts[start : start + batch] for start in range(0, len(shifts), batch)]
-        groups = np.array_split(sources, min(sources.size // _MOST_VALUES + 1, len(sources)))
+    return np.concatenate(spread(read_batch, batches, threads))
 
-        def solve_batch(batch: Array) -> Array:
-            solve = direct.factor(batch, threads if len(batches) == 1 else 1)
-            return np.concatenate([rows(solve(group[None])) for group in groups], axis=2)
 
-        return np.concatenate(spread(solve_batch, batches, threads))
-
+def _iteratively(
+    direct: DirectSolver,
+    shifts: Array,
+    sources: Array,
+    readers: sparse.csr_array,
+    tolerance: float,
+    threads: int,
+    fields: bool,
+) -> Array:
     from fdsim.solvers.krylov import reduced_response
     from fdsim.solvers.multigrid import Multigrid
 
-    sources = np.ascontiguousarray(sources)
+    system = direct.system
     if not shifts.any():
-        return rows(Multigrid(system, 0.0, threads).solve(sources)[None])
+        return _read(system, readers, Multigrid(system, 0.0, threads).solve(sources)[None], fields)
     if fields:
-        whole = reduced_response(system, shifts, sources, None, tolerance, threads)
-        return rows(whole.swapaxes(1, 2))
-    stacked = sparse.vstack([readers, sparse.csr_array(np.array(totals))], format="csr")
-    return reduced_response(system, shifts, sources, stacked, tolerance, threads)
+        return _read(
+            system,
+            readers,
+            reduced_response(system, shifts, sources, None, tolerance, threads).swapaxes(1, 2),
+            True,
+        )
+    return reduced_response(system, shifts, sources, readers, tolerance, threads)
+
+
+def _read(system: System, readers: sparse.csr_array, solved: Array, fields: bool) -> Array:
+    """[shift, row, port], with rows for the probes, the totals of the stores, and perhaps every node."""
+    columns = np.ascontiguousarray(solved).reshape(-1, system.size)
+    parts = columns.view(float).reshape(len(columns), system.size, -1)
+    stored = np.array([store.weights.ravel() @ parts for store in system.stores])
+    if system.bores is not None:
+        stored[0] -= system.bores.ravel() @ parts
+    rows = np.vstack(
+        [readers @ columns.T, stored.view(columns.dtype)[..., 0], *([columns.T] if fields else [])]
+    )
+    return rows.reshape(len(rows), *solved.shape[:2]).swapaxes(0, 1)

@@ -35,8 +35,7 @@ class Modes:
     @property
     def is_accurate(self) -> bool:
         """Whether the modes are good to about ten digits."""
-        spread = self.widths.max() / self.widths.min()
-        return bool(spread < (300 if self.varies else 1e12))
+        return not self.varies or bool(self.widths.max() < 3e4 * self.widths.min())
 
     def at(self, shifts: Array) -> tuple[Array, Array]:
         """Eigenvalues [shift, mode] and vectors [shift, node, mode]; one shift serves if they do not vary."""

@@ -23,6 +23,8 @@ class WallRock:
     ) -> None:
         self.retreat, self.per_drawdown, self.rates = retreat, per_drawdown, exponentials.rates
         self.x, shifts = equations.grid.axes[0].nodes, exponentials.shifts
+        self.column_edges = equations.grid.axes[0].faces
+        self.column_widths = np.diff(self.column_edges)[:, None]
         walls = [store for store in equations.whole.stores if isinstance(store.law, WallLaw)]
         self.number = {store: number for number, store in enumerate(walls)}
         self.levels = [int(store.weights.sum(axis=(0, 1)).argmax()) for store in walls]
@@ -49,13 +51,16 @@ class WallRock:
         """The rate at which a wall feeds each node."""
         wall, x = self.number[store], self.x
         face = unknown[:, :, self.levels[wall]]
-        origins = self.retreat.origin(x[:, None], self.per_drawdown * face[0], self.retreat.depth[:, 0])
+        retreat = self.per_drawdown * face[0]
+        origins = self.retreat.origin(x[:, None], retreat, self.retreat.depth[:, 0])
         cells = np.searchsorted(x[1:-1], origins, side="right")
         upper = (origins - x[cells]) / np.diff(x)[cells]
         nodes = cells * face.shape[1] + np.arange(face.shape[1])
         drawdown = (1 - upper) * face.ravel()[nodes] + upper * face.ravel()[nodes + face.shape[1]]
-        atmospheric = (x[:, None] - self.retreat.side) / self.per_drawdown
-        self.faces[wall] = np.where(atmospheric < face[0], atmospheric, drawdown)
+        exposed = np.maximum(self.retreat.side + retreat - self.column_edges[:, None], 0.0)
+        self.faces[wall] = drawdown + np.diff(exposed**2, axis=0) / (
+            2 * self.per_drawdown * self.column_widths
+        )
         rate = store.weights[:, :, self.levels[wall]] * (
             self.admittances[wall] * self.faces[wall] - self.memories[wall]
         )

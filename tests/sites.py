@@ -1,0 +1,56 @@
+"""Small cases for the solver's tests, built from keyword arguments."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fdsim import Case
+from fdsim.shapes import build_model, build_numerics
+from fdsim.solvers.refinement import plan, solve
+
+SAND = {"name": "sand", "thickness": 20, "conductivity": 10, "specific_storage": 1e-4}
+CONFINED = {"shape": "layered", "top_elevation": 20, "layers": [SAND]}
+FAULT = {
+    "shape": "fault",
+    "dip": 30,
+    "length": 500,
+    "width": 500,
+    "thickness": 30,
+    "conductivity": 1,
+    "specific_storage": 1e-4,
+    "specific_yield": 0.2,
+}
+SLOPE = {"shape": "sloping", "slope": 0.05, "thickness": 10, "conductivity": 5, "specific_yield": 0.1}
+WALL = {"conductivity": 0.1, "specific_storage": 1e-5}
+# Too far away to be felt, but it keeps the grid from being axisymmetric.
+DISTANT_BARRIER = {"x_max": {"at": 1e5, "type": "no-flow"}}
+
+
+def site(aquifer, wells, observations, times, **tables):
+    """Wells are named W0, W1, ... and observations P0, P1, ...; `times` is None for the steady state."""
+    return Case.from_dict(
+        {
+            "format": 1,
+            "aquifer": aquifer,
+            "wells": [{"name": f"W{number}", **well} for number, well in enumerate(wells)],
+            "observations": [{"name": f"P{number}", **point} for number, point in enumerate(observations)],
+            "time": {"steady": True} if times is None else {"outputs": list(times)},
+            **tables,
+        }
+    )
+
+
+def solved(case, refinements=None):
+    """To the case's tolerance, or on just these grids."""
+    model, numerics = build_model(case), build_numerics(case)
+    recipe = refinements and replace(plan(model, numerics), refinements=refinements)
+    return solve(model, numerics, recipe=recipe)
+
+
+def mismatch(solution, expected):
+    """The largest difference in drawdown, relative to the scale of the tolerance."""
+    return float(np.nanmax(np.abs(solution.drawdown - expected) / solution.scale))
+
+
+def term(solution, name, amount="rate"):
+    return getattr(solution.budget, amount)[solution.budget.terms.index(name)]
