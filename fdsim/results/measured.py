@@ -8,7 +8,7 @@ from fdsim.results.text import Table, number
 
 
 def readings(result: Result) -> dict[str, tuple[Array, Array]]:
-    """For each observation with measurements within the output times: their times, and measured − simulated.
+    """For each observation with measurements within the output times: their times, and simulated − measured.
 
     Between output times the simulation is interpolated in the logarithm of time.
     """
@@ -18,14 +18,14 @@ def readings(result: Result) -> dict[str, tuple[Array, Array]]:
         if data is None or not len(simulated):
             continue
         if result.times is None:
-            compared[name] = data.times, data.drawdown - simulated[0]
+            compared[name] = data.times, simulated[0] - data.drawdown
             continue
         offset = np.finfo(float).tiny  # gives time zero a logarithm
         within = (data.times >= result.times[0]) & (data.times <= result.times[-1])
         at_readings = np.interp(np.log(data.times[within] + offset), np.log(result.times + offset), simulated)
         wet = np.isfinite(at_readings)
         if wet.any():
-            compared[name] = data.times[within][wet], (data.drawdown[within] - at_readings)[wet]
+            compared[name] = data.times[within][wet], (at_readings - data.drawdown[within])[wet]
     return compared
 
 

@@ -64,6 +64,7 @@ def _draw(plotter: Any, scene: Scene) -> None:
             "width": 0.05,
         },
     )
+    plotter.update_scalar_bar_range(scene.colour_range)  # or it would span all the times drawn so far
     edges = surface.extract_feature_edges(
         40, boundary_edges=False, non_manifold_edges=False, manifold_edges=False
     )

@@ -101,7 +101,7 @@ def _plots(result: Result, domain: Domain | None) -> Iterator[_Plot]:
         series_plots.derivative,
         f"The size of the drawdown and of its logarithmic derivative, which is level in radial flow.{some}",
     )
-    yield _Plot("residuals", series_plots.residuals, "Measured minus simulated drawdown.")
+    yield _Plot("residuals", series_plots.residuals, "Simulated minus measured drawdown.")
     if domain:
         domain = domain.at(np.flatnonzero(domain.times == peak_time(result)))
         when = (

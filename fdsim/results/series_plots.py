@@ -119,7 +119,7 @@ def residuals(result: Result) -> Figure | None:
     if result.times is None or not compared:
         return None
     figure = new_figure(height=3.2)
-    axes = _time_axes(figure.subplots(), result, "Measured − simulated")
+    axes = _time_axes(figure.subplots(), result, "Simulated − measured")
     axes.axhline(0, color=INK, linewidth=0.8)
     entries = [
         (axes.plot(*compared[name], color=colour, **_READINGS)[0], name)

@@ -86,10 +86,10 @@ def test_a_steady_report_has_no_plots_against_time(tmp_path):
     assert "Steady budget" in Page(tmp_path / "report.html").text
 
 
-def test_residuals_are_measured_minus_simulated(measured):
+def test_residuals_are_simulated_minus_measured(measured):
     ((times, misfit),) = readings(measured).values()
     np.testing.assert_array_equal(times, measured.times)
-    np.testing.assert_allclose(misfit, 0.05, rtol=1e-6)
+    np.testing.assert_allclose(misfit, -0.05, rtol=1e-6)
 
 
 def test_the_drawdown_plot_shows_the_result_its_error_band_and_the_readings(measured):
