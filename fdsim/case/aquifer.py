@@ -41,7 +41,7 @@ class Aquifer(Section):
     depth_integrated: ClassVar[bool] = False
     dips: ClassVar[bool] = False
 
-    shape: str = Field(description="Which kind of aquifer this is.")
+    shape: str = Field(description=f"One of {', '.join(SHAPES)}.")
 
     @abstractmethod
     def build(self, files: Files) -> Model:

@@ -6,7 +6,7 @@ import re
 import warnings
 import zipfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
@@ -30,6 +30,7 @@ class Rows(NamedTuple):
     lines: list[int]
     comments: dict[int, str]
     delimiter: str | None
+    text: Sequence[str] = ()
 
 
 def read_rows(content: bytes, source: TableSource) -> Rows:
@@ -65,7 +66,7 @@ def _text_rows(lines: list[str]) -> Rows:
         raise ValueError(
             f"line {lines.index(longest) + 1}: too long for a row; put each reading on its own line"
         )
-    rows = Rows([], [], {}, delimiter := _delimiter(lines))
+    rows = Rows([], [], {}, delimiter := _delimiter(lines), lines)
     not_comments = (*SPREADSHEET_ERRORS, f"#{delimiter.strip() or ','}")  # a column may be headed #
     for index, line in enumerate(lines):
         bare = line.lstrip(' \t"')
@@ -99,21 +100,22 @@ def _closed(lines: list[str], index: int, delimiter: str) -> str:
 
 
 def _delimiter(lines: list[str]) -> str:
-    """The one that leaves the most text in cells that can be read, in rows of the most even width."""
+    """The one that leaves the most digits in cells that can be read, in rows of the most even width."""
     sample = [
         line[:1000]
         for line in lines[:: len(lines) // 200 + 1] + lines[:50] + lines[-20:]
         if re.search(r"\d", line) and not line.lstrip().startswith(COMMENT_MARKS)
     ]
 
-    def score(delimiter: str) -> tuple[int, int]:
-        legible, widths = 0, Counter[int]()
+    def score(delimiter: str) -> tuple[float, int]:
+        legible, widths = 0.0, Counter[int]()
         for line in sample:
             cells = split(line, delimiter)
             values = [cell for cell in cells if kind_of(cell)]
             if len(values) > 1:
-                legible += sum(map(str.isdigit, "".join(values)))
-                legible -= sum(sum(map(str.isdigit, cell)) for cell in cells if not kind_of(cell)) // 2
+                legible += _digits("".join(values)) / max(_digits(line), 1)
+                # "1 100,5" is 1 and 100.5 sooner than it is 1100 and 5.
+                legible -= any(" " in cell and kind_of(cell) == "number" for cell in values) / 10
                 widths[len(cells)] += 1
         return legible, max(widths.values(), default=0)
 
@@ -125,6 +127,10 @@ def _delimiter(lines: list[str]) -> str:
     if any(re.search(r"\S\t.*\t", line) for line in sample) and _heading_has_tabs(lines):
         del scores[WHITESPACE]
     return max(scores, key=scores.__getitem__)
+
+
+def _digits(text: str) -> int:
+    return sum(map(str.isdigit, text))
 
 
 def _heading_has_tabs(lines: list[str]) -> bool:

@@ -202,16 +202,12 @@ def _time_columns(table: Table, source: SeriesSource) -> list[int]:
         return [table.only("time_column", elapsed, "the times")]
     if stamps or dates or times:
         return [table.only("time_column", stamps, "the times")] if stamps else dates[:1] + times[:1]
-    known = table.headed(
+    values = table.headed(
         [word for words in (*_READING_WORDS.values(), _RATE_WORDS) for word in words], numeric
     )
-    others = [index for index in numeric if index not in known]
     headless = not any(heading.text for heading in table.headings)
-    return [
-        table.only(
-            "time_column", elapsed or (others[:1] if headless or len(numeric) == 2 else others), "the times"
-        )
-    ]
+    comes_first = headless or (len(numeric) == 2 and numeric[0] not in values)
+    return [table.only("time_column", elapsed or (numeric[:1] if comes_first else numeric), "the times")]
 
 
 def _value_column(table: Table, given: str | int | None, taken: list[int], words: Sequence[str]) -> int:

@@ -18,6 +18,7 @@ TIME_WORDS = (
 )
 _PREAMBLE_ROWS = 2000
 _UNIT_SUFFIX = re.compile(r"[(\[]\s*([^()\[\]]+?)\s*[)\]]")
+_DATUM = re.compile(r"(?<=[mt])(a?od|am?sl|bg[ls]|btoc|ahd)$", re.IGNORECASE)
 
 
 class Heading(NamedTuple):
@@ -39,9 +40,9 @@ class Heading(NamedTuple):
 
     def unit(self, dimension: units.Dimension) -> str | None:
         """The unit in "time (min)", "depth [ft bgl]", "rate_m3_h" or "minutes", if it has that dimension."""
-        words = re.split(r"[\s_,]+", self.text.strip())
-        guesses = [word for text in self.bracketed for word in text.split()[:1]]
-        if len(self.text) > 2:  # alone, s is drawdown and h is head
+        words = re.split(r"[\s_,]+", _UNIT_SUFFIX.sub("", self.text).strip())
+        guesses = [_DATUM.sub("", word) for text in self.bracketed for word in text.split()[:1]]
+        if len("".join(words)) > 2:  # alone, s is drawdown and h is head
             guesses += [
                 words[-1],
                 "/".join(word for word in words[-3:] if word != "per"),
@@ -63,8 +64,9 @@ class Table:
 
     def __init__(self, rows: Rows) -> None:
         self.delimiter = rows.delimiter
-        sample = rows.cells[:: len(rows.cells) // 300 + 1] + rows.cells[-5:]
-        readings = [kinds for row in sample if sum(map(bool, kinds := tuple(map(kind_of, row)))) > 1]
+        # A long preamble may hold more numbers than a short table does.
+        starts = [index for index, row in enumerate(rows.cells[:_PREAMBLE_ROWS]) if _names_time(row)]
+        readings = _sample(rows.cells[max(starts, default=0) :]) or _sample(rows.cells)
         if not readings:
             raise ValueError("no row holds two values; give two columns, such as time and drawdown")
         self.kinds = _column_kinds(readings)
@@ -126,9 +128,7 @@ class Table:
         while end and self._is_closing(self._rows[end - 1], keys[0], value):
             end -= 1
         if any(re.search(r"\d", "".join(row)) for row in self._rows[end:]):
-            notes.append(
-                f"line {self._lines[end]}: the text from here to the end was taken as a closing remark"
-            )
+            notes.append(f"line {self._lines[end]}: from here to the end, nothing was taken as a reading")
         rows, lines, blank = [], [], []
         width, last, heading = self._width, max(*keys, value), self.headings[value].text
         for row, line in zip(self._rows[:end], self._lines, strict=False):
@@ -164,36 +164,26 @@ class Table:
 
     def _is_closing(self, row: list[str], key: int, value: int) -> bool:
         first, second = (row[index] if index < len(row) else "" for index in (key, value))
-        if kind_of(first):
-            return second.isalpha() and not is_blank(second) and self.delimiter == WHITESPACE and len(row) > 2
-        return not (kind_of(second) and (is_blank(first) or re.match(r".?\d", first)))
+        if kind_of(first):  # as in "35 readings"
+            return self.delimiter == WHITESPACE and second.isalpha() and not is_blank(second)
+        if kind_of(second):
+            return not (is_blank(first) or re.match(r".?\d", first))
+        return not (_is_mistyped(row) and (first or second))
 
     def _first_reading(self, rows: Rows) -> int:
         wanted = self.kinds[self._lead]
         alike = ("date", "timestamp") if wanted in ("date", "timestamp") else (wanted,)
-        for index, row in enumerate(rows.cells):
+        headed = False
+        for index, row in enumerate(rows.cells[:_PREAMBLE_ROWS]):
+            headed = _names_time(row) or (headed and len(row) > 1)
             kinds = list(map(kind_of, row))
             if sum(map(bool, kinds)) > 1 and len(row) > self._lead and kinds[self._lead] in alike:
                 # A line of a preamble may look like a reading, but the headings come after it.
-                later = enumerate(rows.cells[index + 1 : index + 30], start=index + 1)
-                if (
-                    kinds == self.kinds[: len(kinds)]
-                    and len(row) == self._width
-                    and self._runs_on(rows, index)
-                ):
-                    return index
-                if not any(self._names_time(row) for _, row in later) or any(
-                    map(self._names_time, rows.cells[max(index - 3, 0) : index])
-                ):
+                later = rows.cells[index + 1 : index + 30]
+                runs_on = kinds == self.kinds[: self._width] and all(any(map(kind_of, r)) for r in later[:2])
+                if runs_on or (headed and len(row) == self._width) or not any(map(_names_time, later)):
                     return index
         return 0
-
-    def _runs_on(self, rows: Rows, index: int) -> bool:
-        return all(any(map(kind_of, row)) for row in rows.cells[index + 1 : index + 3])
-
-    def _names_time(self, row: list[str]) -> bool:
-        named = any(word in TIME_WORDS for cell in row for word in Heading(cell).words[:3])
-        return named and len(row) >= min(self._width, 2) and not any(map(kind_of, row))
 
     def _find_headings(self, rows: Rows, first: int) -> tuple[list[Heading], int]:
         """The headings, and the row after them: the first reading's, or an earlier one with a slip in it."""
@@ -203,9 +193,13 @@ class Table:
         above |= {
             n: split(text, self.delimiter or WHITESPACE) for n, text in rows.comments.items() if n < line
         }
-        fitting = {n: names for n in sorted(above)[-30:] if (names := self._as_headings(above[n]))}
+        fitting = {
+            n: names
+            for n in sorted(above)[-30:]
+            if (names := self._as_headings(above[n], _line_text(rows, n)))
+        }
         plain = [n for n in fitting if n not in rows.comments and not all(map(_is_unit, fitting[n]))]
-        timed = [n for n in fitting if self._names_time(fitting[n]) and not all(map(_is_unit, fitting[n]))]
+        timed = [n for n in fitting if _names_time(fitting[n]) and not all(map(_is_unit, fitting[n]))]
         chosen = max([n for n in timed if n in plain] or timed or plain or fitting, default=None)
         names = fitting[chosen] if chosen else []
         if chosen and (below := fitting.get(chosen + 1)) and any(map(_is_unit, filter(None, below))):
@@ -213,18 +207,16 @@ class Table:
             names = [f"{name} ({unit})" if unit else name for name, unit in zip(names, below, strict=False)]
         while first and rows.lines[first - 1] > (chosen or 0):
             row = rows.cells[first - 1]
-            lead = row[self._lead] if self._lead < len(row) else ""
-            slipped = (
-                len(row) <= self._width and re.fullmatch(r".{0,2}\d\S*(?: \S+)?|", lead) and len(row) > 1
-            )
-            if not (any(map(kind_of, row)) and (chosen in timed or slipped)):
+            if not (_is_mistyped(row) or (chosen in timed and any(map(kind_of, row)))):
                 break
             first -= 1
         self.kinds += [None] * (len(names) - len(self.kinds))
         return [Heading(name[:200]) for name in names + [""] * (len(self.kinds) - len(names))], first
 
-    def _as_headings(self, row: list[str]) -> list[str] | None:
+    def _as_headings(self, row: list[str], text: str) -> list[str] | None:
         """One name for each column, if the row can be split so."""
+        if _is_mistyped(row) and not row[0].isalpha():
+            return None
         if self.delimiter != WHITESPACE:
             if len(row) == 1:  # in a comment, names may be parted otherwise than the readings are
                 row = next((names for names in _splits(row[0]) if len(names) == self._width), row)
@@ -235,7 +227,7 @@ class Table:
         if any(map(kind_of, row)):
             return None
         dated = self.kinds[self._lead : self._lead + 2] == ["date", "clock"]
-        for names in [row, *_splits(" ".join(row))][::-1]:
+        for names in [row, *_splits(text)][::-1]:
             if len(names) == self._width or (len(names) == len(self.kinds)):
                 return names
             if dated and len(names) == self._width - 1:  # one name over a date and its time
@@ -243,14 +235,41 @@ class Table:
         return None
 
 
+def _names_time(row: list[str]) -> bool:
+    """Whether a row could be the headings of a time series."""
+    if len(row) < 2 or any(map(kind_of, row)):
+        return False
+    return any(word in TIME_WORDS for cell in row for word in Heading(cell[:200]).words[:3])
+
+
+def _sample(rows: list[list[str]]) -> list[tuple[Kind | None, ...]]:
+    """What the cells are, in some of the rows that hold two values or more."""
+    some = rows[:: len(rows) // 300 + 1] + rows[-5:]
+    return [kinds for row in some if sum(map(bool, kinds := tuple(map(kind_of, row)))) > 1]
+
+
 def _splits(text: str) -> list[list[str]]:
     """Ways to part a line of headings, the surest last. A unit in brackets stays with its name."""
-    patterns = (r"\s+(?![\s(\[])(?![^(\[]*[)\]])", r"(?<=[)\]])\s+", r"\s*[,;|\t]\s*")
+    patterns = (r"\s+(?![\s(\[])(?![^(\[]*[)\]])", r"(?<=[)\]])\s+", r"\s{2,}", r"\s*[,;|\t]\s*")
     return [re.split(pattern, text[:2000].strip()) for pattern in patterns]
+
+
+def _line_text(rows: Rows, line: int) -> str:
+    return rows.comments.get(line, rows.text[line - 1] if rows.text else "")
 
 
 def _is_unit(cell: str) -> bool:
     return not cell or units.is_common(cell.strip("()[]"))
+
+
+def _is_mistyped(row: list[str]) -> bool:
+    """Whether a row is more like a reading with a slip in it than like a remark, or a lone count or date."""
+    text = " ".join(row)
+    worded = re.search(r"[^\W\d_]{3}", text) or len(re.findall(r"\d", text)) <= len(
+        re.findall(r"[^\W\d_]", text)
+    )
+    lone = len(row) == 1 and (text.isdigit() or (kind_of(text) and re.search(r"\d{4}", text)))
+    return not (worded or lone)
 
 
 def _folded(text: str) -> str:

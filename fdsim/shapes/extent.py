@@ -151,7 +151,7 @@ def _region(key: Key, zone: Zone, geometry: Geometry, case: Case) -> Region:
         if max(low, extent[0]) >= min(high, extent[1]):
             message = f"holds none of the aquifer, in which {name} runs {span(extent)}; move or widen it"
             raise Invalid([((*key, name), message)])
-        geometry.marks[axis].update(filter(isfinite, (low, high)))
+        geometry.mark(axis, low, high)
         ranges.append((low, high))
     box: Box = ranges[0], ranges[1], ranges[2]
     values: dict[str, Property] = {}

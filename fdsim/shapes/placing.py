@@ -48,8 +48,8 @@ class Placer:
             ends = self.geometry.snap_point(first), self.geometry.snap_point(last)
         bottom, top = sorted(ends, key=lambda point: point[::-1])
         self._check_inside(key, well, (bottom, top), self.model.box[2])
-        self.geometry.mark(bottom)
-        self.geometry.mark(top)
+        for axis in range(3):
+            self.geometry.mark(axis, bottom[axis], top[axis])
         return bottom, top
 
     def observation(self, key: Key, observation: wells.Observation) -> Observation:

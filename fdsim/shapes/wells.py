@@ -1,6 +1,5 @@
 """A case's wells, observations and times, as the Model holds them."""
 
-from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -11,7 +10,7 @@ from fdsim.case.section import Invalid, Key, Problem
 from fdsim.case.series import read_schedule
 from fdsim.model import Array, FixedHead, Model, Observation, Schedule, WaterTable, Well
 from fdsim.shapes.geometry import separation
-from fdsim.shapes.placing import Placer, refusal
+from fdsim.shapes.placing import Placer, Segment, refusal
 
 _SAME_TIME = 1e-12
 
@@ -19,6 +18,7 @@ _SAME_TIME = 1e-12
 def build_wells(case: Case, placer: Placer, problems: list[Problem]) -> dict[int, Well]:
     """The wells that could be placed, by their index in the case."""
     built: dict[int, Well] = {}
+    boxes = np.full((len(case.document.wells), 4), np.nan)
     for index, given in enumerate(case.document.wells):
         with Invalid.gathered(problems):
             key = ("wells", index)
@@ -34,25 +34,34 @@ def build_wells(case: Case, placer: Placer, problems: list[Problem]) -> dict[int
                 max_drawdown=given.max_drawdown or inf,
             )
             _check_bore(key, well, placer.model)
-            for other in built.values():
-                if well.radius + other.radius > 0 and _within(well, other, well.radius + other.radius):
+            box = _plan_box(well)
+            for other in (built[near] for near in _near(boxes, box)):
+                if _within(well, (other.bottom, other.top), well.radius + other.radius):
                     raise refusal(key, f'its bore overlaps that of "{other.name}"; move one, or merge them')
-            built[index] = well
+            built[index], boxes[index] = well, box
     return built
 
 
-def _within(well: Well, other: Well, distance: float) -> bool:
+def _within(well: Well, other: Segment, distance: float) -> bool:
     """Whether two screens come closer than a distance. One above the other in a borehole, they do not."""
-    for axis in range(3):
-        mine, theirs = ((item.bottom[axis], item.top[axis]) for item in (well, other))
-        gap = max(min(mine) - max(theirs), min(theirs) - max(mine))
-        if gap > distance:
+    bottom, top = other
+    if well.bottom[:2] == well.top[:2] and bottom[:2] == top[:2]:
+        shared = min(well.top[2], top[2]) - max(well.bottom[2], bottom[2])
+        if shared < 0 or (shared == 0 and well.bottom != well.top and bottom != top):
             return False
-    if well.bottom[:2] == well.top[:2] and other.bottom[:2] == other.top[:2]:
-        shared = min(well.top[2], other.top[2]) - max(well.bottom[2], other.bottom[2])
-        if shared < 0 or (shared == 0 and well.bottom != well.top and other.bottom != other.top):
-            return False
-    return separation((well.bottom, well.top), (other.bottom, other.top)) < distance
+    return separation((well.bottom, well.top), other) < distance
+
+
+def _plan_box(well: Well) -> list[float]:
+    """The least x and y of a well's bore, and the greatest, with room for rounding."""
+    ends = [(well.bottom[axis], well.top[axis]) for axis in range(2)]
+    margin = well.radius + 1e-11 * max(map(abs, (*well.bottom, *well.top)))
+    return [min(pair) - margin for pair in ends] + [max(pair) + margin for pair in ends]
+
+
+def _near(boxes: Array, box: list[float]) -> list[int]:
+    """Which of many plan boxes touch one. It spares a well field the test of every pair."""
+    return np.flatnonzero(((boxes[:, :2] <= box[2:]) & (boxes[:, 2:] >= box[:2])).all(axis=1)).tolist()
 
 
 def _check_bore(key: Key, well: Well, model: Model) -> None:
@@ -104,12 +113,15 @@ def build_observations(
     case: Case, placer: Placer, built: dict[int, Well], problems: list[Problem]
 ) -> list[Observation]:
     indices = {well.name: index for index, well in built.items()}
+    boxes = np.full((len(case.document.wells), 4), np.nan)
+    for index, well in built.items():
+        boxes[index] = _plan_box(well)
     observations = []
     for index, given in enumerate(case.document.observations):
         with Invalid.gathered(problems):
             key = ("observations", index)
             if given.well is None:
-                observations.append(_outside_sinks(key, placer.observation(key, given), built))
+                observations.append(_outside_sinks(key, placer.observation(key, given), built, boxes))
             elif given.well in indices:
                 observations.append(_level(given.name, indices[given.well], built))
     return observations
@@ -120,11 +132,12 @@ def _level(name: str, index: int, built: dict[int, Well]) -> Observation:
     return Observation(name, (bottom[0] + top[0]) / 2, (bottom[1] + top[1]) / 2, (bottom[2], top[2]), index)
 
 
-def _outside_sinks(key: Key, observation: Observation, built: dict[int, Well]) -> Observation:
+def _outside_sinks(key: Key, observation: Observation, built: dict[int, Well], boxes: Array) -> Observation:
     """The observation, or the well's level if it is inside a bore."""
     x, y, (low, high) = observation.x, observation.y, observation.z
-    for index, well in built.items():
-        probe = replace(well, bottom=(x, y, low), top=(x, y, high))
+    probe = (x, y, low), (x, y, high)
+    for index in _near(boxes, [x, y, x, y]):
+        well = built[index]
         # A point given as being on the well's face may round to just inside it.
         hair = 1e-15 * (abs(x) + abs(y)) + 1e-12 * (well.top[2] - well.bottom[2])
         if (

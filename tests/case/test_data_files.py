@@ -63,6 +63,8 @@ ELAPSED = {
     "thousands": "time,drawdown\n" + rows('"{t:,}",{s}'),
     "exponents": rows("{t:.3E},{s:.4e}"),
     "title": "Pumping test 2024, well 3\n\n" + CLEAN,
+    "title with commas": "Site A, test 3, 12 March 2024\n" + CLEAN,
+    "long preamble": "".join(f"Channel {n},{n},{n}\n" for n in range(20)) + CLEAN,
     "logger preamble": LOGGER + CLEAN,
     "comments": "# by hand\n" + CLEAN.replace("30,", "# pump checked\n30,").replace("0.62", "0.62  # rain"),
     "blank rows": CLEAN.replace("\n", "\n\n,\n"),
@@ -115,6 +117,7 @@ def test_ways_of_saving_timestamps(saved, content):
         ("minutes,depth\n" + rows("{t},{depth}"), {"reads": "depth", "static": "500 cm"}),
         ("t [min],Level\n-5,80\n" + rows("{t},{level}"), {"reads": "level"}),
         ("time_min,P0,p1 (m)\n" + rows("{t},1,{s}"), {"column": "P1"}),
+        ("Time in minutes   Water level  Temp\n" + rows("{t} {s} 9"), {"column": 2, "reads": "drawdown"}),
         (rows("1,{s},{t}"), {"column": 2, "time_column": 3, "time_unit": "min"}),
         ("0:00:30,.04\n0:02:00,.125\n0:30:00,.31\n10:00:00,.62\n24:00:00,1.055\n48:00:00,12.75", {}),
         ("time (s),s (cm)\n30,4\n120,12.5\n1800,31\n36000,62\n86400,105.5\n172800,1275\n", {}),
@@ -164,6 +167,8 @@ def test_a_missing_reading_is_left_out_with_a_note(saved, blank):
         (rows().replace("0.04", "0.O4"), {}, ["line 1"]),
         (CLEAN.replace("0.5,", "#DIV/0!,"), {}, ["line 2"]),
         (CLEAN.replace("600,", "pump stopped\n600,"), {}, ["line 5", "#"]),
+        (CLEAN.replace("2880,", "2880;"), {}, ["line 7"]),
+        ("Drawdown test\n" + rows("{t} {s}"), {}, ["time_column"]),
         (CLEAN.replace("600,", "6,"), {}, ["line 5", "out of order"]),
         ("t temp s\n1 9 0.1\n2 0.2\n3 9 0.3\n4 9 0.4\n", {}, ["line 3", "NA"]),
         ("time,P1,P2\n" + rows("{t},{s},1"), {}, ['"P1", "P2"', "column ="]),
@@ -179,6 +184,10 @@ def test_a_missing_reading_is_left_out_with_a_note(saved, blank):
 def test_what_is_doubtful_is_refused_with_the_remedy(saved, content, keys, words):
     message = refusal(*saved(content, **keys))
     assert all(word in message for word in ["observations.P1.data", "piézo 1.csv", *words]), message
+
+
+def test_a_space_parts_columns_sooner_than_thousands(saved):
+    assert site(*saved("1 100,5\n2 101,25\n")).measurements["P1"].drawdown.tolist() == [100.5, 101.25]
 
 
 def test_a_wrong_sign_is_doubted(saved):

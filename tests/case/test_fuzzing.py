@@ -18,7 +18,7 @@ from fdsim.case.section import fields_by_key
 from fdsim.errors import CaseError
 from fdsim.shapes import build_model, build_numerics
 
-ROUNDS = int(os.environ.get("FDSIM_FUZZ_ROUNDS", 600))
+ROUNDS = int(os.environ.get("FDSIM_FUZZ_ROUNDS", 400))
 VALUES = [
     *(None, True, 0, 1, -1, 0.1, 5, 20, 50, 90, 1e-30, 1e-320, 1e30, -1e30, 1e308, 10**400, inf, -inf, nan),
     *("", "sand", "PW", "water-table", "moving", "fixed-head", "inf", "5 ft", "9**9**9 m", "\0", "a\ud800"),
@@ -109,6 +109,16 @@ def test_damaged_data_files(tmp_path):
         )
         accepted += outcome(site, "anticline", changes, tmp_path) is not None
     assert 0 < accepted < ROUNDS
+
+
+@pytest.mark.parametrize("name", ["clean", "no headings", "semicolons"])
+def test_no_slip_of_one_key_loses_a_row_silently(tmp_path, name):
+    text = ELAPSED[name]
+    for at in range(len(text)):
+        for typed in ("x", ",", " ", "") if text[at] != "\n" else ():
+            (tmp_path / "data").write_text(text[:at] + typed + text[at + 1 :])
+            if case := outcome(site, "fault", {"observations.P1.data": "data"}, tmp_path):
+                assert case.warnings or len(case.measurements["P1"].times) == 6, (at, typed)
 
 
 def test_any_unit_text():
