@@ -52,6 +52,9 @@ class _Search:
     def score(self, trial: Trial) -> float:
         return root_mean_square(self.misfit(trial.drawdown)[0])
 
+    def distance(self, one: Trial, other: Trial) -> float:
+        return root_mean_square(self.misfit(one.drawdown)[0] - self.misfit(other.drawdown)[0])
+
     def ranked(self, points: Iterable[Array]) -> list[Trial]:
         """Those that can be run, best first."""
         trials = [self.problem.trial(point, self.problem.rough) for point in points]
@@ -69,12 +72,14 @@ class _Search:
         """A storage that has run off towards zero, say, has no gradient to bring it back: scan for it."""
         end = self._descend(start)
         low, high = _ranges(self.problem)
-        for index in self.flat(end):
+        unscanned = list(self.flat(end))
+        while unscanned:
+            index = unscanned.pop()
             points = np.tile(end.trial.point, (9, 1))
             points[:, index] = np.linspace(low[index], high[index], len(points))
-            felt = [trial for trial in self.ranked(points) if abs(self.score(trial) - end.misfit) > _FLAT]
-            if felt:
-                end = _equally_best([end, self._descend(felt[0])])[0]
+            felt = [trial for trial in self.ranked(points) if self.distance(trial, end.trial) > _FLAT]
+            if felt and not _is_as_good(end.misfit, (other := self._descend(felt[0])).misfit):
+                end, unscanned = other, list(self.flat(other))
         return end
 
     def towards_first_guess(self, end: Descent) -> Descent:
@@ -82,7 +87,7 @@ class _Search:
         for index in self.flat(end):
             point = np.where(np.arange(end.trial.point.size) == index, 0.0, end.trial.point)
             trial = self.problem.trial(point, self.problem.rough)
-            if self.score(trial) < self.score(end.trial) + _FLAT:
+            if _is_as_good(self.score(trial), self.score(end.trial)):
                 end = Descent(self.problem, trial)
         return end
 
@@ -94,7 +99,11 @@ class _Search:
 
 def _equally_best(ends: list[Descent]) -> list[Descent]:
     least = min(end.misfit for end in ends)
-    return [end for end in ends if end.misfit <= least * (1 + _SAME) + _FLAT / 5]
+    return [end for end in ends if _is_as_good(end.misfit, least)]
+
+
+def _is_as_good(misfit: float, other: float) -> bool:
+    return misfit <= np.hypot(other * (1 + _SAME), _FLAT / 2)
 
 
 def _ranges(problem: Problem) -> tuple[Array, Array]:

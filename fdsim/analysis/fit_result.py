@@ -125,7 +125,7 @@ def _tables(result: FitResult) -> Iterator[Table]:
 
 
 def _interval(estimate: Estimate) -> str:
-    return " to ".join(number(end, _digits(estimate)) for end in (estimate.low, estimate.high))
+    return " to ".join(number(end, _digits(estimate) - 1) for end in (estimate.low, estimate.high))
 
 
 def _digits(estimate: Estimate) -> int:
