@@ -12,6 +12,8 @@ from fdsim.case.origin import Origin, printable
 from fdsim.case.text import decode, located, read_bytes
 from fdsim.errors import CaseError
 
+# The parser's time grows with the square of the number of dots in a key.
+_ENDLESS_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){100}""")
 _HINTS = [
     (r"[“”‘’„]", 'use straight quotes, ", not curly ones'),
     (r'"[^"]*\\', "in a path, write / in place of \\"),
@@ -45,8 +47,7 @@ def load(path: str | os.PathLike[str]) -> Case:
 
 
 def _parse(file: Path, text: str) -> dict[str, Any]:
-    # The parser's time grows with the square of the number of dots in a key.
-    if re.search(r"^[ \t\[]*(?:[\w\-\"' \t]+\.){100}", text, re.MULTILINE):
+    if _ENDLESS_KEY.search(text):
         raise CaseError(f"{file}: tables are nested more than {limits.NESTING} deep")
     try:
         return tomllib.loads(text)

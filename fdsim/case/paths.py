@@ -12,6 +12,7 @@ from pydantic import BaseModel
 from fdsim.case.aquifer import TOTALS
 from fdsim.case.section import Key, Quantity, fields_by_key, suggestion
 
+_MOST_DOTS = 60
 _STAND_INS = TOTALS | {total: local for local, total in TOTALS.items()}
 
 
@@ -37,6 +38,8 @@ def sections(node: Any, key: Key = ()) -> Iterator[tuple[Key, Any]]:
 
 def find(document: BaseModel, path: str) -> tuple[Key, Any]:
     """The key that a path names and the value there, which is None if it has not been given."""
+    if path.count(".") > _MOST_DOTS:
+        raise ValueError("is too long to be a path")
     key: list[str | int] = []
     node: Any = document
     words = unicodedata.normalize("NFC", path.strip()).split(".")

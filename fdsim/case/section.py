@@ -153,6 +153,8 @@ def problems_in(error: ValidationError) -> Iterator[Problem]:
             yield key, f"must be {choices}, not {given}"
         elif kind == "too_long":
             yield key, f"has {context['actual_length']} entries, past the limit of {context['max_length']}"
+        elif kind in ("string_too_long", "string_too_short"):
+            yield key, "is empty; fill it in" if "min_length" in context else "is too long; shorten it"
         elif kind == "too_short":
             yield key, f"has {context['actual_length']} entries; give at least {context['min_length']}"
         elif kind == "list_type" and isinstance(detail["input"], dict):

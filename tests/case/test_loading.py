@@ -86,6 +86,7 @@ def test_all_problems_come_at_once_with_line_key_and_fix(tmp_path):
         ("x = 60", "x = nan", "must be a number"),
         ("x = 60", "x = " + "9" * 5000, "not valid TOML"),
         ("x = 60", "x = " + "[" * 5000, "nested"),
+        ("x = 60", " " * 200_000 + "x", "line 22"),
         ("x = 60", "a." * 5000 + "a = 1", "nested"),
         ('"P1"', '"P\\u001b[2J"', "P\\x1b[2J"),
         ("[1, 2]", "{ from = 1, to = 1e9, step = 1 }", "past the limit"),
