@@ -78,6 +78,8 @@ class _Site:
         _require(well.quadratic_loss == 0 and well.max_drawdown == inf, "a nonlinear well")
         moving = [each for each in (model.slope, *self.sides.values()) if getattr(each, "moving", False)]
         _require(not moving, "a moving water table")
+        stores = all(region.specific_storage != 0 for region in model.regions)
+        _require(stores or model.times is None, "no elastic storage")
         if well.radius > 0:
             return self._real_well()
         if len(model.regions) > 1:

@@ -116,6 +116,7 @@ def test_command_refuses_bad_input(arguments, message, capsys):
     [
         ("huang", {"aquifer.water_table": "moving"}, "moving water table"),
         ("zhao", {"aquifer.footwall.thickness": 20}, "wall of finite thickness"),
+        ("huang", {"aquifer.specific_storage": 0}, "no elastic storage"),
         ("zhao", {"aquifer.width": 400}, "finite width"),
         ("chen", {"aquifer.width": 40}, "fold"),
         ("skin", {"wells.PW.quadratic_loss": 1e-6}, "nonlinear well"),
