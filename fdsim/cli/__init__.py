@@ -1,5 +1,7 @@
 """The command line: the only place that prints or exits. Commands import numerical code in their bodies."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -49,6 +51,10 @@ def _fdsim(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit with its status."""
+    if arguments is None:  # the process is ours
+        # Searching the libraries' objects for garbage, at import and at exit, is a fifth of a small run.
+        gc.set_threshold(10_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # the console may not know a name's letters

@@ -94,6 +94,7 @@ def _plots(result: Result, domain: Domain | None) -> Iterator[_Plot]:
         "Drawdown at the observations."
         + " The estimated numerical error is drawn with each value, but may be too small to see."
         * (result.converged is not None)
+        + " In all plots against time, the dotted red line is where the run stopped." * bool(result.stop)
         + some,
     )
     yield _Plot(

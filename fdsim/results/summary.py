@@ -89,6 +89,6 @@ def stop_notice(result: Result) -> str:
     if result.stop is None:
         return ""
     return (
-        f"Stopped at {result.stop.time:.5g} {result.case.units.time}: {result.stop.reason.rstrip('.')}. "
+        f"Stopped at {result.stop.time:.5g} {result.case.units.time}. {result.stop.reason.rstrip('.')}. "
         "The results up to then are kept."
     )
