@@ -1,6 +1,7 @@
 """The model's materials as uniform blocks: the coarsest rectilinear partition that holds them exactly."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,19 +12,21 @@ OUTSIDE = -1
 
 @dataclass(frozen=True, eq=False)
 class Materials:
-    """Properties by cell. Outside the aquifer the region is OUTSIDE and the rest is zero."""
+    """By cell: the region, and the three conductivities and the specific storage, stacked.
+
+    Outside the aquifer the region is OUTSIDE and the rest is zero.
+    """
 
     region: Array
-    conductivity: Array
-    specific_storage: Array
-
-    def at(self, i: Array | int, j: Array | int, k: Array | int) -> "Materials":
-        return Materials(self.region[i, j, k], self.conductivity[:, i, j, k], self.specific_storage[i, j, k])
+    properties: Array
 
     @property
-    def properties(self) -> Array:
-        """The three conductivities and the specific storage, stacked."""
-        return np.concatenate([self.conductivity, self.specific_storage[None]])
+    def conductivity(self) -> Array:
+        return self.properties[:3]
+
+    @property
+    def specific_storage(self) -> Array:
+        return self.properties[3]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +38,15 @@ class Blocks:
         return _cell_index(self.edges[axis], positions)
 
     def at(self, x: Array | float, y: Array | float, z: Array | float) -> Materials:
-        return self.materials.at(self.index(0, x), self.index(1, y), self.index(2, z))
+        region, properties = self.materials.region, self.materials.properties
+        cells = (self.index(0, x) * region.shape[1] + self.index(1, y)) * region.shape[2] + self.index(2, z)
+        return Materials(region.take(cells), properties.reshape(4, -1).take(cells, axis=1))
 
-    def interfaces(self, axis: int) -> Array:
-        """The indices of the edges across which something changes."""
-        layers = np.moveaxis(self.materials.properties, axis + 1, 0)
-        return 1 + np.flatnonzero((layers[1:] != layers[:-1]).any(axis=(1, 2, 3)))
+    @cached_property
+    def interfaces(self) -> tuple[Array, ...]:
+        """Along each axis, the indices of the edges across which something changes."""
+        layers = (self.materials.properties.swapaxes(0, axis + 1) for axis in range(3))
+        return tuple(1 + np.flatnonzero((each[1:] != each[:-1]).any(axis=(1, 2, 3))) for each in layers)
 
 
 def paint_blocks(model: Model) -> Blocks:
@@ -61,7 +67,7 @@ def paint_blocks(model: Model) -> Blocks:
         inside = _inside(void, centres)
         region[inside] = OUTSIDE
         properties[:, *inside] = 0.0
-    return Blocks(edges, Materials(region, properties[:3], properties[3]))
+    return Blocks(edges, Materials(region, properties))
 
 
 def distinct(positions: Array) -> Array:

@@ -98,7 +98,7 @@ def _at_interfaces(site: Site, symmetry: Symmetry, tolerance: float) -> Iterator
     blocks, model = site.blocks, site.model
     near_fields = [_near_field(site, intake, tolerance) for intake in site.intakes]
     for axis in range(3):
-        interfaces, edges = blocks.interfaces(axis), blocks.edges[axis]
+        interfaces, edges = blocks.interfaces[axis], blocks.edges[axis]
         faces = [(edges[i], i - 1, -1) for i in interfaces] + [(edges[i], i, 1) for i in interfaces]
         if len(interfaces) > MOST_FEATURES:
             faces = []
@@ -138,7 +138,8 @@ def _haste(site: Site, axis: int, properties: Array) -> float:
 def _at_corners(site: Site) -> Iterator[Placed]:
     """Flow round a step, or round the edge of a zone, has an unbounded gradient."""
     blocks, aspect = site.blocks, site.intakes[0].aspect
-    if max(len(blocks.interfaces(axis)) for axis in range(3)) > MOST_FEATURES:
+    counts = sorted(len(interfaces) for interfaces in blocks.interfaces)
+    if not counts[1] or counts[2] > MOST_FEATURES:
         return
     scales: list[dict[float, float]] = [{}, {}, {}]
     for axis, other in permutations(range(3), 2):

@@ -84,10 +84,9 @@ class Grading:
         density = crowding ** (1 / 8) / (GROWTH * (high - low))
         return positions, np.concatenate([[0.0], np.cumsum(density * np.diff(positions))])
 
-    @cached_property
-    def cell_counts(self) -> tuple[int, ...]:
+    def cell_counts(self, coarseness: float) -> tuple[int, ...]:
         """Between each pair of breaks, at refinement 1."""
-        wanted = np.diff(np.interp(self.breaks, *self._table))
+        wanted = np.diff(np.interp(self.breaks, *self._table)) / coarseness
         return tuple(np.maximum(np.ceil(wanted - 0.25), 1).astype(int).tolist())
 
     def nodes(self, cell_counts: tuple[int, ...], refinement: int) -> Array:

@@ -16,6 +16,7 @@ from fdsim.grid.site import Site
 from fdsim.grid.symmetry import Symmetry, find_symmetry
 from fdsim.model import Array, Numerics
 
+C3, C2, ON = 1.0, 1.0, 0
 FIRST_REACH = 4.0  # diffusion lengths from the outermost well or observation to a far edge
 _FARTHEST_DRIFT = 20.0  # decay lengths; nothing comes back from further against a taper or a slope
 _BESIDE_EXPLICIT = 4  # the refinement of automatic axes on a grid whose other axes the user gave
@@ -61,8 +62,14 @@ class Layout:
                 counts.append(kept if grading else ())
             else:
                 factor = _BESIDE_EXPLICIT if self.is_explicit and not grading.explicit else 1
-                counts.append(tuple(factor * count for count in grading.cell_counts))
+                counts.append(tuple(factor * count for count in grading.cell_counts(self._coarseness)))
         return tuple(counts)
+
+    @property
+    def _coarseness(self) -> float:
+        """A loose tolerance starts from larger cells, and so does a 3-D grid, where each level costs most."""
+        for_tolerance = min(max(self.numerics.tolerance / 1e-3, 1.0) ** (1 / 6), 1.5)
+        return 1.0 if self.is_explicit else for_tolerance * (C3 if all(self.gradings) else C2)
 
     def shape(self, refinement: int) -> tuple[int, ...]:
         return tuple(refinement * sum(counts) + 1 for counts in self.cell_counts)
@@ -81,18 +88,19 @@ class Layout:
             return Axis.collapsed(
                 *((0.0, revolution[2]) if revolution and axis == 1 else site.model.box[axis])
             )
-        nodes = grading.nodes(self.cell_counts[axis], refinement)
+        nodes, kinks = grading.nodes(self.cell_counts[axis], refinement), grading.kinks
         if extended:
             beyond = (nodes[-1] - nodes[0]) * np.expm1(GROWTH * np.arange(1, 3 * refinement) / refinement) / 2
             if axis == 0 and site.swelling:
                 beyond *= min(1.0, _FARTHEST_DRIFT / abs(site.swelling) / beyond[-1])
             low, high = self._far_ends(axis)
+            kinks = np.union1d(kinks, nodes[[0, -1]][[low, high]])  # so that probes read the same nodes
             nodes = np.concatenate(
                 [nodes[0] - beyond[::-1] if low else [], nodes, nodes[-1] + beyond if high else []]
             )
         if revolution and axis == 0:
-            return Axis.radial(nodes, grading.kinks, grading.foci)
-        line = Axis.straight(nodes, grading.kinks, grading.foci)
+            return Axis.radial(nodes, kinks, grading.foci)
+        line = Axis.straight(nodes, kinks, grading.foci)
         if self.symmetry.mirror(axis) is not None:  # doubled, so that it stands for both halves
             return line.weighted(np.full(len(nodes), np.log(2)))
         return line.weighted(site.exponent(nodes)) if axis == 0 and site.swelling else line
@@ -103,7 +111,7 @@ class Layout:
 
     def _grading(self, axis: int, foci: list[Focus]) -> Grading:
         site, symmetry = self.site, self.symmetry
-        kinks = site.blocks.edges[axis][site.blocks.interfaces(axis)]
+        kinks = site.blocks.edges[axis][site.blocks.interfaces[axis]]
         wells = [
             site.screen(well) if axis == 2 else (well.bottom[axis], well.top[axis])
             for well in site.model.wells
@@ -124,6 +132,8 @@ class Layout:
             origin = 0.0 if symmetry.revolution else low
             foci += [replace(f, position=2 * origin - f.position - f.length) for f in foci if f.length]
         given = self.numerics.nodes[axis]
+        if given is None and len(watched := self._watched(axis)) <= ON:
+            breaks = np.concatenate([breaks, watched])
         breaks = distinct(
             np.concatenate([[low, high], kinks, breaks, [] if given is None else given]).clip(low, high)
         )
@@ -131,6 +141,15 @@ class Layout:
         kinks = breaks[np.unique(np.searchsorted((breaks[1:] + breaks[:-1]) / 2, kinks))]
         kinks = kinks[(kinks > low) & (kinks < high)]
         return Grading(breaks, kinks, tuple(dict.fromkeys(foci)), explicit=given is not None)
+
+    def _watched(self, axis: int) -> Array:
+        """Where along an axis of the grid the observations at a point lie."""
+        x, y, low, high = self.site.watched.T
+        if axis < 2:
+            return np.unique(self.symmetry.fold(x, y)[axis])
+        return np.unique(
+            [self.site.grid_z(*point) for point in zip(x[low == high], low[low == high], strict=True)]
+        )
 
     def _extent(self, axis: int) -> tuple[float, float]:
         """The box, with a far edge in place of each infinite side."""

@@ -26,7 +26,7 @@ class Retreat:
             name = site.model.wells[self.wells[:, 0].argmin()].name
             raise CaseError(f"wells.{name}: the well touches the moving water table. Move it down the dip.")
         # Materials slide with their cells, so the anchor cannot pass a change of material along x.
-        interfaces = site.blocks.edges[0][site.blocks.interfaces(0)]
+        interfaces = site.blocks.edges[0][site.blocks.interfaces[0]]
         self.deepest = min(self.wells[:, 0].max(), interfaces.min(initial=far_side) - self.side)
         self.depth = self.anchor(grid.axes[1].nodes)[:, None]
 

@@ -58,7 +58,7 @@ def _is_flat(site: Site) -> bool:
         and all(isinstance(condition, Wall) and model.times is None for condition in sides)
         and not any(intake.is_oblique for intake in site.intakes)
         and all(site.screen(well) == model.box[2] for well in model.wells)
-        and not len(site.blocks.interfaces(2))
+        and not len(site.blocks.interfaces[2])
     )
 
 
@@ -73,7 +73,7 @@ def _revolution(site: Site) -> tuple[float, float, float] | None:
     radii = {intake.radius for intake in site.intakes}
     if x is None or y is None or len(radii) > 1 or site.swelling or np.isfinite(site.model.box[:2]).any():
         return None
-    if len(site.blocks.interfaces(0)) or len(site.blocks.interfaces(1)):
+    if len(site.blocks.interfaces[0]) or len(site.blocks.interfaces[1]):
         return None
     conductivity = site.blocks.materials.conductivity
     stretch = np.sqrt(conductivity[1] / conductivity[0]).ravel()

@@ -90,7 +90,7 @@ class Factors:
                 len(values), *(-1 if axis == law else 1 for axis in decompositions)
             )
         self.mixes = mixes.reshape(prod(self.shape), -1)
-        band = (solver.length, solver.bandwidth + 1)
+        band = (solver.length, int(self.section.strides.max(initial=1)) + 1)
         count = min(threads, len(self.mixes), len(self.mixes) * prod(band) // _WORTH_A_THREAD + 1)
         self.parts = [
             slice(*ends) for ends in pairwise(len(self.mixes) * n // count for n in range(count + 1))

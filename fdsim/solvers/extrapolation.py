@@ -35,7 +35,8 @@ def remaining_error(refinements: Sequence[int], values: Sequence[Array], scale: 
     """Of the extrapolation from two or three grids, [point, time].
 
     It is a multiple of what the last term of the polynomial changed. That change can pass through zero by
-    chance, so each estimate also answers for its neighbours in time and for part of the term before.
+    chance, so each estimate also answers for its neighbours in time, and for the term before: on a front
+    that the grid barely resolves, each term is about the square of the last.
     """
     best, pair = extrapolate(refinements, values), extrapolate(refinements[-2:], values[-2:])
     correction = np.abs(pair - values[-1])
@@ -43,6 +44,6 @@ def remaining_error(refinements: Sequence[int], values: Sequence[Array], scale: 
         return correction
     orders = [observed_order(refinements, [v[n] for v in values], scale[n]) for n in range(len(scale))]
     safety = np.where(np.abs(np.array(orders) - 2) < 0.3, _SAFETY, _SAFETY_WHEN_SLOW)[:, None]
-    relative = (safety * np.abs(best - pair) + correction / 100) / scale
+    relative = (safety * np.abs(best - pair) + correction / 100) / scale + 10 * (correction / scale) ** 2
     padded = np.pad(relative, ((0, 0), (1, 1)))
     return scale * np.maximum(relative, np.maximum(padded[:, :-2], padded[:, 2:]) / 2)

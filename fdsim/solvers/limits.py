@@ -33,17 +33,14 @@ def check_supply(site: Site) -> None:
 def bytes_needed(layout: Layout, refinement: int) -> float:
     """From measured peaks for each unknown: separated, by multigrid, and with a Krylov basis as well."""
     site = layout.site
-    varied = sum(len(site.blocks.interfaces(axis)) > 0 for axis in range(3)) > 1 or site.is_nonlinear
+    varied = sum(len(site.blocks.interfaces[axis]) > 0 for axis in range(3)) > 1 or site.is_nonlinear
     each = 500 if not varied else 900 if site.model.times is None else 1000 + 450 * len(site.model.wells)
     return float(layout.node_count(refinement) * (each + 24 * len(site.model.wells)))
 
 
 def why_too_large(layout: Layout, refinement: int) -> str | None:
-    count, needed, memory = (
-        layout.node_count(refinement),
-        bytes_needed(layout, refinement),
-        available_memory(),
-    )
+    count, needed = layout.node_count(refinement), bytes_needed(layout, refinement)
+    memory = available_memory() if needed > 1e7 else inf
     if needed > memory:
         return f"{count:,} unknowns would need about {needed / 1e9:.1f} GB, and {memory / 1e9:.1f} GB is free"
     if count > layout.numerics.max_unknowns:
