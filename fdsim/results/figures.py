@@ -20,7 +20,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLoca
 from fdsim.results.text import printable
 
 Style = dict[str, Any]
-Layout = Literal["constrained", "compressed"]
+Layout = Literal["constrained", "compressed"] | None
 
 COLOURS = (
     "#1f6fb2",

@@ -21,7 +21,7 @@ WELL: Style = {"color": WELL_COLOUR, "marker": "o", "markersize": 7.5, "markered
 OBSERVATION: Style = {"color": INK, "marker": "^", "markersize": 7.5, "markeredgecolor": "white"}
 _MAX_LABELS = 20
 _MAX_ASPECT = 6.0
-_LETTER = np.array([0.022, 0.05])  # about its width and height, as a share of the axes
+_LETTER = np.array([0.025, 0.05])  # about its width and height, as a share of the axes
 
 
 def finish_plan(axes: Axes, result: Result, drawdown: Array | None = None) -> None:

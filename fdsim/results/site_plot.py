@@ -29,7 +29,8 @@ _WALL: Style = {"facecolor": "#eceae6", "edgecolor": _GREY, "hatch": "///", "lin
 
 def site(result: Result) -> Figure:
     model = result.model
-    figure = new_figure(height=4.0, layout="compressed")
+    figure = new_figure(height=4.1, layout=None)  # neither engine places two axes of fixed aspect well
+    figure.subplots_adjust(left=0.11, right=0.98, bottom=0.25, top=0.93, wspace=0.25)
     plan, section = figure.subplots(1, 2, width_ratios=(2, 3))
     entries = [*_draw_materials(model, plan, section).items(), *_draw_sides(model, plan, section).items()]
     for name, style in (("well", WELL), ("observation", OBSERVATION)):
