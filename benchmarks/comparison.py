@@ -1,0 +1,103 @@
+"""Run one problem with its peer and with fdsim, at several accuracies."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from fdsim.validation import exact_drawdown
+
+import fdsim
+from benchmarks import baseline, modflow, moving_baseline, ours
+from benchmarks.cells import Settings
+from benchmarks.measure import Run, TooSlowError, fastest, scaled_error
+from benchmarks.problems import Problem
+from fdsim.model import Array
+from fdsim.solvers.threads import available_cores
+
+# Multiples of the problem's error. The peer stops at the first run that reaches it.
+PEER_LADDER = (16, 4, 1, 0.85, 0.6)
+OUR_LADDER = (10, 1, 0.1)
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`peer` is its last run, which reached the error unless it ran out of time or of ladder.
+
+    A curve is a list of (error, solve seconds).
+    """
+
+    problem: Problem
+    peer_name: str
+    peer: Run
+    peer_error: float
+    peer_curve: list[tuple[float, float]]
+    serial: Run
+    threaded: Run
+    our_error: float
+    our_curve: list[tuple[float, float]]
+
+
+def compare(problem: Problem, directory: Path) -> Comparison:
+    case = ours.write_case(problem.site, directory / "fdsim", tolerance=problem.error)
+    reference = _our_reference(problem, case)
+    serial, threaded = ours.run(case), ours.run(case, available_cores())
+    our_error = scaled_error(serial.drawdown, reference)
+    our_curve = []
+    for factor in OUR_LADDER:
+        result = serial if factor == 1 else ours.best_solve(case, tolerance=factor * problem.error, threads=1)
+        our_curve.append((scaled_error(result.drawdown, reference), result.solve_seconds))
+
+    if "grid" in problem.site:
+        reference = _converged_peer(problem, directory / "peer")
+    runs = _climb(problem, reference, directory / "peer")
+    curve = [(scaled_error(run.drawdown, reference), run.solve_seconds) for run in runs]
+    name = "MODFLOW 6" if _uses_modflow(problem) else "plain baseline"
+    return Comparison(problem, name, runs[-1], curve[-1][0], curve, serial, threaded, our_error, our_curve)
+
+
+def run_peer(problem: Problem, settings: Settings, directory: Path) -> Run:
+    if problem.cells is None:
+        return baseline.run(partial(moving_baseline.solve, problem.site, settings), directory)
+    cells = problem.cells(problem.site, settings)
+    if _uses_modflow(problem):
+        return modflow.run(cells, settings, directory)
+    return baseline.run(partial(baseline.solve, cells, settings), directory)
+
+
+def _uses_modflow(problem: Problem) -> bool:
+    return not problem.against_baseline and modflow.version() is not None
+
+
+def _climb(problem: Problem, reference: Array, directory: Path) -> list[Run]:
+    runs: list[Run] = []
+    for factor in PEER_LADDER:
+        attempt = partial(run_peer, problem, problem.settings.coarsened(factor), directory)
+        try:
+            runs.append(attempt() if factor > 1 else fastest(attempt, lambda run: run.solve_seconds))
+        except TooSlowError:
+            if not runs:
+                raise
+            break
+        if scaled_error(runs[-1].drawdown, reference) <= problem.error:
+            break
+    return runs
+
+
+def _our_reference(problem: Problem, case: Path) -> Array:
+    """The analytical solution, or where there is none, a much tighter run."""
+    if "grid" in problem.site:
+        return ours.solve(case, tolerance=problem.error / 1000).drawdown
+    if problem.cells is None:
+        return ours.solve(case, tolerance=problem.error / 30).drawdown
+    return exact_drawdown(fdsim.load(case))
+
+
+def _converged_peer(problem: Problem, directory: Path) -> Array:
+    """The peer's answer on its one grid, with a tight closure, extrapolated to steps of no length."""
+    tight = replace(problem.settings, closure=problem.settings.closure / 100, steps=6, taper=0)
+    if "outputs" not in problem.site["time"]:
+        return run_peer(problem, tight, directory).drawdown
+    long, medium, short = (
+        run_peer(problem, replace(tight, subdivision=parts), directory).drawdown for parts in (2, 4, 8)
+    )
+    return (long - 6 * medium + 8 * short) / 3

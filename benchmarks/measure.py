@@ -1,0 +1,72 @@
+"""The cost of a command, and the error of an answer."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from time import perf_counter
+from typing import TypeVar
+
+import numpy as np
+
+from fdsim.model import Array
+
+STOPWATCH = Path(__file__).with_name("stopwatch.py")
+SECONDS_ALLOWED = 400
+REPEATS, SECONDS_FOR_REPEATS = 7, 8
+
+Outcome = TypeVar("Outcome")
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Of a whole process. `memory` is its peak, in bytes."""
+
+    seconds: float
+    memory: float
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """An answer, [observation, time], with the time of the solve alone and the cost of its command."""
+
+    drawdown: Array
+    unknowns: int
+    solve_seconds: float
+    cost: Cost
+
+
+class TooSlowError(Exception):
+    """A command was stopped after `SECONDS_ALLOWED`."""
+
+
+def cost_of(command: Sequence[str | Path], directory: Path, **environment: str) -> Cost:
+    """Run a command in a directory, with BLAS on one thread."""
+    stopwatch = [sys.executable, "-I", "-S", str(STOPWATCH), str(SECONDS_ALLOWED)]
+    variables = os.environ | {"OPENBLAS_NUM_THREADS": "1"} | environment
+    watched = subprocess.run([*stopwatch, *command], cwd=directory, env=variables, capture_output=True)
+    found = json.loads(watched.stdout or '{"status": 1, "seconds": 0}')
+    status = found.pop("status")
+    if found["seconds"] >= SECONDS_ALLOWED:
+        raise TooSlowError(f"{command[0]} took over {SECONDS_ALLOWED} s in {directory}")
+    if status:
+        complaint = watched.stderr.decode(errors="replace")
+        raise RuntimeError(f"{command[0]} ended with status {status} in {directory}\n{complaint}")
+    return Cost(**found)
+
+
+def fastest(attempt: Callable[[], Outcome], seconds: Callable[[Outcome], float]) -> Outcome:
+    """The best of as many attempts as there is time for: noise only ever adds to a time."""
+    started, outcomes = perf_counter(), [attempt()]
+    while len(outcomes) < REPEATS and perf_counter() - started < SECONDS_FOR_REPEATS:
+        outcomes.append(attempt())
+    return min(outcomes, key=seconds)
+
+
+def scaled_error(drawdown: Array, exact: Array) -> float:
+    """The largest error as `tolerance` defines it: over |s|, or a tenth of that observation's peak."""
+    scale = np.maximum(np.abs(exact), np.abs(exact).max(axis=1, keepdims=True) / 10)
+    return float((np.abs(drawdown - exact) / scale).max())
