@@ -107,7 +107,7 @@ class Problem:
     def trial(self, point: Array, recipe: Recipe) -> Trial:
         self._solves += 1
         try:
-            case = self.case.with_values(self.values(point))
+            case = self.case.with_values({**self.values(point), "fit": None})  # one table less to check
             solution = solve(build_model(case), build_numerics(case), progress=self.relay, recipe=recipe)
         except CaseError as refusal:
             obstacle = str(refusal)
