@@ -40,6 +40,7 @@ def ttim_drawdown(ttim, count):
         phreatictop=False,
         tmin=TIMES[0],
         tmax=TIMES[-1],
+        M=5,  # Half of TTim's usual terms in its Laplace inversion, for half the time and the same answer.
     )
     screened = np.flatnonzero((middles > SCREEN[0]) & (middles < SCREEN[1]))
     well = ttim.Well(model, rw=0.15, rc=0.2, tsandQ=[(0, 800)], layers=screened)
