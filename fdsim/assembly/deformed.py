@@ -33,8 +33,11 @@ class Deformable:
         section = np.full(len(self.origins), grid.axes[axis].lower[0] / np.diff(grid.axes[axis].edges)[0])
         for other in set(range(3)) - {axis}:
             section *= grid.axes[other].lower[cells[other]]
-        spacings = [1.0, *(np.diff(grid.axes[other].edges)[cells[other]] for other in self.axes[1:])]
-        columns = [materials.conductivity[a][cells] / h**2 for a, h in zip(self.axes, spacings, strict=True)]
+        columns = [materials.conductivity[axis][cells]]
+        for other in self.axes[1:]:
+            columns.append(
+                materials.conductivity[other][cells] / np.diff(grid.axes[other].edges)[cells[other]] ** 2
+            )
         self.properties = np.column_stack([*columns, materials.specific_storage[cells]]) * section[:, None]
         self.offsets = [STEPS[along] for along in self.axes]
         for other in self.axes[1:]:

@@ -60,9 +60,12 @@ def plane(grid: Grid, side: Side) -> tuple[slice, ...]:
 def face_areas(grid: Grid, side: Side) -> Array:
     """The area of a side that belongs to each of its nodes."""
     nodes = plane(grid, side)
-    areas = grid.lump((grid.materials.region[nodes] >= 0).astype(float), without=side.axis)
     x = grid.axes[0].nodes[:, None, None][nodes[0]]
-    return areas * grid.site.squeeze(x) * (np.exp(grid.site.exponent(x)) if side.axis == 0 else 1.0)
+    cells = grid.materials.region[nodes] >= 0
+    # A roof is straight over a cell, so its height at the centre gives the area of a side along x.
+    along = x if side.axis == 0 else grid.axes[0].centres[:, None, None]
+    areas = grid.lump(cells * grid.site.squeeze(along, grid.axes[2].centres), without=side.axis)
+    return areas * np.exp(grid.site.exponent(x)) if side.axis == 0 else areas
 
 
 def side_store(grid: Grid, side: Side) -> Store:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from fdsim.compiled import kernel
 from fdsim.model import Array
 
 Law = Callable[[Any], Any]  # of one p, or of an array of them
@@ -85,11 +86,21 @@ class System:
 
     def outflow(self, drawdown: Array) -> Array:
         """What the conductances carry away from each node. Taking differences first keeps the digits."""
-        flat = drawdown.reshape(-1, self.size)
-        total = np.zeros_like(flat)
+        flat = np.ascontiguousarray(drawdown).reshape(-1, self.size)
+        total = np.zeros(flat.shape, flat.dtype)
         for offset, conductance in self.conductances.items():
-            stride = self.stride(offset)
-            flow = conductance.ravel()[:-stride] * (flat[:, :-stride] - flat[:, stride:])
-            total[:, :-stride] += flow
-            total[:, stride:] -= flow
+            for field, outflow in zip(flat, total, strict=True):
+                add_outflow(conductance.ravel(), self.stride(offset), 0, field, outflow)
         return total.reshape(drawdown.shape)
+
+
+@kernel
+def add_outflow(conductance: Array, stride: int, start: int, drawdown: Array, outflow: Array) -> None:
+    """Add what one band of conductances carries away from the rows of `outflow`, which begin at `start`."""
+    for row in range(len(outflow)):
+        node = np.uint64(start + row)
+        if start + row + stride < len(drawdown):
+            outflow[row] += conductance[node] * (drawdown[node] - drawdown[node + np.uint64(stride)])
+        if start + row >= stride:
+            before = node - np.uint64(stride)
+            outflow[row] += conductance[before] * (drawdown[node] - drawdown[before])

@@ -13,9 +13,10 @@ from fdsim.model import Array
 
 Placed = tuple[int, Focus]  # an axis, and a focus on it in model coordinates
 
-NEAR_FIELD = 0.7  # of the distance to the nearest observation, within which cells stop shrinking
+NEAR_FIELD = 0.6  # of the distance to the nearest observation, within which cells stop shrinking
 MOST_FEATURES = 12  # along one axis; a gridded field has too many interfaces to grade towards each
 MOST_ROOF_KINKS = 40
+CORNER_HASTE = 1.4  # a corner's error is small once the cells shrink towards it at all
 
 
 def find_foci(site: Site, symmetry: Symmetry, tolerance: float) -> Iterator[Placed]:
@@ -36,7 +37,9 @@ def bore_matters(site: Site, intake: Intake, tolerance: float) -> bool:
 def sleeve_radius(site: Site, intake: Intake) -> float:
     """The smallest radius that a grid can resolve along an oblique well, with the anisotropy scaled out."""
     path = np.subtract(intake.well.top, intake.well.bottom) / intake.aspect
-    return float(np.abs(path[2])) / 10
+    (base, top), middle = site.model.box[2], (intake.well.bottom[2] + intake.well.top[2]) / 2
+    headroom = min(middle - base, top - middle) / intake.aspect[2]
+    return max(min(float(np.linalg.norm(path)) / 10, headroom / 5), intake.radius)
 
 
 def _near_field(site: Site, intake: Intake, tolerance: float) -> float:
@@ -157,7 +160,10 @@ def _at_corners(site: Site) -> Iterator[Placed]:
             scale = min(*sizes, _distance_to_features(site, corner)) * aspect[axis]
             scales[axis][position] = min(scale, scales[axis].get(position, inf))
     for axis, found in enumerate(scales):
-        yield from ((axis, Focus(position, scale, singular=True)) for position, scale in found.items())
+        yield from (
+            (axis, Focus(position, scale, singular=True, haste=CORNER_HASTE))
+            for position, scale in found.items()
+        )
 
 
 def _distance_to_features(site: Site, corner: dict[int, float]) -> float:
@@ -189,6 +195,6 @@ def _at_roof_kinks(site: Site) -> Iterator[Placed]:
     kinks, turns = roof_kinks(site)
     for x, turn in zip(kinks, turns, strict=True):
         if abs(turn) > 0.3:
-            scale = site.thickness * float(site.squeeze(x)) / aspect
+            scale = site.thickness * float(site.squeeze(x, inf)) / aspect
             yield 0, Focus(x, scale, singular=True)
             yield 2, Focus(site.model.box[2][1], site.thickness, singular=True)

@@ -14,6 +14,7 @@ import numpy as np
 from fdsim.model import Array
 
 GROWTH = 0.6  # cell size over distance from a focus, at refinement 1
+_MOST_WATCHED = 12
 _TABLE_STEP = 0.01
 
 
@@ -56,25 +57,41 @@ class Focus:
 
 @dataclass(frozen=True, eq=False)
 class Grading:
-    """An axis with a node on each of its `breaks`, the first and last of which are its ends.
+    """An axis with a node on each of its `marks`, the first and last of which are its ends.
 
     Attributes:
-        kinks: The breaks across which drawdown is not smooth.
-        explicit: The breaks are the user's own nodes, one cell apart.
+        kinks: The marks across which drawdown is not smooth.
+        watched: Where drawdown is read. These get nodes too, as interpolation errors do not extrapolate.
+        explicit: The marks are the user's own nodes, one cell apart.
     """
 
-    breaks: Array
+    marks: Array
     kinks: Array
     foci: tuple[Focus, ...]
+    watched: Array
     explicit: bool = False
+
+    @property
+    def interpolates(self) -> bool:
+        return self.explicit or len(self.watched) > _MOST_WATCHED
+
+    @cached_property
+    def breaks(self) -> Array:
+        """The marks, and those watched positions that are not as good as on a node already."""
+        breaks = self.marks
+        for position in [] if self.interpolates else self.watched:
+            stretched = np.interp(np.append(breaks, position), *self._table)
+            if np.abs(stretched[:-1] - stretched[-1]).min() > 0.03:
+                breaks = np.append(breaks, position)
+        return np.sort(breaks)
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
         """Positions, and the number of cells up to each at refinement 1."""
         if self.explicit:
-            return self.breaks, np.arange(len(self.breaks), dtype=float)
-        low, high = self.breaks[0], self.breaks[-1]
-        samples = [self.breaks, *(focus.samples(high - low) for focus in self.foci)]
+            return self.marks, np.arange(len(self.marks), dtype=float)
+        low, high = self.marks[0], self.marks[-1]
+        samples = [self.marks, *(focus.samples(high - low) for focus in self.foci)]
         positions = np.unique(np.clip(np.concatenate(samples), low, high))
         middles = (positions[1:] + positions[:-1]) / 2
         # A smooth minimum of the sizes, none larger than the axis itself would ask for.
@@ -91,11 +108,28 @@ class Grading:
 
     def nodes(self, cell_counts: tuple[int, ...], refinement: int) -> Array:
         positions, stretched = self._table
-        marks = np.interp(self.breaks, positions, stretched)
         at_breaks = refinement * np.concatenate([[0], np.cumsum(cell_counts)])
-        nodes = np.interp(np.interp(np.arange(at_breaks[-1] + 1), at_breaks, marks), stretched, positions)
+        nodes = np.interp(
+            _smooth_steps(at_breaks, np.interp(self.breaks, *self._table)), stretched, positions
+        )
         nodes[at_breaks] = self.breaks
         for first, last in pairwise(at_breaks):
             if (np.diff(nodes[first : last + 1]) <= 0).any():  # a sliver, lost in the table's rounding
                 nodes[first : last + 1] = np.linspace(nodes[first], nodes[last], last - first + 1)
         return nodes
+
+
+def _smooth_steps(indices: Array, values: Array) -> Array:
+    """A monotone cubic through the points, at every index.
+
+    Whole numbers of cells leave each piece with a spacing of its own, and a jump in spacing at a well would
+    put odd powers into the error.
+    """
+    lengths = np.diff(indices)
+    secants = np.maximum(np.diff(values) / lengths, 1e-100)
+    slopes = np.concatenate([secants[:1], 2 / (1 / secants[:-1] + 1 / secants[1:]), secants[-1:]])
+    piece = np.append(np.repeat(np.arange(len(lengths)), lengths), len(lengths) - 1)
+    steps = np.arange(indices[-1] + 1) - indices[piece]
+    done, secant = steps / lengths[piece], secants[piece]
+    bend = (slopes[piece] - secant) * (1 - done) - (slopes[piece + 1] - secant) * done
+    return values[piece] + steps * (secant + (1 - done) * bend)

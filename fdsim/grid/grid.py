@@ -36,8 +36,8 @@ class Grid:
         return np.broadcast_to(self._under_roof(x, z), self.shape)
 
     def _under_roof(self, x: Array, z: Array) -> Array:
-        base = self.site.model.box[2][0]
-        return z if self.site.model.roof is None else base + (z - base) * self.site.squeeze(x)
+        hinge = self.site.hinge
+        return z if self.site.model.roof is None else hinge + (z - hinge) * self.site.squeeze(x, z)
 
     def lump(self, by_cell: Array, *, without: int | None = None) -> Array:
         """Integrate a value by cell over each control volume, or over its section across one axis."""

@@ -16,7 +16,6 @@ from fdsim.grid.site import Site
 from fdsim.grid.symmetry import Symmetry, find_symmetry
 from fdsim.model import Array, Numerics
 
-C3, C2, ON = 1.0, 1.0, 0
 FIRST_REACH = 4.0  # diffusion lengths from the outermost well or observation to a far edge
 _FARTHEST_DRIFT = 20.0  # decay lengths; nothing comes back from further against a taper or a slope
 _BESIDE_EXPLICIT = 4  # the refinement of automatic axes on a grid whose other axes the user gave
@@ -42,6 +41,13 @@ class Layout:
     @property
     def has_far_edge(self) -> bool:
         return not np.isfinite(self.site.model.box).all()
+
+    @property
+    def interpolates(self) -> bool:
+        """Whether observations are read between nodes."""
+        return bool(self.site.moving_side) or any(
+            grading and grading.interpolates for grading in self.gradings
+        )
 
     @cached_property
     def gradings(self) -> tuple[Grading | None, ...]:
@@ -69,7 +75,7 @@ class Layout:
     def _coarseness(self) -> float:
         """A loose tolerance starts from larger cells, and so does a 3-D grid, where each level costs most."""
         for_tolerance = min(max(self.numerics.tolerance / 1e-3, 1.0) ** (1 / 6), 1.5)
-        return 1.0 if self.is_explicit else for_tolerance * (C3 if all(self.gradings) else C2)
+        return 1.0 if self.is_explicit else for_tolerance * (1.4 if all(self.gradings) else 1.0)
 
     def shape(self, refinement: int) -> tuple[int, ...]:
         return tuple(refinement * sum(counts) + 1 for counts in self.cell_counts)
@@ -118,7 +124,7 @@ class Layout:
         ]
         breaks = np.ravel(wells)
         if axis == 2:
-            kinks = np.concatenate([kinks if site.model.roof is None else [], breaks])
+            kinks = np.concatenate([kinks[kinks <= site.hinge], breaks])
         elif axis == 0:
             kinks = np.concatenate([kinks, roof_kinks(site)[0]])
         low, high = self._extent(axis)
@@ -132,24 +138,21 @@ class Layout:
             origin = 0.0 if symmetry.revolution else low
             foci += [replace(f, position=2 * origin - f.position - f.length) for f in foci if f.length]
         given = self.numerics.nodes[axis]
-        if given is None and len(watched := self._watched(axis)) <= ON:
-            breaks = np.concatenate([breaks, watched])
         breaks = distinct(
             np.concatenate([[low, high], kinks, breaks, [] if given is None else given]).clip(low, high)
         )
         breaks[-1] = high
         kinks = breaks[np.unique(np.searchsorted((breaks[1:] + breaks[:-1]) / 2, kinks))]
         kinks = kinks[(kinks > low) & (kinks < high)]
-        return Grading(breaks, kinks, tuple(dict.fromkeys(foci)), explicit=given is not None)
+        return Grading(
+            breaks, kinks, tuple(dict.fromkeys(foci)), self._watched(axis), explicit=given is not None
+        )
 
     def _watched(self, axis: int) -> Array:
-        """Where along an axis of the grid the observations at a point lie."""
         x, y, low, high = self.site.watched.T
         if axis < 2:
             return np.unique(self.symmetry.fold(x, y)[axis])
-        return np.unique(
-            [self.site.grid_z(*point) for point in zip(x[low == high], low[low == high], strict=True)]
-        )
+        return np.unique([self.site.grid_z(*point) for z in (low, high) for point in zip(x, z, strict=True)])
 
     def _extent(self, axis: int) -> tuple[float, float]:
         """The box, with a far edge in place of each infinite side."""

@@ -11,7 +11,7 @@ import numpy as np
 from fdsim.grid.foci import sleeve_radius
 from fdsim.grid.grid import Grid
 from fdsim.grid.probes import Probe
-from fdsim.grid.site import Intake
+from fdsim.grid.site import Intake, Site
 from fdsim.model import Array
 
 _AROUND = 2 * pi * (np.arange(12) + 0.5) / 12
@@ -44,6 +44,11 @@ def oblique_wall(grid: Grid, intake: Intake) -> tuple[Probe, float]:
     return _probe(grid, points, shares), float(resistance + skin)
 
 
+def settling_time(site: Site, intake: Intake) -> float:
+    """How long the flow inside the sleeves takes to become as good as steady."""
+    return 10 * sleeve_radius(site, intake) ** 2 / intake.diffusivity
+
+
 def _probe(grid: Grid, points: Array, shares: Array) -> Probe:
     levels, weights = grid.axes[2].interpolation(np.array([grid.site.grid_z(x, z) for x, _, z in points]))
     dense = np.zeros((len(points), grid.shape[2]))
@@ -54,13 +59,14 @@ def _probe(grid: Grid, points: Array, shares: Array) -> Probe:
 def _sleeve(grid: Grid, intake: Intake, radius: float, aspect: Array) -> tuple[Array, Array]:
     """Points and shares on a cylinder round the screen, round once lengths are divided by `aspect`.
 
-    Its ends are cut level, so that they lie on the faces of the aquifer and not beyond them.
+    Unless it lies flat its ends are cut level, so that they lie on the aquifer's faces and not beyond.
     """
     bottom, top = np.array(intake.well.bottom) / aspect, np.array(intake.well.top) / aspect
     path = top - bottom
     across = np.linalg.svd(path[None])[2][1:]
     ring = radius * np.column_stack([np.cos(_AROUND), np.sin(_AROUND)]) @ across
-    ring -= np.outer(ring[:, 2] / path[2], path)
+    if abs(path[2]) > np.linalg.norm(path) / 20:
+        ring -= np.outer(ring[:, 2] / path[2], path)
     points = (bottom + np.outer((1 + _ALONG) / 2, path))[:, None] + ring
     points = np.clip(points.reshape(-1, 3) * aspect, *np.transpose(grid.site.model.box))
     return points, np.repeat(_ALONG_WEIGHTS / 2, len(_AROUND)) / len(_AROUND)

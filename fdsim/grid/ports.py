@@ -74,7 +74,7 @@ def _pieces(grid: Grid, intake: Intake, shares: Array) -> list[Array]:
         return [np.where(np.arange(len(shares)) == k, shares, 0.0) for k in np.flatnonzero(shares)]
     # Seen from the wall, pieces of a line sink much shorter than the radius cannot be told apart. So they
     # are the same on every grid: cells of the coarsest, joined until they are long enough.
-    shortest = intake.radius * intake.aspect[2] / float(grid.site.squeeze(intake.well.top[0]))
+    shortest = intake.radius * intake.aspect[2] / float(grid.site.squeeze(intake.well.top[0], high))
     cuts = [low]
     for node in axis.nodes[:: grid.refinement]:
         if cuts[-1] + shortest <= node <= high - shortest:

@@ -97,17 +97,27 @@ class Site:
     def exponent(self, x: Array) -> Array:
         return self.swelling * (x - self.model.wells[0].bottom[0] if self.model.slope else x)
 
-    def squeeze(self, x: Array | float) -> Array:
-        """The height of the roof over that of the box."""
-        roof, base = self.model.roof, self.model.box[2][0]
+    @cached_property
+    def hinge(self) -> float:
+        """A roof presses the grid down above this elevation: the highest interface that it never cuts."""
+        roof, edges = self.model.roof, self.blocks.edges[2]
         if roof is None:
-            return np.ones_like(x)
-        return np.asarray((np.interp(x, roof.x, roof.z) - base) / self.thickness)
+            return inf
+        interfaces = edges[self.blocks.interfaces[2]]
+        return float(interfaces[interfaces < roof.z.min()].max(initial=edges[0]))
+
+    def squeeze(self, x: Array | float, z: Array | float) -> Array:
+        """The height of a cell under the roof over its height on the z axis of the grid."""
+        roof, top = self.model.roof, self.model.box[2][1]
+        if roof is None:
+            return np.ones(())
+        return np.where(z > self.hinge, (np.interp(x, roof.x, roof.z) - self.hinge) / (top - self.hinge), 1.0)
 
     def grid_z(self, x: float, z: float) -> float:
         """Where an elevation lies on the z axis of the grid, before the roof presses it down."""
         base, top = self.model.box[2]
-        z = z if self.model.roof is None else base + (z - base) / float(self.squeeze(x))
+        if z > self.hinge:
+            z = self.hinge + (z - self.hinge) / float(self.squeeze(x, z))
         return top if z > top - 1e-12 * min(self.thickness, abs(top)) else max(z, base)
 
     def screen(self, well: Well) -> tuple[float, float]:

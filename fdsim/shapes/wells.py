@@ -34,6 +34,10 @@ def build_wells(case: Case, placer: Placer, problems: list[Problem]) -> dict[int
                 max_drawdown=given.max_drawdown or inf,
             )
             _check_bore(key, well, placer.model)
+            if well.uniform_head and well.bottom[:2] != well.top[:2]:
+                raise refusal(
+                    (*key, "inflow"), 'a well that crosses the aquifer obliquely takes "uniform-flux"'
+                )
             box = _plan_box(well)
             for other in (built[near] for near in _near(boxes, box)):
                 if _within(well, (other.bottom, other.top), well.radius + other.radius):

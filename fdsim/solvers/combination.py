@@ -1,11 +1,13 @@
 """The traces of ever finer grids, combined into one solution with its error."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from fdsim.assembly.equations import Equations
 from fdsim.grid.layout import Layout
+from fdsim.grid.oblique import settling_time
 from fdsim.grid.site import Site
 from fdsim.model import Array
 from fdsim.solvers.extrapolation import extrapolate, observed_order, remaining_error
@@ -56,16 +58,15 @@ class Ladder:
         )
         drawdown, grids = points[:count], [values[:count] for values in on(last, "drawdown")]
         scale = error_scale(site, drawdown)
-        error = np.full_like(drawdown, np.nan)
-        if len(last) > 1 and numerics.estimate_error:
-            error = np.abs(drawdown - extrapolate(last, grids)) + remaining_error(last, grids, scale)
-            error += self.other_error * scale * (drawdown != 0)
-        converged = bool((error <= numerics.tolerance * scale).all())
+        error, estimated = np.full_like(drawdown, np.nan), len(last) > 1 and numerics.estimate_error
+        if estimated:
+            error = remaining_error(last, grids, scale, interpolated=layout.interpolates)
+            error += np.abs(drawdown - extrapolate(last, grids)) + self.other_error * scale * (drawdown != 0)
         log_derivative = slope[:count] * (np.nan if times is None else times[:reached])
-        if (dry := self.traces[used[-1]].dry) is not None:
-            converged = bool((error <= numerics.tolerance * scale)[~dry[:count, :reached]].all())
-            for series in (drawdown, error, log_derivative):
-                series[dry[:count, :reached]] = np.nan
+        dry = self.traces[used[-1]].dry[:count, :reached]
+        converged = bool(((error <= numerics.tolerance * scale) | dry).all()) if estimated else None
+        for series in (drawdown, error, log_derivative):
+            series[dry] = np.nan
         return Solution(
             times=None if times is None else times[:reached],
             drawdown=drawdown,
@@ -74,7 +75,7 @@ class Ladder:
             log_derivative=log_derivative,
             surface_drawdown=points[count:],
             budget=self._budget(rate, volume),
-            converged=converged if len(last) > 1 and numerics.estimate_error else None,
+            converged=converged,
             order=observed_order(last, grids, scale) if len(last) == 3 else float("nan"),
             levels=tuple(
                 Level(refinement, self.unknowns[refinement], trace.drawdown[:count, :reached])
@@ -82,7 +83,7 @@ class Ladder:
                 if trace.drawdown.shape[1] >= reached
             ),
             recipe=Recipe(layout.cell_counts, layout.reach, tuple(used), self.time_tolerance),
-            warnings=self._warnings(used),
+            warnings=tuple(self._warnings(used)),
             stop=stop,
         )
 
@@ -99,25 +100,37 @@ class Ladder:
             return stops[max(stops)] if stops else None
         return Stop(_event_time({k: stops[k].time for k in used}), stops[used[-1]].reason)
 
-    def _warnings(self, used: list[int]) -> tuple[str, ...]:
-        site, warnings = self.layout.site, []
+    def _warnings(self, used: list[int]) -> Iterator[str]:
+        site = self.layout.site
         for number, time in self.traces[used[-1]].limited.items():
+            well, when = site.model.wells[number], ""
             if np.isfinite(time):
-                time = _event_time({k: self.traces[k].limited.get(number, time) for k in used})
-            well = site.model.wells[number]
-            event = (
-                "runs dry"
-                if site.model.slope and well.max_drawdown >= site.thickness
-                else "reaches max_drawdown"
+                when = (
+                    f" at time {_event_time({k: self.traces[k].limited.get(number, time) for k in used}):.4g}"
+                )
+            is_dry = site.model.slope and well.max_drawdown >= site.thickness
+            event = "runs dry" if is_dry else "reaches max_drawdown"
+            yield f"Well {well.name} {event}{when} and cuts back; the budget gives what it delivers."
+        stops = [stop.time for trace in list(self.traces.values())[-2:] if (stop := trace.stop)]
+        if stops and max(stops) > 1.02 * min(stops):
+            yield (
+                f"The time of the stop is rough: the last two grids give {stops[0]:.3g} and {stops[-1]:.3g}. "
+                "At this rate the water table runs into the well as a narrow, unstable finger."
             )
-            when = f" at time {time:.4g}" if np.isfinite(time) else ""
-            warnings.append(
-                f"Well {well.name} {event}{when} and cuts back; the budget gives what it delivers."
-            )
-        return tuple(warnings)
+        for intake in site.intakes:
+            if (
+                intake.is_oblique
+                and intake.level_matters
+                and site.lags[0] < (settled := settling_time(site, intake))
+            ):
+                yield (
+                    f"The level in the oblique well {intake.well.name} is approximate within {settled:.2g} "
+                    "of a change of pumping, by more than its error bar shows."
+                )
 
 
 def _event_time(times: dict[int, float]) -> float:
     """From its value at each refinement. Events are located too roughly to extrapolate from three."""
     refinements = list(times)[-2:]
-    return float(extrapolate(refinements, [np.array(times[refinement]) for refinement in refinements]))
+    time, finest = extrapolate(refinements, [np.array(times[k]) for k in refinements]), times[refinements[-1]]
+    return float(time) if abs(time - finest) < finest / 2 else finest

@@ -19,14 +19,17 @@ class CompactSolver:
         self.direct, self.readers = direct, readers
         sources = direct.arrange(sources)
         self.fed = [np.unique(nodes) for nodes in np.nonzero(sources.any(axis=0))]
-        self.sources = sources[:, *np.ix_(*self.fed)][None]
+        self.sources = sources[np.ix_(np.arange(len(sources)), *self.fed)][None]
         places = np.unravel_index(readers.indices, direct.system.shape)
         arranged = np.ravel_multi_index(
             [places[a] for a in direct.order], [direct.system.shape[a] for a in direct.order]
         )
         kept = [np.unique(nodes, return_inverse=True) for nodes in np.unravel_index(arranged, direct.shape)]
-        self.read = [nodes for nodes, _ in kept]
-        self.places = [places for _, places in kept]
+        self.read, stores = [nodes for nodes, _ in kept], np.arange(len(direct.system.stores))
+        # Where the readers' entries and the totals are, among the values that are formed.
+        formed = [len(nodes) + len(stores) for nodes in self.read]
+        self.entries = np.ravel_multi_index([places for _, places in kept], formed)
+        self.totals = np.ravel_multi_index([len(nodes) + stores for nodes in self.read], formed)
         weights = [direct.arrange(store.weights) for store in direct.system.stores]
         dimensions = set(range(len(direct.shape)))
         self.profiles = [np.array([w.sum(axis=tuple(dimensions - {d})) for w in weights]) for d in dimensions]
@@ -43,9 +46,8 @@ class CompactSolver:
         ]
         taps = Taps(self.fed[-1], self.read[-1], self.profiles[-1])
         values = out_of_modes(read, factors.solve(into_modes(fed, self.sources), taps))
+        values = values.reshape(*values.shape[:2], -1)
         probed = np.add.reduceat(
-            values[:, :, *self.places] * self.readers.data, self.readers.indptr[:-1], axis=2
+            values[..., self.entries] * self.readers.data, self.readers.indptr[:-1], axis=2
         )
-        stores = np.arange(len(taps.totals))
-        stored = values[:, :, *(len(nodes) + stores for nodes in self.read)]
-        return np.concatenate([probed, stored], axis=2).swapaxes(1, 2)
+        return np.concatenate([probed, values[..., self.totals]], axis=2).swapaxes(1, 2)

@@ -6,7 +6,6 @@ import numpy as np
 
 from fdsim.model import Array
 
-_SAFETY = 3.0
 _SAFETY_WHEN_SLOW = 8.0  # enough for an error that falls only in proportion to the spacing
 
 
@@ -31,19 +30,25 @@ def observed_order(refinements: Sequence[int], values: Sequence[Array], scale: A
     return float(np.interp(coarse / fine, ratios, orders))
 
 
-def remaining_error(refinements: Sequence[int], values: Sequence[Array], scale: Array) -> Array:
+def remaining_error(
+    refinements: Sequence[int], values: Sequence[Array], scale: Array, *, interpolated: bool
+) -> Array:
     """Of the extrapolation from two or three grids, [point, time].
 
     It is a multiple of what the last term of the polynomial changed. That change can pass through zero by
     chance, so each estimate also answers for its neighbours in time, and for the term before: on a front
-    that the grid barely resolves, each term is about the square of the last.
+    that the grid barely resolves, each term is about the square of the last. Values `interpolated` between
+    nodes wobble from grid to grid, and get a wider margin.
     """
     best, pair = extrapolate(refinements, values), extrapolate(refinements[-2:], values[-2:])
-    correction = np.abs(pair - values[-1])
+    correction = np.abs(pair - values[-1]) / scale
     if len(values) == 2:
-        return correction
+        return correction * scale
+    safety, on_fronts = (3.0, 10.0) if interpolated else (2.0, 2.0)
     orders = [observed_order(refinements, [v[n] for v in values], scale[n]) for n in range(len(scale))]
-    safety = np.where(np.abs(np.array(orders) - 2) < 0.3, _SAFETY, _SAFETY_WHEN_SLOW)[:, None]
-    relative = (safety * np.abs(best - pair) + correction / 100) / scale + 10 * (correction / scale) ** 2
+    safeties = np.where(np.abs(np.array(orders) - 2) < 0.3, safety, 2 * safety)[:, None]
+    if not abs(observed_order(refinements, values, scale) - 2) < 0.3:
+        safeties[:] = _SAFETY_WHEN_SLOW
+    relative = safeties * np.abs(best - pair) / scale + correction / 100 + on_fronts * correction**2
     padded = np.pad(relative, ((0, 0), (1, 1)))
     return scale * np.maximum(relative, np.maximum(padded[:, :-2], padded[:, 2:]) / 2)

@@ -17,6 +17,7 @@ from fdsim.assembly.system import System
 from fdsim.model import Array
 from fdsim.solvers.aquifer import Stage, StageFailure
 from fdsim.solvers.direct import DirectSolver
+from fdsim.solvers.multigrid import Multigrid
 from fdsim.solvers.pumps import Draw, Pumps
 from fdsim.solvers.sampling import widest_band
 from fdsim.solvers.solution import Stop
@@ -67,6 +68,7 @@ class FreeSurfaceAquifer:
         self.resistance = np.diag([port.resistance for port in equations.ports])
         self.inflow, self.turnover = np.zeros(len(equations.ports)), 0.0
         self.exact = False
+        self.multigrid: Multigrid | None = None
         self.linear: System | None = None
         self.readers: sparse.csr_array = None
 
@@ -86,6 +88,7 @@ class FreeSurfaceAquifer:
         unknown = self.field(contents)
         linear = self.surface.linearised(unknown, self.exact)
         if linear is not self.linear:
+            self.multigrid = None
             self.linear, self.direct = (
                 linear,
                 DirectSolver(replace(self.equations.restrict(linear), bores=None)),
@@ -101,10 +104,12 @@ class FreeSurfaceAquifer:
         if self.direct.bandwidth <= widest_band(np.array([shift])):
             solve = self.direct.rough_factor(np.array([shift]), self.threads)
             return lambda sources: solve(sources[None])[0]
-        from fdsim.solvers.multigrid import Multigrid
-
-        multigrid = Multigrid(self.direct.system, shift, self.threads)
-        return lambda sources: multigrid.solve(np.ascontiguousarray(sources), tolerance=1e-3)
+        multigrid = self.multigrid = (
+            self.multigrid.shifted(shift)
+            if self.multigrid
+            else Multigrid(self.direct.system, shift, self.threads)
+        )
+        return lambda sources: multigrid.solve(np.ascontiguousarray(sources), tolerance=1e-2)
 
     def _precondition(self, demand: Array) -> Array:
         answer = np.zeros(self.equations.grid.shape)

@@ -5,7 +5,7 @@ from copy import copy
 
 import numpy as np
 
-from fdsim.assembly.system import System
+from fdsim.assembly.system import System, add_outflow
 from fdsim.errors import CaseError
 from fdsim.model import Array
 from fdsim.solvers import multigrid_kernels as kernels
@@ -105,7 +105,7 @@ class Multigrid:
         """Some rows of `System.outflow`, of a flat drawdown."""
         total = np.zeros(rows.stop - rows.start)
         for conductance, stride in self._bands:
-            kernels.add_outflow(conductance, stride, rows.start, drawdown, total)
+            add_outflow(conductance, stride, rows.start, drawdown, total)
         return total
 
     def _apply(self, drawdown: Array, rows: slice) -> Array:

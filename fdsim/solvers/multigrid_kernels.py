@@ -153,15 +153,3 @@ def sweep(
         for link in range(pointers[row], pointers[row + 1]):
             total += values[link] * drawdown[columns[link]]
         drawdown[np.uint32(start + row)] = total * compliance[row]
-
-
-@kernel
-def add_outflow(conductance: Array, stride: int, start: int, drawdown: Array, outflow: Array) -> None:
-    """Add what one band of conductances carries away from the rows of `outflow`, which begin at `start`."""
-    for row in range(len(outflow)):
-        node = np.uint64(start + row)
-        if start + row + stride < len(drawdown):
-            outflow[row] += conductance[node] * (drawdown[node] - drawdown[node + np.uint64(stride)])
-        if start + row >= stride:
-            before = node - np.uint64(stride)
-            outflow[row] += conductance[before] * (drawdown[node] - drawdown[before])

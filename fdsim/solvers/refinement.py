@@ -1,6 +1,6 @@
 """Solving to a tolerance: settle the far edge and the time error, then refine and extrapolate."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -48,11 +48,10 @@ def solve(
 def plan(model: Model, numerics: Numerics) -> Recipe:
     """The grids to solve on when no error is to be checked."""
     layout = Layout(Site(model), numerics)
-    reach = layout.reach * (1 if model.times is not None else 1 / numerics.tolerance)
-    layout = replace(layout, reach=reach)
-    return Recipe(
-        layout.cell_counts, reach, (1,) if layout.is_explicit else (2, 3, 4), numerics.tolerance / 10
-    )
+    if model.times is None:  # the effect of a far edge can fall as slowly as 1 / distance
+        layout = replace(layout, reach=layout.reach / numerics.tolerance)
+    refinements = (1,) if layout.is_explicit else (2, 3, 4)
+    return Recipe(layout.cell_counts, layout.reach, refinements, numerics.tolerance / 10)
 
 
 def _refine(layout: Layout, report: Progress) -> Solution:
@@ -60,7 +59,8 @@ def _refine(layout: Layout, report: Progress) -> Solution:
     report("Checking the far edge and the time error", 0.0)
     ladder = _settle(layout)
     layout, tolerance = ladder.layout, layout.numerics.tolerance
-    estimates, limit = [], "no finer grid is tried"
+    estimates: list[float] = []
+    limit = "no finer grid is tried"
     for refinement in REFINEMENTS:
         if refinement not in ladder.traces:
             if refinement > 2 and (reason := _why_stop(layout, refinement, estimates)):
@@ -75,8 +75,6 @@ def _refine(layout: Layout, report: Progress) -> Solution:
     solution = ladder.solution()
     if solution.converged:
         return solution
-    if layout.is_explicit:
-        limit = "the grid is the one given in [grid]. Make it finer or wider, or leave it out"
     missed = (
         f"The estimated error, {solution.error_estimate:.1e}, misses the tolerance of {tolerance:g}: {limit}."
     )
@@ -98,11 +96,10 @@ def _settle(layout: Layout) -> Ladder:
         worst = ladder.other_error.max(initial=0.0)
         if worst <= _SIDE_SHARE * tolerance or not attempts_left:
             break
-        timing = worst if not layout.has_far_edge else 0.0
-        if layout.has_far_edge and site.model.times is not None:
-            timing = _difference(
-                site, base, solve_grid(Equations(layout.grid(coarse)), time_tolerance / 8)
-            ).max()
+        timing = 0.0 if site.model.times is None else worst
+        if timing and layout.has_far_edge:  # either could be to blame
+            tighter = solve_grid(Equations(layout.grid(coarse)), time_tolerance / 8)
+            timing = _difference(site, base, tighter).max()
         if timing > worst / 2 and time_tolerance > tolerance / 2000:
             ladder = Ladder(layout, time_tolerance / 8)
         elif timing <= worst / 2 and not layout.is_explicit:
@@ -126,7 +123,7 @@ def _stage(layout: Layout, refinement: int) -> str:
 
 def _why_stop(layout: Layout, refinement: int, estimates: list[float]) -> str | None:
     if layout.is_explicit and refinement > 3:
-        return "the grid is the user's"
+        return "the grid is the one given in [grid]. Make it finer or wider, or leave it out"
     if len(estimates) > 2 and estimates[-1] > estimates[-3] / 1.5:
         return "finer grids no longer lower it"
     most = layout.numerics.max_unknowns // _STEPPING_COST
@@ -137,13 +134,11 @@ def _why_stop(layout: Layout, refinement: int, estimates: list[float]) -> str | 
 
 
 def _check_fits(layout: Layout, refinement: int) -> None:
-    if reason := why_too_large(layout, refinement):
-        remedies: Sequence[str] = ["use fewer wells or zones, or a coarser gridded field"]
-        if layout.is_explicit:
-            remedies = ["give fewer nodes in [grid]"]
-            if refinement > 1:
-                remedies = [
-                    "set numerics.estimate_error = false, as the estimate halves every cell",
-                    *remedies,
-                ]
-        raise CaseError(f"numerics: the case is too large: {reason}. To run it, {', or '.join(remedies)}.")
+    if not (reason := why_too_large(layout, refinement)):
+        return
+    remedy = "use fewer wells or zones, or a coarser gridded field"
+    if layout.is_explicit:
+        remedy = "give fewer nodes in [grid]"
+        if refinement > 1:
+            remedy += ", or set numerics.estimate_error = false, as the estimate halves every cell"
+    raise CaseError(f"numerics: the case is too large: {reason}. To run it, {remedy}.")

@@ -11,6 +11,8 @@ from fdsim.assembly.system import System
 from fdsim.model import Array
 from fdsim.solvers.compact import CompactSolver
 from fdsim.solvers.direct import DirectSolver
+from fdsim.solvers.krylov import reduced_response
+from fdsim.solvers.multigrid import Multigrid
 from fdsim.solvers.threads import spread
 
 _BATCH_VALUES = 60_000  # small systems are solved at many shifts in one go
@@ -52,9 +54,7 @@ def sample(equations: Equations, shifts: Array, tolerance: float, threads: int, 
 
 def widest_band(shifts: Array) -> int:
     """Beyond this, multigrid is faster. It gains more when one reduced basis serves many shifts."""
-    import os
-
-    return int(os.environ.get("WB", 110 if len(shifts) == 1 else 40))
+    return 110 if len(shifts) == 1 else 40
 
 
 def _directly(
@@ -94,9 +94,6 @@ def _iteratively(
     threads: int,
     fields: bool,
 ) -> Array:
-    from fdsim.solvers.krylov import reduced_response
-    from fdsim.solvers.multigrid import Multigrid
-
     system = direct.system
     if not shifts.any():
         return _read(system, readers, Multigrid(system, 0.0, threads).solve(sources)[None], fields)

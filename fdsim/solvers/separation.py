@@ -41,7 +41,7 @@ class Modes:
         """Eigenvalues [shift, mode] and vectors [shift, node, mode]; one shift serves if they do not vary."""
         if not self.varies:
             return self._fixed
-        ends = sum(law(shifts)[:, None] * profile for profile, law in self.ends)
+        ends = np.sum([law(shifts)[:, None] * profile for profile, law in self.ends], axis=0)
         differences = np.diff(np.eye(len(self.widths)), axis=0)
         matrix = differences.T @ (self.links[:, None] * differences) + ends[:, None] * np.eye(
             len(self.widths)

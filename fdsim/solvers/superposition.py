@@ -39,6 +39,7 @@ def superposed_trace(
         with_well_levels(equations, series(points, slope), series(levels, slope)),
         np.vstack([-pumped, series(yields, value)]),
         np.vstack([-delivered, series(yields, integral)]),
+        dry=np.zeros((len(equations.points), value.shape[1]), dtype=bool),
         fields=fields,
     )
 

@@ -26,7 +26,7 @@ class Trace:
     slope: Array
     rate: Array
     volume: Array
-    dry: Array | None = None
+    dry: Array
     stop: Stop | None = None
     limited: dict[int, float] = field(default_factory=dict)
     fields: Array | None = None
