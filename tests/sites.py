@@ -5,6 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from fdsim import Case
+from fdsim.assembly.equations import Equations
+from fdsim.grid.layout import Layout
+from fdsim.grid.site import Site
 from fdsim.shapes import build_model, build_numerics
 from fdsim.solvers.refinement import plan, solve
 
@@ -45,6 +48,10 @@ def solved(case, refinements=None):
     model, numerics = build_model(case), build_numerics(case)
     recipe = refinements and replace(plan(model, numerics), refinements=refinements)
     return solve(model, numerics, recipe=recipe)
+
+
+def equations_of(case, refinement):
+    return Equations(Layout(Site(build_model(case)), build_numerics(case)).grid(refinement))
 
 
 def mismatch(solution, expected):

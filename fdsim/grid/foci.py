@@ -1,22 +1,17 @@
 """The places where drawdown varies fastest, and over what length."""
 
 from collections.abc import Iterator
-from itertools import permutations
 from math import inf, sqrt
 
 import numpy as np
 
-from fdsim.grid.grading import Focus
+from fdsim.grid.corners import MOST_FEATURES, find_corners
+from fdsim.grid.grading import Focus, Placed
 from fdsim.grid.site import Intake, Site
 from fdsim.grid.symmetry import Symmetry
 from fdsim.model import Array
 
-Placed = tuple[int, Focus]  # an axis, and a focus on it in model coordinates
-
 NEAR_FIELD = 0.6  # of the distance to the nearest observation, within which cells stop shrinking
-MOST_FEATURES = 12  # along one axis; a gridded field has too many interfaces to grade towards each
-MOST_ROOF_KINKS = 40
-CORNER_HASTE = 1.4  # a corner's error is small once the cells shrink towards it at all
 
 
 def find_foci(site: Site, symmetry: Symmetry, tolerance: float) -> Iterator[Placed]:
@@ -24,8 +19,7 @@ def find_foci(site: Site, symmetry: Symmetry, tolerance: float) -> Iterator[Plac
         yield from _at_well(site, symmetry, intake, tolerance)
     yield from _along_fronts(site)
     yield from _at_interfaces(site, symmetry, tolerance)
-    yield from _at_corners(site)
-    yield from _at_roof_kinks(site)
+    yield from find_corners(site)
 
 
 def bore_matters(site: Site, intake: Intake, tolerance: float) -> bool:
@@ -136,65 +130,3 @@ def _haste(site: Site, axis: int, properties: Array) -> float:
         *(i.conductivity[axis] for i in site.intakes),
     )
     return float(np.clip((seen / tightest / 100) ** (1 / 8), 1.0, 4.0))
-
-
-def _at_corners(site: Site) -> Iterator[Placed]:
-    """Flow round a step, or round the edge of a zone, has an unbounded gradient."""
-    blocks, aspect = site.blocks, site.intakes[0].aspect
-    counts = sorted(len(interfaces) for interfaces in blocks.interfaces)
-    if not counts[1] or counts[2] > MOST_FEATURES:
-        return
-    scales: list[dict[float, float]] = [{}, {}, {}]
-    for axis, other in permutations(range(3), 2):
-        field = np.moveaxis(blocks.materials.conductivity, (axis + 1, other + 1), (0, 1))
-        # Flow crosses an interface smoothly where the ratio across it is the same on both sides of the edge.
-        straight = np.isclose(
-            field[1:, 1:] * field[:-1, :-1], field[1:, :-1] * field[:-1, 1:], rtol=0.05, atol=0
-        )
-        for i, j in np.argwhere(~straight.all(axis=(2, 3))):
-            position = blocks.edges[axis][i + 1]
-            corner = {axis: position, other: blocks.edges[other][j + 1]}
-            sizes = [
-                np.diff(blocks.edges[a][n : n + 3]).min() / aspect[a] for a, n in ((axis, i), (other, j))
-            ]
-            scale = min(*sizes, _distance_to_features(site, corner)) * aspect[axis]
-            scales[axis][position] = min(scale, scales[axis].get(position, inf))
-    for axis, found in enumerate(scales):
-        yield from (
-            (axis, Focus(position, scale, singular=True, haste=CORNER_HASTE))
-            for position, scale in found.items()
-        )
-
-
-def _distance_to_features(site: Site, corner: dict[int, float]) -> float:
-    """From an edge to the nearest well or observation that is not on it."""
-    points = np.vstack([site.watched[:, :3], *((well.bottom, well.top) for well in site.model.wells)])
-    aspect = site.intakes[0].aspect
-    distances = np.hypot(*((points[:, axis] - position) / aspect[axis] for axis, position in corner.items()))
-    return float(distances[distances > 0].min(initial=1 / np.finfo(float).eps))
-
-
-def roof_kinks(site: Site) -> tuple[Array, Array]:
-    """The x of the roof's sharpest bends, and the angles by which it turns upwards there."""
-    roof, (low, high) = site.model.roof, site.model.box[0]
-    if roof is None:
-        return np.zeros(0), np.zeros(0)
-    x = roof.x[1:-1]
-    turns = np.diff(np.arctan(np.diff(roof.z) / np.diff(roof.x) / site.intakes[0].aspect[2]))
-    sharpness = np.abs(turns) * ((x > low) & (x < high))
-    # The points of a finely sampled curve bend too little to be worth a node each.
-    kept = sharpness > max(np.sort(sharpness)[:-MOST_ROOF_KINKS].max(initial=0.0) * 2, 1e-9)
-    return x[kept], turns[kept]
-
-
-def _at_roof_kinks(site: Site) -> Iterator[Placed]:
-    if site.model.roof is None:
-        return
-    aspect, (low, high) = site.intakes[0].aspect[2], site.model.box[0]
-    yield 0, Focus(low, (high - low) / 4, length=high - low)
-    kinks, turns = roof_kinks(site)
-    for x, turn in zip(kinks, turns, strict=True):
-        if abs(turn) > 0.3:
-            scale = site.thickness * float(site.squeeze(x, inf)) / aspect
-            yield 0, Focus(x, scale, singular=True)
-            yield 2, Focus(site.model.box[2][1], site.thickness, singular=True)

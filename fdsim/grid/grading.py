@@ -55,6 +55,9 @@ class Focus:
         return np.concatenate([self.position - distances, self.position + self.length + distances])
 
 
+Placed = tuple[int, Focus]  # an axis, and a focus on it in model coordinates
+
+
 @dataclass(frozen=True, eq=False)
 class Grading:
     """An axis with a node on each of its `marks`, the first and last of which are its ends.

@@ -9,7 +9,8 @@ import numpy as np
 from fdsim.errors import CaseError
 from fdsim.grid.axis import Axis
 from fdsim.grid.blocks import distinct
-from fdsim.grid.foci import find_foci, roof_kinks
+from fdsim.grid.corners import roof_kinks
+from fdsim.grid.foci import find_foci
 from fdsim.grid.grading import GROWTH, Focus, Grading
 from fdsim.grid.grid import Grid
 from fdsim.grid.site import Site

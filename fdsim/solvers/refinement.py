@@ -22,6 +22,7 @@ Progress = Callable[[str, float], None]
 
 REFINEMENTS = (2, 3, 4, 6, 8, 12, 16, 24, 32)
 _SIDE_SHARE = 0.25  # of the tolerance, for the far edge and time together
+_SMALL = 3000  # nodes
 _STEPPING_COST = 20  # a grid that must be stepped through time is kept this much smaller
 
 
@@ -84,8 +85,10 @@ def _refine(layout: Layout, report: Progress) -> Solution:
 def _settle(layout: Layout) -> Ladder:
     """On a coarse grid, move the far edge out and tighten time until neither matters."""
     site, tolerance = layout.site, layout.numerics.tolerance
-    # Time steps cost much the same on any small grid, so there the one that is needed anyway is used.
-    coarse = 2 if site.is_nonlinear and not layout.is_explicit and not _why_stop(layout, 4, []) else 1
+    # All small grids cost much the same, so if the first that is needed anyway is small, it serves.
+    coarse = (
+        2 if not layout.is_explicit and layout.node_count(2) < _SMALL and not why_too_large(layout, 4) else 1
+    )
     ladder = Ladder(layout, tolerance / 10)
     for attempts_left in reversed(range(10)):
         layout, time_tolerance = ladder.layout, ladder.time_tolerance

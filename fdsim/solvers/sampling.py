@@ -96,7 +96,9 @@ def _iteratively(
 ) -> Array:
     system = direct.system
     if not shifts.any():
-        return _read(system, readers, Multigrid(system, 0.0, threads).solve(sources)[None], fields)
+        return _read(
+            system, readers, Multigrid(system, 0.0, threads).solve(sources, tolerance / 100)[None], fields
+        )
     if fields:
         return _read(
             system,

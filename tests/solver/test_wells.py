@@ -1,0 +1,98 @@
+"""Real wells, on grids that are not axisymmetric and under controls that need time steps."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from fdsim.validation import exact_drawdown
+from sites import CONFINED, DISTANT_BARRIER, FAULT, mismatch, site, solved, term
+
+from fdsim.shapes import build_model, build_numerics
+from fdsim.solvers.refinement import solve
+
+WELL = {"x": 0, "radius": 0.2}
+POINTS = [{"well": "W0"}, {"x": 10, "y": 5}]
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        {"rate": 500},
+        {"rate": 500, "casing_radius": 0.1, "skin": 3},
+        {"schedule": [{"start": 0, "drawdown": 2}]},
+    ],
+    ids=["bare", "storage and skin", "fixed drawdown"],
+)
+def test_a_bore_in_a_rectangular_grid_is_a_cylinder(law):
+    times = [1 / 86400, 1e-3, 0.1]
+    solution = solved(site(CONFINED, [WELL | law], POINTS, times, boundaries=DISTANT_BARRIER))
+    assert mismatch(solution, exact_drawdown(site(CONFINED, [WELL | law], POINTS, times))) < 1e-3
+    assert solution.budget.error < 1e-6
+
+
+@pytest.mark.parametrize("cell", [1, 5, 20])
+def test_the_level_does_not_depend_on_the_size_of_the_users_cell(cell):
+    half = cell * np.concatenate([np.arange(6), 5 + np.cumsum(1.1 ** np.arange(1, 65))])
+    nodes = np.union1d(-half, half).tolist()
+    given = (CONFINED, [WELL | {"rate": 500}], POINTS[:1], [1])
+    solution = solved(site(*given, grid={"x": nodes, "y": nodes}, numerics={"estimate_error": False}))
+    assert mismatch(solution, exact_drawdown(site(*given))) < 1e-3
+
+
+def test_uniform_head_in_a_rectangular_grid_agrees_with_the_axisymmetric_well():
+    well = {"x": 0, "radius": 0.1, "rate": 500, "screen": [8, 20], "inflow": "uniform-head"}
+    given = (CONFINED | {"top": {"resistance": 1}}, [well], [{"well": "W0"}, {"x": 5, "z": 2}], None)
+    solution = solved(site(*given, boundaries={"x_max": {"at": 300, "type": "no-flow"}}), (2, 3))
+    # The two bores differ beyond the end of the screen, by about its radius over its length.
+    assert mismatch(solution, solved(site(*given)).drawdown) < 0.1 / 12
+
+
+def test_a_well_a_hair_off_square_has_the_level_of_a_square_one():
+    well = {"x": 50, "rate": 100, "radius": 0.1, "skin": 1}
+    case = site(FAULT | {"water_table": "fixed"}, [well], [{"well": "W0"}, {"x": 70, "z": 5}], [0.1, 10])
+    model = build_model(case)
+    tilted = replace(model, wells=(replace(model.wells[0], top=(50.001, 0.0, 30.0)),))
+    assert mismatch(solve(tilted, build_numerics(case)), solved(case).drawdown) < 1e-3
+
+
+def test_quadratic_loss_adds_to_the_level_only():
+    plain, lossy = (
+        solved(site(CONFINED, [WELL | {"rate": 500, "quadratic_loss": loss}], POINTS, [1]))
+        for loss in (0, 4e-6)
+    )
+    assert (lossy.drawdown - plain.drawdown).ravel() == pytest.approx([1, 0], abs=1e-9)
+
+
+def test_the_pump_cuts_back_at_its_limit_and_says_when():
+    well = WELL | {"rate": 500, "casing_radius": 0.2, "quadratic_loss": 1e-6}
+    free = solved(site(CONFINED, [well], POINTS, [0.01, 0.1]))
+    limit = free.drawdown[0, 1]
+    solution = solved(site(CONFINED, [well | {"max_drawdown": limit}], POINTS, [0.01, 10]))
+    assert solution.drawdown[0] == pytest.approx([free.drawdown[0, 0], limit], rel=1e-3)
+    assert term(solution, "well:W0")[0] == pytest.approx(-500)
+    assert -450 < term(solution, "well:W0")[1] < -300
+    assert float(solution.warnings[0].split("at time ")[1].split()[0]) == pytest.approx(0.1, rel=0.02)
+    assert solution.budget.error < 1e-6
+
+
+def test_a_well_that_has_not_started_has_no_effect():
+    idle = {"x": 3, "radius": 0.2, "casing_radius": 2, "schedule": [{"start": 1, "drawdown": 3}]}
+    points, pump = [{"x": 10, "y": 5}], {"x": 0, "rate": 500}
+    both = solved(site(CONFINED, [pump, idle], points, [0.01, 1, 2]))
+    alone = exact_drawdown(site(CONFINED, [pump], points, [0.01, 1, 2]))
+    assert both.drawdown[0, :2] == pytest.approx(alone[0, :2], rel=1e-3)
+    assert both.drawdown[0, 2] > 1.05 * alone[0, 2]
+    assert not term(both, "wellbore-storage:W1")[:2].any()
+    assert both.budget.error < 1e-6
+
+
+def test_a_well_switches_between_rate_level_and_shut_in():
+    schedule = [{"start": 0, "rate": 300}, {"start": 1, "drawdown": 5}, {"start": 2, "rate": 0}]
+    solution = solved(
+        site(CONFINED, [WELL | {"casing_radius": 0.2, "schedule": schedule}], POINTS, [1, 2, 3])
+    )
+    assert solution.converged
+    assert solution.drawdown[0, 1] == pytest.approx(5)
+    assert term(solution, "well:W0")[[0, 2]] == pytest.approx([-300, 0])
+    stored = np.pi * 0.2**2 * solution.drawdown[0]
+    assert term(solution, "wellbore-storage:W0", "volume") == pytest.approx(stored)
