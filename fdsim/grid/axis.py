@@ -96,6 +96,9 @@ class Axis:
         """The nodes and Lagrange weights for each position, from between the kinks on either side of it."""
         if self.is_collapsed:
             return np.zeros((len(positions), 1), dtype=int), np.ones((len(positions), 1))
+        above = np.searchsorted(self.edges[:-1], positions)
+        if (self.edges[above] == positions).all():
+            return above[:, None], np.ones((len(positions), 1))
         limits = np.concatenate([[0], np.searchsorted(self.edges, self.kinks), [self.size - 1]])
         cell = np.searchsorted(self.edges[1:-1], positions, side="right")
         piece = np.searchsorted(limits[1:-1], cell, side="right")
