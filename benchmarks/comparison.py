@@ -40,6 +40,7 @@ class Comparison:
 def compare(problem: Problem, directory: Path) -> Comparison:
     case = ours.write_case(problem.site, directory / "fdsim", tolerance=problem.error)
     reference = _our_reference(problem, case)
+    ours.solve(case)  # compile or load the kernels before anything is timed
     serial, threaded = ours.run(case), ours.run(case, available_cores())
     our_error = scaled_error(serial.drawdown, reference)
     our_curve = []

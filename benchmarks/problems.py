@@ -88,7 +88,7 @@ def problems(*, with_modflow: bool) -> dict[str, Problem]:
             error=1e-3,
             target=10,
             cells=lognormal.cells,
-            settings=Settings(steps=660, closure=1e-5),
+            settings=Settings(steps=680, closure=1e-6),
             three_dimensional=True,
         ),
     }

@@ -100,7 +100,10 @@ def plot(comparisons: Sequence[Comparison], file: Path) -> None:
     for number, found in enumerate(comparisons, 1):
         axes = picture.add_subplot(rows, columns, number)
         axes.loglog(*np.transpose(found.peer_curve), "s-", color="#d55e00", label=found.peer_name)
-        axes.loglog(*np.transpose(found.our_curve), "o-", color="#0072b2", label="fdsim")
+        if found.our_error:
+            axes.loglog(*np.transpose(found.our_curve), "o-", color="#0072b2", label="fdsim")
+        else:  # a solve that is the same at any tolerance has no place on the axis of errors
+            axes.axhline(found.serial.solve_seconds, color="#0072b2", label="fdsim, converged")
         axes.axvline(found.problem.error, color="grey", linestyle=":", label="error asked")
         axes.set(title=found.problem.title, xlabel="error reached", ylabel="solve time (s)")
         for axis in (axes.xaxis, axes.yaxis):
