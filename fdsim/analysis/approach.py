@@ -93,7 +93,7 @@ class _Search:
 
     def _descend(self, start: Trial) -> Descent:
         descent = Descent(self.problem, start)
-        descent.walk(self.misfit, self.problem.rough, precision=1e-2, nearby=0.2, faint=_FLAT)
+        descent.walk(self.misfit, self.problem.rough, precision=1e-2, nearby=0.2, faint=_FLAT, close=0.2)
         return descent
 
 

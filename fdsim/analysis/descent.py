@@ -28,18 +28,30 @@ class Descent:
     Attributes:
         trial: Where it stands.
         sensitivity: d drawdown / d coordinate, there or close by.
-        misfit: The root mean square of the last leg's misfit.
+        misfit: The root mean square of the last leg's misfit, counting a last short step that it left out.
     """
 
     def __init__(self, problem: Problem, start: Trial) -> None:
         self.problem, self.trial, self.misfit = problem, start, np.inf
         self._measure()
 
-    def walk(self, misfit: Misfit, recipe: Recipe, *, precision: float, nearby: float, faint: float) -> None:
-        """Go on until a step would lower the sum of squares by less than the share `precision`.
+    def walk(
+        self,
+        misfit: Misfit,
+        recipe: Recipe,
+        *,
+        precision: float,
+        nearby: float,
+        faint: float,
+        close: float = 0,
+    ) -> None:
+        """Go on until the next step is predicted to be of no use.
 
-        Sensitivities are measured anew after a move of more than `nearby` in any coordinate. A parameter
-        stays put while a unit step in it changes the misfit by less than `faint`.
+        Args:
+            precision: A step is of no use if it lowers the sum of squares by less than this share,
+            close: or if it is shorter than this in every coordinate.
+            nearby: Sensitivities are measured anew after a longer move than this.
+            faint: A parameter stays put while a unit step in it changes the misfit by less.
         """
         origin = self.trial.point
         trials = {origin.tobytes(): self.trial}
@@ -58,16 +70,22 @@ class Descent:
             if step.any() and is_stale():  # old sensitivities will do for a first step
                 self._measure()
             residuals, slope = misfit(self.trial.drawdown)
+            self.misfit = root_mean_square(residuals)
             matrix = slope[:, None] * self.sensitivity
             matrix *= np.sqrt(np.mean(matrix**2, axis=0)) >= faint
-            removable = matrix @ np.linalg.lstsq(matrix, residuals, rcond=None)[0]
-            if removable @ removable <= precision * (residuals @ residuals):
+            next_step = np.linalg.lstsq(matrix, -residuals, rcond=None)[0]
+            change = matrix @ next_step
+            if np.abs(next_step).max() < close:
+                self.misfit = root_mean_square(residuals + change)
+                raise _SettledError
+            if change @ change <= precision * (residuals @ residuals):
                 raise _SettledError
             # Without full rank, every step of the optimiser goes to the edge of its trust region.
             return np.vstack([matrix, 1e-8 * np.abs(matrix).max() * np.eye(origin.size)])
 
         # Where the case cannot be run the misfit is NaN, from which the trust region shrinks back.
         with suppress(_SettledError), np.errstate(divide="ignore", invalid="ignore"):
+            jacobian(np.zeros_like(origin))  # there may be nothing to do
             least_squares(
                 lambda step: np.append(misfit(trial_at(step).drawdown)[0], np.zeros_like(step)),
                 np.zeros_like(origin),
@@ -81,7 +99,6 @@ class Descent:
             )
         if is_stale():
             self._measure()
-        self.misfit = root_mean_square(misfit(self.trial.drawdown)[0])
 
     @property
     def weakest_effect(self) -> float:
