@@ -106,6 +106,8 @@ def plot(comparisons: Sequence[Comparison], file: Path) -> None:
             axes.axhline(found.serial.solve_seconds, color="#0072b2", label="fdsim, converged")
         axes.axvline(found.problem.error, color="grey", linestyle=":", label="error asked")
         axes.set(title=found.problem.title, xlabel="error reached", ylabel="solve time (s)")
+        low, high = np.log10(axes.get_ylim())
+        axes.set_ylim(10 ** np.floor(low), 10 ** np.ceil(high))  # so that every panel has labels
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_minor_formatter(NullFormatter())
         axes.grid(alpha=0.3)
