@@ -4,6 +4,7 @@ from os import PathLike
 
 from fdsim.case import Case
 from fdsim.model import Array, Model, Numerics
+from fdsim.results.cautions import cautions
 from fdsim.solvers.solution import Budget, Solution, Stop
 
 
@@ -11,6 +12,7 @@ class Result:
     """Drawdown at a case's observations, with its estimated error and the water budget.
 
     Series are indexed [observation, time], in the case's units. A steady run has one column.
+    Attributes that are not named here are internal, and may change.
 
     Attributes:
         case: The case that was run.
@@ -38,7 +40,8 @@ class Result:
         self.budget: Budget = solution.budget
         self.converged = None if solution.converged is None else bool(solution.converged)
         self.error_estimate: float = solution.error_estimate
-        self.warnings: tuple[str, ...] = tuple(dict.fromkeys([*case.warnings, *solution.warnings]))
+        warnings = [*case.warnings, *solution.warnings, *cautions(model, solution)]
+        self.warnings: tuple[str, ...] = tuple(dict.fromkeys(warnings))
         self.stop: Stop | None = solution.stop
 
         self.model = model
