@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fdsim.case.section import suggestion
+from fdsim.case.problems import suggestion
 from fdsim.errors import CaseError
 from fdsim.results.text import Table
 from fdsim.simulation import run

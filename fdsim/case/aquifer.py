@@ -10,19 +10,15 @@ from typing import Annotated, Any, ClassVar
 from pydantic import Field
 
 from fdsim.case.files import Files
+from fdsim.case.problems import Invalid, Key, Problem, shown, suggestion
 from fdsim.case.section import (
     Conductivity,
-    Invalid,
-    Key,
     Position,
-    Problem,
     Section,
     SpecificStorage,
     Storativity,
     Transmissivity,
     one_of,
-    shown,
-    suggestion,
 )
 from fdsim.model import Box, Model, Region
 

@@ -17,8 +17,8 @@ from fdsim.case.doubts import doubts, missing_storage
 from fdsim.case.files import Files
 from fdsim.case.gridded import read_gridded_file
 from fdsim.case.origin import Origin, dotted, printable
+from fdsim.case.problems import Invalid, Key, Problem, problems_in, shown
 from fdsim.case.schema import FORMAT, ZONE_PROPERTIES, Document, Fit, Units
-from fdsim.case.section import Invalid, Key, Problem, problems_in, shown
 from fdsim.case.series import Measurements, read_measurements, read_schedule
 from fdsim.case.sources import GriddedSource, ScheduleSource, Source
 from fdsim.case.sweep import Sweep
@@ -30,10 +30,18 @@ class Case:
     """A site, its wells and what is wanted of them: checked, and in one set of units.
 
     Make one with `fdsim.load` or `Case.from_dict`. It never changes; `with_values` gives another.
+    Whether wells, observations, zones and boundaries fit in the aquifer is checked when it is run.
+
+    Its public methods are `from_dict`, `value`, `with_values`, `resolved` and `to_toml`. Members that are
+    not named here are internal, and may change.
 
     Attributes:
+        title: As in the case file.
+        units: Its `length` and `time`.
         directory: Where its data files are.
-        measurements: By observation: windowed, thinned, and as drawdown in the case's units.
+        measurements: By observation, the `times`, `drawdown` and `weight`: windowed, thinned and converted.
+        fit: The `parameters` and `bounds` of [fit], or None.
+        warnings: About the input.
     """
 
     def __init__(self, data: dict[str, Any], directory: Path, origin: Origin, files: Files | None = None):

@@ -8,8 +8,8 @@ from typing import Any
 from fdsim.case import units
 from fdsim.case.files import Files
 from fdsim.case.paths import sections
+from fdsim.case.problems import Key, Problem
 from fdsim.case.schema import Document, Zone
-from fdsim.case.section import Key, Problem
 from fdsim.case.series import Measurements
 
 # In metres and seconds. Each lies beyond what is measured in the field.

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fdsim.case import limits, units
-from fdsim.case.section import Invalid, Key
+from fdsim.case.problems import Invalid, Key
 from fdsim.case.sources import Source
 from fdsim.case.text import located, read_bytes
 from fdsim.model import Array

@@ -9,7 +9,7 @@ import numpy as np
 from fdsim.case import limits, units
 from fdsim.case.files import Files
 from fdsim.case.meshes import read_mesh
-from fdsim.case.section import Invalid, Key
+from fdsim.case.problems import Invalid, Key
 from fdsim.case.sources import GriddedSource
 from fdsim.model import Array, Box, Raster
 

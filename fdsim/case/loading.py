@@ -33,8 +33,11 @@ _HINTS = [
 def load(path: str | os.PathLike[str]) -> Case:
     """Read and check a case: a directory that holds a `case.toml`, or the file itself.
 
+    Positions are checked later, when the case is run: `fdsim.run` raises CaseError for a well, an
+    observation, a zone or a boundary that does not fit in the aquifer.
+
     Raises:
-        CaseError: With every problem found, each with its file, line and key.
+        CaseError: With the problems in keys, values, units or data files, each with its file, line and key.
     """
     file = Path(path)
     try:

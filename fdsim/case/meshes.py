@@ -10,7 +10,7 @@ import numpy as np
 
 from fdsim.case import limits
 from fdsim.case.files import Files
-from fdsim.case.section import suggestion
+from fdsim.case.problems import suggestion
 from fdsim.case.sources import GriddedSource
 from fdsim.model import Array, Raster
 

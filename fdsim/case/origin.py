@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from fdsim.case.section import Key, Problem
+from fdsim.case.problems import Key, Problem
 from fdsim.errors import CaseError
 
 _MOST_PROBLEMS = 50

@@ -10,7 +10,8 @@ from typing import Any, get_args
 from pydantic import BaseModel
 
 from fdsim.case.aquifer import TOTALS
-from fdsim.case.section import Key, Quantity, fields_by_key, suggestion
+from fdsim.case.problems import Key, suggestion
+from fdsim.case.section import Quantity, fields_by_key
 
 _MOST_DOTS = 60
 _STAND_INS = TOTALS | {total: local for local, total in TOTALS.items()}

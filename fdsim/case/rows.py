@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from fdsim.case import limits
 from fdsim.case.cells import SPREADSHEET_ERRORS, kind_of
-from fdsim.case.section import suggestion
+from fdsim.case.problems import suggestion
 from fdsim.case.sources import TableSource
 from fdsim.case.text import decode
 

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field
 
 from fdsim.case import limits, units
 from fdsim.case.aquifer import Aquifer, pick_shape
+from fdsim.case.problems import Problem, suggestion
 from fdsim.case.section import (
     Conductivity,
     Count,
@@ -19,7 +20,6 @@ from fdsim.case.section import (
     Instant,
     Name,
     Position,
-    Problem,
     Quantity,
     Section,
     Span,
@@ -28,7 +28,6 @@ from fdsim.case.section import (
     Transmissivity,
     increasing,
     one_of,
-    suggestion,
     unique_names,
 )
 from fdsim.case.sources import GriddedSource, LengthUnit, TimeUnit

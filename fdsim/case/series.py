@@ -8,9 +8,10 @@ import numpy as np
 from fdsim.case import clocks, limits, units
 from fdsim.case.cells import Column, decimal_mark, numbers
 from fdsim.case.files import Files
+from fdsim.case.headings import TIME_WORDS, Heading
 from fdsim.case.rows import read_rows
 from fdsim.case.sources import MeasurementSource, ProfileSource, ScheduleSource, SeriesSource, TableSource
-from fdsim.case.table import TIME_WORDS, Heading, Table, note_left_out
+from fdsim.case.table import Table, note_left_out
 from fdsim.model import Array, Roof, Schedule
 
 _READING_WORDS = {

@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, PlainValidator
 
 from fdsim.case import units
-from fdsim.case.section import Count, Either, Factor, Instant, Number, Position, Problem, Section, shown
+from fdsim.case.problems import Problem, shown
+from fdsim.case.section import Count, Either, Factor, Instant, Number, Position, Section
 
 
 def _unit_of(dimension: units.Dimension) -> AfterValidator:

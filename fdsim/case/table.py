@@ -1,62 +1,15 @@
 """Finds the readings among the rows of a data file, and the headings of their columns."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from typing import NamedTuple
 
-from fdsim.case import units
 from fdsim.case.cells import Column, Kind, is_blank, kind_of
+from fdsim.case.headings import TIME_WORDS, Heading, folded, is_unit, names_time, ways_to_split
+from fdsim.case.problems import suggestion
 from fdsim.case.rows import WHITESPACE, Rows, split
-from fdsim.case.section import suggestion
 
-TIME_WORDS = (
-    *("elapsed", "time", "t", "start", "timestamp", "datetime", "date"),
-    *("seconds", "sec", "minutes", "min", "hours", "days", "zeit", "tijd", "temps", "tiempo", "datum"),
-)
 _PREAMBLE_ROWS = 2000
-_UNIT_SUFFIX = re.compile(r"[(\[]\s*([^()\[\]]+?)\s*[)\]]")
-_DATUM = re.compile(r"(?<=[mt])(a?od|am?sl|bg[ls]|btoc|ahd)$", re.IGNORECASE)
-
-
-class Heading(NamedTuple):
-    text: str
-
-    @property
-    def words(self) -> list[str]:
-        """Of the name, without its unit."""
-        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _UNIT_SUFFIX.sub(" ", self.text))
-        return re.findall(r"[^\W_]+", unicodedata.normalize("NFC", spaced).casefold())
-
-    def is_named(self, name: str) -> bool:
-        other = Heading(name)
-        return "".join(self.words) == "".join(other.words) and not _UNIT_SUFFIX.search(name)
-
-    @property
-    def bracketed(self) -> list[str]:
-        return _UNIT_SUFFIX.findall(self.text)
-
-    def unit(self, dimension: units.Dimension) -> str | None:
-        """The unit in "time (min)", "depth [ft bgl]", "rate_m3_h" or "minutes", if it has that dimension."""
-        words = re.split(r"[\s_,]+", _UNIT_SUFFIX.sub("", self.text).strip())
-        guesses = [_DATUM.sub("", word) for text in self.bracketed for word in text.split()[:1]]
-        if len("".join(words)) > 2:  # alone, s is drawdown and h is head
-            guesses += [
-                words[-1],
-                "/".join(word for word in words[-3:] if word != "per"),
-                "/".join(words[-2:]),
-            ]
-            guesses += [
-                self.text.partition("/")[2],
-                re.sub(r"^(m3|l)p?(s|h|d)$", r"\1/\2", words[-1].lower()),
-            ]
-        for text in [*self.bracketed, *filter(units.is_common, guesses)]:
-            with suppress(ValueError):
-                units.parse_unit(text, dimension)
-                return text
-        return None
 
 
 class Table:
@@ -65,7 +18,7 @@ class Table:
     def __init__(self, rows: Rows) -> None:
         self.delimiter = rows.delimiter
         # A long preamble may hold more numbers than a short table does.
-        starts = [index for index, row in enumerate(rows.cells[:_PREAMBLE_ROWS]) if _names_time(row)]
+        starts = [index for index, row in enumerate(rows.cells[:_PREAMBLE_ROWS]) if names_time(row)]
         readings = _sample(rows.cells[max(starts, default=0) :]) or _sample(rows.cells)
         if not readings:
             raise ValueError("no row holds two values; give two columns, such as time and drawdown")
@@ -73,8 +26,13 @@ class Table:
         self._lead = next(index for index, kind in enumerate(self.kinds) if kind)
         self._width = _commonest(map(len, readings))
         first = self._first_reading(rows)
-        self.headings, first = self._find_headings(rows, first)
+        self.headings, heading_line, first = self._find_headings(rows, first)
         self._rows, self._lines = rows.cells[first:], rows.lines[first:]
+        self._passed_over = [
+            line
+            for row, line in zip(rows.cells[:first], rows.lines, strict=False)
+            if self._could_be_reading(row, wholly=line <= heading_line)
+        ]
 
     def find(self, key: str, given: str | int) -> int:
         """The column that the user named or numbered under `key`."""
@@ -83,7 +41,7 @@ class Table:
                 raise ValueError(f"{key} = {given}, but the readings have only {len(self.kinds)} columns")
             return given - 1
         texts = [heading.text for heading in self.headings]
-        found = [index for index, text in enumerate(texts) if _folded(text) == _folded(given)]
+        found = [index for index, text in enumerate(texts) if folded(text) == folded(given)]
         found = found or [index for index, heading in enumerate(self.headings) if heading.is_named(given)]
         if len(found) > 1:
             raise ValueError(
@@ -124,6 +82,7 @@ class Table:
 
     def columns(self, keys: Sequence[int], value: int, notes: list[str]) -> list[Column]:
         """The key columns and then the value's, from the rows that have a reading."""
+        note_left_out(self._passed_over, "numbers above the first reading", notes)
         end = len(self._rows)
         while end and self._is_closing(self._rows[end - 1], keys[0], value):
             end -= 1
@@ -170,23 +129,30 @@ class Table:
             return not (is_blank(first) or re.match(r".?\d", first))
         return not (_is_mistyped(row) and (first or second))
 
+    def _could_be_reading(self, row: list[str], *, wholly: bool) -> bool:
+        """Whether a row has every value that a reading has or, unless `wholly`, any one of them."""
+        kinds = list(map(kind_of, row))
+        if wholly:
+            return kinds == self.kinds[: self._width]
+        return any(found and usual for found, usual in zip(kinds, self.kinds, strict=False))
+
     def _first_reading(self, rows: Rows) -> int:
         wanted = self.kinds[self._lead]
         alike = ("date", "timestamp") if wanted in ("date", "timestamp") else (wanted,)
         headed = False
         for index, row in enumerate(rows.cells[:_PREAMBLE_ROWS]):
-            headed = _names_time(row) or (headed and len(row) > 1)
+            headed = names_time(row) or (headed and len(row) > 1)
             kinds = list(map(kind_of, row))
             if sum(map(bool, kinds)) > 1 and len(row) > self._lead and kinds[self._lead] in alike:
                 # A line of a preamble may look like a reading, but the headings come after it.
                 later = rows.cells[index + 1 : index + 30]
                 runs_on = kinds == self.kinds[: self._width] and all(any(map(kind_of, r)) for r in later[:2])
-                if runs_on or (headed and len(row) == self._width) or not any(map(_names_time, later)):
+                if runs_on or (headed and len(row) == self._width) or not any(map(names_time, later)):
                     return index
         return 0
 
-    def _find_headings(self, rows: Rows, first: int) -> tuple[list[Heading], int]:
-        """The headings, and the row after them: the first reading's, or an earlier one with a slip in it."""
+    def _find_headings(self, rows: Rows, first: int) -> tuple[list[Heading], int, int]:
+        """The headings, their line or 0, and the first row to read, which a slip in it may have hidden."""
         line = rows.lines[first]
         start = max(first - _PREAMBLE_ROWS, 0)
         above = {rows.lines[index]: rows.cells[index] for index in range(start, first)}
@@ -198,11 +164,11 @@ class Table:
             for n in sorted(above)[-30:]
             if (names := self._as_headings(above[n], _line_text(rows, n)))
         }
-        plain = [n for n in fitting if n not in rows.comments and not all(map(_is_unit, fitting[n]))]
-        timed = [n for n in fitting if _names_time(fitting[n]) and not all(map(_is_unit, fitting[n]))]
+        plain = [n for n in fitting if n not in rows.comments and not all(map(is_unit, fitting[n]))]
+        timed = [n for n in fitting if names_time(fitting[n]) and not all(map(is_unit, fitting[n]))]
         chosen = max([n for n in timed if n in plain] or timed or plain or fitting, default=None)
         names = fitting[chosen] if chosen else []
-        if chosen and (below := fitting.get(chosen + 1)) and any(map(_is_unit, filter(None, below))):
+        if chosen and (below := fitting.get(chosen + 1)) and any(map(is_unit, filter(None, below))):
             below = [cell.strip("()[]") for cell in below] + [""] * len(names)
             names = [f"{name} ({unit})" if unit else name for name, unit in zip(names, below, strict=False)]
         while first and rows.lines[first - 1] > (chosen or 0):
@@ -211,7 +177,8 @@ class Table:
                 break
             first -= 1
         self.kinds += [None] * (len(names) - len(self.kinds))
-        return [Heading(name[:200]) for name in names + [""] * (len(self.kinds) - len(names))], first
+        names = names + [""] * (len(self.kinds) - len(names))
+        return [Heading(name[:200]) for name in names], chosen or 0, first
 
     def _as_headings(self, row: list[str], text: str) -> list[str] | None:
         """One name for each column, if the row can be split so."""
@@ -219,7 +186,7 @@ class Table:
             return None
         if self.delimiter != WHITESPACE:
             if len(row) == 1:  # in a comment, names may be parted otherwise than the readings are
-                row = next((names for names in _splits(row[0]) if len(names) == self._width), row)
+                row = next((names for names in ways_to_split(row[0]) if len(names) == self._width), row)
             numeric = len(row) > self._lead and re.match(r".?\d", row[self._lead]) and any(map(kind_of, row))
             worded = sum(kind_of(cell) is None for cell in row if cell)
             enough = worded > 1 or (worded and row[0].lower() in TIME_WORDS[:3])
@@ -227,19 +194,12 @@ class Table:
         if any(map(kind_of, row)):
             return None
         dated = self.kinds[self._lead : self._lead + 2] == ["date", "clock"]
-        for names in [row, *_splits(text)][::-1]:
+        for names in [row, *ways_to_split(text)][::-1]:
             if len(names) == self._width or (len(names) == len(self.kinds)):
                 return names
             if dated and len(names) == self._width - 1:  # one name over a date and its time
                 return [*names[: self._lead + 1], *names[self._lead :]]
         return None
-
-
-def _names_time(row: list[str]) -> bool:
-    """Whether a row could be the headings of a time series."""
-    if len(row) < 2 or any(map(kind_of, row)):
-        return False
-    return any(word in TIME_WORDS for cell in row for word in Heading(cell[:200]).words[:3])
 
 
 def _sample(rows: list[list[str]]) -> list[tuple[Kind | None, ...]]:
@@ -248,18 +208,8 @@ def _sample(rows: list[list[str]]) -> list[tuple[Kind | None, ...]]:
     return [kinds for row in some if sum(map(bool, kinds := tuple(map(kind_of, row)))) > 1]
 
 
-def _splits(text: str) -> list[list[str]]:
-    """Ways to part a line of headings, the surest last. A unit in brackets stays with its name."""
-    patterns = (r"\s+(?![\s(\[])(?![^(\[]*[)\]])", r"(?<=[)\]])\s+", r"\s{2,}", r"\s*[,;|\t]\s*")
-    return [re.split(pattern, text[:2000].strip()) for pattern in patterns]
-
-
 def _line_text(rows: Rows, line: int) -> str:
     return rows.comments.get(line, rows.text[line - 1] if rows.text else "")
-
-
-def _is_unit(cell: str) -> bool:
-    return not cell or units.is_common(cell.strip("()[]"))
 
 
 def _is_mistyped(row: list[str]) -> bool:
@@ -270,10 +220,6 @@ def _is_mistyped(row: list[str]) -> bool:
     )
     lone = len(row) == 1 and (text.isdigit() or (kind_of(text) and re.search(r"\d{4}", text)))
     return not (worded or lone)
-
-
-def _folded(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def _commonest(values: Iterable[int]) -> int:

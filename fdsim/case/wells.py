@@ -7,14 +7,13 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from fdsim.case import limits, units
+from fdsim.case.problems import Problem
 from fdsim.case.section import (
     Either,
     Instant,
     Interval,
     Name,
-    Number,
     Position,
-    Problem,
     Quantity,
     Rate,
     Section,
@@ -114,7 +113,9 @@ class Well(Place):
     schedule: Schedule | None = Field(None, description="In place of `rate`: entries, or a file of rates.")
     radius: Radius = Field(0.0, description="Of the screen. With 0, the well is a line sink.")
     casing_radius: Radius = Field(0.0, description="Where the level moves; gives wellbore storage.")
-    skin: Number = Field(0.0, description="Dimensionless; negative for a developed well.")
+    skin: Annotated[float, Quantity(units.NUMBER, least=-30)] = Field(
+        0.0, description="Dimensionless; negative for a developed well."
+    )
     quadratic_loss: Annotated[float, Quantity(units.QUADRATIC_LOSS, least=0)] = Field(
         0.0, description="C in the well loss C Q²."
     )

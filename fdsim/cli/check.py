@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fdsim.cli.options import Quiet, load_case
+from fdsim.cli.options import Quiet, case_file, load_case
 from fdsim.cli.terminal import Status, complain, progress_bar, say
 from fdsim.errors import CaseError
 
@@ -46,7 +46,7 @@ def _check(directory: Path, accept: bool, quiet: bool) -> Status:
     from fdsim.results.summary import stop_notice, verdict
 
     case = load_case(directory)
-    path = (directory if directory.is_dir() else directory.parent) / "expected.csv"
+    path = case_file(directory).parent / "expected.csv"
     expected = [] if accept else read_expected(path)
     with progress_bar(quiet) as progress:
         result = simulation.run(case, progress=progress)

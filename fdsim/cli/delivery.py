@@ -8,6 +8,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING
 
+from fdsim.cli.options import case_file
 from fdsim.cli.terminal import Status, notify, progress_bar, say, show, warn
 from fdsim.errors import CaseError
 from fdsim.results.folder import SUMMARY, check_destination, own_files, recover
@@ -26,21 +27,21 @@ class Delivery:
         self, case_path: Path, out: Path | None, no_fields: bool, no_report: bool, quiet: bool
     ) -> None:
         self.started = perf_counter()
-        case_file = case_path / "case.toml" if case_path.is_dir() else case_path
-        self.directory = out or case_file.parent / "results"
+        file = case_file(case_path)
+        self.directory = out or file.parent / "results"
         self.fields, self.report, self.quiet = not no_fields, not no_report, quiet
-        if case_file.is_file():
-            self._check_destination(case_file)
+        if file.is_file():
+            self._check_destination(file)
 
-    def _check_destination(self, case_file: Path) -> None:
+    def _check_destination(self, file: Path) -> None:
         recover(self.directory)
         names = [SUMMARY, "observations.csv", "budget.csv"]
         check_destination(
             self.directory, names + ["fields.pvd"] * self.fields + ["report.html"] * self.report
         )
-        if any(case_file.samefile(self.directory / name) for name in own_files(self.directory)):
+        if any(file.samefile(self.directory / name) for name in own_files(self.directory)):
             raise CaseError(
-                f"{case_file} is one of the results in {self.directory}, which this run would replace. "
+                f"{file} is one of the results in {self.directory}, which this run would replace. "
                 "Write to another folder (--out)."
             )
 

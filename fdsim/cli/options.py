@@ -31,6 +31,11 @@ NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.ht
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")]
 
 
+def case_file(path: Path) -> Path:
+    """The file that a case's argument stands for."""
+    return path / "case.toml" if path.is_dir() else path
+
+
 def load_case(path: Path, settings: list[str] | None = None, tolerance: float | None = None) -> "Case":
     """Load a case, changed as --set and --tolerance ask."""
     from fdsim.case import load

@@ -7,12 +7,13 @@ them. Boundaries, zones, wells and observations are then added here, in the same
 from dataclasses import replace
 
 from fdsim.case import Case
-from fdsim.case.section import Invalid, Problem
+from fdsim.case.problems import Invalid, Problem
 from fdsim.model import Model, Numerics
-from fdsim.shapes.extent import grid_nodes, holds_water, with_boundaries, with_zones
+from fdsim.shapes.extent import grid_nodes, holds_water, with_boundaries
 from fdsim.shapes.placing import Placer
 from fdsim.shapes.stations import surface_stations
 from fdsim.shapes.wells import build_observations, build_wells, output_times
+from fdsim.shapes.zones import with_zones
 
 __all__ = ["build_model", "build_numerics"]
 

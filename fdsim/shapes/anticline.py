@@ -10,7 +10,8 @@ from pydantic import AfterValidator, Field
 from fdsim.case import limits
 from fdsim.case.aquifer import Material, bare_model
 from fdsim.case.files import Files
-from fdsim.case.section import Edge, Either, Extent, Position, Problem, Size, increasing, one_of
+from fdsim.case.problems import Problem
+from fdsim.case.section import Edge, Either, Extent, Position, Size, increasing, one_of
 from fdsim.case.series import read_profile
 from fdsim.case.sources import ProfileSource
 from fdsim.model import EVERYWHERE, Box, FixedHead, Model, Roof, Side

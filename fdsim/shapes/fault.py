@@ -8,11 +8,11 @@ from pydantic import Field
 
 from fdsim.case.aquifer import Aquifer, MapPoint, Material, bare_model
 from fdsim.case.files import Files
+from fdsim.case.problems import Problem
 from fdsim.case.section import (
     Bearing,
     Conductivity,
     Extent,
-    Problem,
     Quantity,
     Section,
     Size,

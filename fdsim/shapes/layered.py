@@ -9,17 +9,8 @@ from pydantic import Field
 from fdsim.case import limits
 from fdsim.case.aquifer import Material, bare_model
 from fdsim.case.files import Files
-from fdsim.case.section import (
-    Duration,
-    Either,
-    Extent,
-    Name,
-    Position,
-    Problem,
-    Section,
-    SpecificYield,
-    unique_names,
-)
+from fdsim.case.problems import Problem
+from fdsim.case.section import Duration, Either, Extent, Name, Position, Section, SpecificYield, unique_names
 from fdsim.model import FixedHead, Leaky, Model, Side, WaterTable
 from fdsim.shapes.frames import LevelAquifer
 

@@ -5,7 +5,7 @@ from math import inf, isfinite
 import numpy as np
 
 from fdsim.case import Case, wells
-from fdsim.case.section import Invalid, Key, suggestion
+from fdsim.case.problems import Invalid, Key, suggestion
 from fdsim.model import Array, Model, Observation, Point, Range, Region, Wall, WaterTable
 from fdsim.shapes.extent import span
 from fdsim.shapes.geometry import Geometry

@@ -8,7 +8,8 @@ from pydantic import Field
 
 from fdsim.case.aquifer import bare_model
 from fdsim.case.files import Files
-from fdsim.case.section import Conductivity, Problem, Quantity, Size, Transmissivity, one_of
+from fdsim.case.problems import Problem
+from fdsim.case.section import Conductivity, Quantity, Size, Transmissivity, one_of
 from fdsim.case.units import NUMBER
 from fdsim.model import EVERYWHERE, Model, Region, Slope
 from fdsim.shapes.frames import LevelAquifer

@@ -8,7 +8,8 @@ from pydantic import Field
 
 from fdsim.case.aquifer import Material, bare_model
 from fdsim.case.files import Files
-from fdsim.case.section import Edge, Problem, Size
+from fdsim.case.problems import Problem
+from fdsim.case.section import Edge, Size
 from fdsim.model import EVERYWHERE, Model
 from fdsim.shapes.frames import LevelAquifer
 

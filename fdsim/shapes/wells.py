@@ -5,8 +5,8 @@ from math import inf
 import numpy as np
 
 from fdsim.case import Case, limits, wells
+from fdsim.case.problems import Invalid, Key, Problem
 from fdsim.case.schema import TimeRange
-from fdsim.case.section import Invalid, Key, Problem
 from fdsim.case.series import read_schedule
 from fdsim.model import Array, FixedHead, Model, Observation, Schedule, WaterTable, Well
 from fdsim.shapes.geometry import separation

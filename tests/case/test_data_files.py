@@ -1,6 +1,7 @@
 """Every way of saving a file gives what the clean file gives, or a message with the line and the key."""
 
 import pickle
+import re
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -149,6 +150,23 @@ def test_a_missing_reading_is_left_out_with_a_note(saved, blank):
     case = site(*saved(CLEAN.replace("30,", f"10,{blank}\n30,"), time_unit="min"))
     assert_clean(case)
     assert "left out 1 row (line 4)" in case.warnings[0]
+
+
+@pytest.mark.parametrize("delimiter", [",", ";", "\t", " "])
+@pytest.mark.parametrize("blank", ["", "NA", "n/a", "NaN", "#N/A"])
+@pytest.mark.parametrize("above", ["", "# by hand\n", "time,drawdown\n"])
+def test_first_rows_with_no_reading_are_left_out_with_a_note(saved, above, blank, delimiter):
+    content = (f"{above}0,{blank}\n0.2,{blank}\n" + rows()).replace(",", delimiter)
+    case = site(*saved(content, time_unit="min"))
+    assert_clean(case)
+    noted = [line for note in case.warnings for line in re.findall(r"\d+(?=[,)])", note)]
+    assert noted == (["2", "3"] if above else ["1", "2"])
+
+
+def test_readings_above_the_headings_are_left_out_with_a_note(saved):
+    case = site(*saved("0.1,0.01\n" + CLEAN, time_unit="min"))
+    assert_clean(case)
+    assert "left out 1 row (line 1)" in case.warnings[0]
 
 
 @pytest.mark.parametrize(

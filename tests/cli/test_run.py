@@ -74,6 +74,16 @@ def test_bad_input_gets_status_2_and_leaves_earlier_results(fdsim, case, options
     assert snapshot(case) == before
 
 
+def test_a_position_outside_the_aquifer_is_reported_with_its_file_and_line(fdsim, case):
+    file = case / "case.toml"
+    text = file.read_text(encoding="utf-8").replace("x = 100", "x = 900")
+    file.write_text(text, encoding="utf-8")
+    line = text[: text.index("x = 900")].count("\n") + 1
+    status, _, err = fdsim("run", case)
+    assert status == 2
+    assert f"{file}, line {line}: observations.P1.x: x = 900 is outside the aquifer" in err
+
+
 def test_a_missing_case_gets_status_2(fdsim, tmp_path):
     status, _, err = fdsim("run", tmp_path / "nowhere")
     assert status == 2 and "nowhere" in err
