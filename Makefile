@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+OLDEST ?= .venv-oldest
 
-.PHONY: demo test lint long campaign
+.PHONY: demo test lint long campaign oldest
 
 demo: $(VENV)/.installed
 	$(BIN)/fdsim run cases/sloping-fault
@@ -16,6 +17,13 @@ long: campaign
 
 campaign: $(VENV)/.installed-for-tests
 	$(BIN)/python -m fdsim.validation.campaign
+
+# The tests with every direct dependency at its lower bound. PYTHON must be the oldest supported, 3.11.
+oldest:
+	$(PYTHON) -m venv $(OLDEST)
+	$(OLDEST)/bin/python .ci/lower_bounds.py > $(OLDEST)/constraints.txt
+	$(OLDEST)/bin/pip install --quiet --constraint $(OLDEST)/constraints.txt --editable ".[test]"
+	$(OLDEST)/bin/pytest -q
 
 lint: $(VENV)/.installed-for-tests
 	$(BIN)/ruff check .

@@ -1,0 +1,150 @@
+"""The architecture, read from the source: which way imports run, and who may do what."""
+
+import ast
+import re
+import sys
+import tomllib
+from functools import cache
+from importlib.metadata import packages_distributions
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+from fdsim.case.aquifer import SHAPES
+
+ROOT = Path(__file__).parents[2]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+
+# Each part may import itself and those before it.
+ORDER = [
+    "errors",
+    "compiled",
+    "model",
+    "case",
+    "shapes",
+    "grid",
+    "assembly",
+    "solvers",
+    "results",
+    "simulation",
+    "analysis",
+    "validation",
+    "cli",
+    "__main__",
+]
+NUMERICAL = {"grid", "assembly", "solvers"}
+
+
+def parsed(folder, package):
+    """The syntax tree of each module in a folder, by its installed name."""
+    for path in sorted((ROOT / folder).rglob("*.py")):
+        name = ".".join([package, *path.relative_to(ROOT / folder).with_suffix("").parts])
+        yield name, ast.parse(path.read_text("utf-8"))
+
+
+MODULES = dict([*parsed("fdsim", "fdsim"), *parsed("validation", "fdsim.validation")])
+
+
+def part(module):
+    return module.split(".")[1]
+
+
+def imports(module, tree):
+    """The full name of everything that a module imports, inside functions too."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            source = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
+            yield from (f"{source}.{alias.name}" for alias in node.names)
+
+
+def breaches(module, tree):
+    """Imports against the order. The lazy names of `fdsim` itself count, as they could lead anywhere."""
+    allowed = set(ORDER[: ORDER.index(part(module)) + 1])
+    if part(module) in NUMERICAL:
+        allowed -= {"case", "shapes"}
+    own = [name for name in {*imports(module, tree), *uses(tree)} if name.startswith("fdsim.")]
+    return [name for name in own if part(name) not in {*allowed, "__version__"}]
+
+
+@cache
+def uses(tree):
+    """Every plain or dotted name in the code."""
+    return {ast.unparse(node) for node in ast.walk(tree) if isinstance(node, ast.Name | ast.Attribute)}
+
+
+def test_imports_run_one_way():
+    found = {name: breaches(name, tree) for name, tree in MODULES.items() if name != "fdsim.__init__"}
+    assert {name: wrong for name, wrong in found.items() if wrong} == {}
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "import fdsim\nfdsim.run",
+        "import fdsim.cli",
+        "from fdsim import run",
+        "from fdsim.case import Case",
+        "from ..solvers import direct",
+        "def late():\n    from fdsim.results.result import Result",
+    ],
+)
+def test_an_import_against_the_order_is_seen(source):
+    assert breaches("fdsim.grid.axis", ast.parse(source))
+
+
+def test_only_the_lazy_names_and_the_shape_lookup_import_by_name():
+    importers = {"import_module", "importlib.import_module", "__import__"}
+    found = {name for name, tree in MODULES.items() if uses(tree) & importers}
+    assert found == {"fdsim.__init__", "fdsim.case.aquifer"}
+
+
+def test_only_commands_print_or_exit():
+    outlets = {"print", "input", "exit", "SystemExit", "os._exit", "sys.exit", "sys.stdout", "sys.stderr"}
+    found = {
+        name
+        for name, tree in MODULES.items()
+        if part(name) != "cli"
+        and (
+            outlets & {*uses(tree), *imports(name, tree)}
+            or {"rich", "typer"} & {each.split(".")[0] for each in imports(name, tree)}
+        )
+    }
+    assert found <= {"fdsim.validation.campaign"}  # a command of its own, for `make campaign`
+
+
+def test_no_code_after_the_model_names_a_shape():
+    found = []
+    for name, tree in MODULES.items():
+        if part(name) in NUMERICAL:
+            docstrings = {node.value for node in ast.walk(tree) if isinstance(node, ast.Expr)}
+            texts = [
+                value
+                for node in ast.walk(tree)
+                if node not in docstrings
+                for _, value in ast.iter_fields(node)
+                if isinstance(value, str)
+            ]
+            words = {word.lower() for word in re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])", " ".join(texts))}
+            found += [(name, shape) for shape in SHAPES if shape in words]
+    assert found == []
+
+
+def canonical(requirement):
+    return requirement.split(">=")[0].lower().replace("_", "-")
+
+
+def test_every_dependency_is_imported_and_every_import_declared():
+    providers = packages_distributions()
+    packages = {each.split(".")[0] for name, tree in MODULES.items() for each in imports(name, tree)}
+    foreign = packages - sys.stdlib_module_names - {"fdsim"}
+    imported = {canonical(providers.get(package, [package])[0]) for package in foreign}
+    declared = [*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["cluster"]]
+    assert imported == set(map(canonical, declared))
+
+
+def test_every_dependency_has_a_lower_bound_that_make_oldest_can_pin():
+    groups = [PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()]
+    assert [each for group in groups for each in group if not re.fullmatch(r"[\w-]+>=[\d.]+", each)] == []
