@@ -34,8 +34,10 @@ def bytes_needed(layout: Layout, refinement: int) -> float:
     """From measured peaks for each unknown: separated, by multigrid, and with a Krylov basis as well."""
     site = layout.site
     varied = sum(len(site.blocks.interfaces[axis]) > 0 for axis in range(3)) > 1 or site.is_nonlinear
-    each = 500 if not varied else 900 if site.model.times is None else 1000 + 450 * len(site.model.wells)
-    return float(layout.node_count(refinement) * (each + 24 * len(site.model.wells)))
+    # A well with uniform head is about a dozen sources, and each has a basis of its own.
+    sources = sum(12 if well.uniform_head and not layout.symmetry.flat else 1 for well in site.model.wells)
+    each = 500 if not varied else 900 if site.model.times is None else 1000 + 450 * sources
+    return float(layout.node_count(refinement) * (each + 24 * sources))
 
 
 def why_too_large(layout: Layout, refinement: int) -> str | None:
