@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
-from math import isfinite
+from math import isfinite, pi
 from typing import Any
 
 from fdsim.case import units
@@ -20,6 +20,8 @@ _OPEN_GRAVEL_CONDUCTIVITY = 1.0
 _PERMEABILITY_LIKE = 1e-15
 _WIDEST_WELL = 5.0
 _LARGEST_RATE = 5.0
+_DEEPEST_CONE = 1000.0  # Q / 4πT
+_CONFINED_STORATIVITY = 0.05
 
 
 def missing_storage(document: Document) -> Iterator[Problem]:
@@ -38,8 +40,8 @@ def doubts(document: Document, files: Files, measurements: dict[str, Measurement
         yield ("aquifer", *key), message
     materials = [*sections(document.aquifer, ("aquifer",)), *sections(document.zones, ("zones",))]
     best = max((section for _, section in materials), key=lambda section: _number(section, "conductivity"))
-    for key, section in materials:
-        yield from _material_doubts(key, section, section is best, files)
+    found = [each for key, one in materials for each in _material_doubts(key, one, one is best, files)]
+    yield from found or _cone_doubts(document, [section for _, section in materials], files)
     for index, well in enumerate(document.wells):
         for name in ("radius", "casing_radius"):
             if getattr(well, name) > _WIDEST_WELL * files.factor("m", units.LENGTH):
@@ -48,6 +50,9 @@ def doubts(document: Document, files: Files, measurements: dict[str, Measurement
         if abs(well.rate or 0) > _LARGEST_RATE * files.factor("m3/s", units.RATE):
             message = f"{well.rate:g} {files.length}3/{files.time} is more than any well yields"
             yield ("wells", index, "rate"), f'{message}; is it in another unit, such as "m3/d"?'
+    if measurements and _CONFINED_STORATIVITY < (storativity := _number(best, "storativity")) <= 1:
+        message = "is more than a confined aquifer stores; is it a specific yield, or is time_unit wrong?"
+        yield ("aquifer",), f"a storativity of {storativity:.3g} {message}"
     pumping = all(well.rate and well.rate > 0 for well in document.wells)
     for index, observation in enumerate(document.observations):
         if (
@@ -64,6 +69,19 @@ def doubts(document: Document, files: Files, measurements: dict[str, Measurement
             yield ("observations", index, "data"), message
     if not any(well.rate or well.schedule for well in document.wells):
         yield ("wells",), "no well pumps, so drawdown is zero everywhere"
+
+
+def _cone_doubts(document: Document, materials: list[Any], files: Files) -> Iterator[Problem]:
+    """A rate and a transmissivity that are each plausible, but not together."""
+    conducting = [section for section in materials if getattr(section, "conductivity", None)]
+    transmissivities = [_number(s, "transmissivity") for s in conducting if hasattr(s, "transmissivity")]
+    if not all(transmissivities):  # one has no single thickness
+        return
+    for index, well in enumerate(document.wells):
+        cone = abs(well.rate or 0) / (4 * pi * sum(transmissivities))
+        if cone > _DEEPEST_CONE * files.factor("m", units.LENGTH):
+            message = f"would draw the level down by over {cone:.0f} {files.length}"
+            yield ("wells", index, "rate"), f'{message}; is a conductivity in m/s? Write it as "1e-4 m/s"'
 
 
 def _number(section: Any, name: str) -> float:

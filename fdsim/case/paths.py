@@ -10,11 +10,13 @@ from typing import Any, get_args
 from pydantic import BaseModel
 
 from fdsim.case.aquifer import TOTALS
+from fdsim.case.origin import dotted
 from fdsim.case.problems import Key, suggestion
 from fdsim.case.section import Quantity, fields_by_key
 
 _MOST_DOTS = 60
-_STAND_INS = TOTALS | {total: local for local, total in TOTALS.items()}
+_ALTERNATIVES = TOTALS | {"rate": "schedule", "outputs": "steady"}
+_STAND_INS = _ALTERNATIVES | {second: first for first, second in _ALTERNATIVES.items()}
 
 
 def children(node: Any) -> dict[Any, Any]:
@@ -44,6 +46,7 @@ def find(document: BaseModel, path: str) -> tuple[Key, Any]:
     key: list[str | int] = []
     node: Any = document
     words = unicodedata.normalize("NFC", path.strip()).split(".")
+    all_words = words.copy()
     while words:
         held = children(node)
         names = {getattr(item, "name", None) or str(step): step for step, item in held.items()}
@@ -61,8 +64,18 @@ def find(document: BaseModel, path: str) -> tuple[Key, Any]:
             return (*key, ".".join(words)), None
         else:
             choices = names if isinstance(node, list) else steps
-            raise ValueError(f'there is no "{words[0]}"; {suggestion(words[0], choices)}')
+            hint = suggestion(words[0], choices)
+            if isinstance(node, BaseModel) and (meant := next(_paths_to(words[0], node), None)):
+                hint = f'did you mean "{".".join([*all_words[: -len(words)], meant])}"?'
+            raise ValueError(f'there is no "{words[0]}"; {hint}')
     return tuple(key), node
+
+
+def _paths_to(last: str, node: BaseModel) -> Iterator[str]:
+    """The paths under a table that end in a key which has a value."""
+    for key, section in sections(node):
+        if children(section).get(last) is not None:
+            yield dotted(plain(node), (*key, last))
 
 
 def quantity(document: BaseModel, path: str) -> Quantity:
@@ -109,7 +122,7 @@ def replaced(data: Any, key: Key, value: Any) -> Any:
     table[step] = replaced(table.get(step), rest, value)
     if table[step] is None:
         del table[step]
-    elif step in _STAND_INS and not rest:
+    elif step in _STAND_INS and not rest and value is not False:
         table.pop(_STAND_INS[step], None)
     return table
 

@@ -11,6 +11,25 @@ from fdsim.case import limits
 Key = tuple[str | int, ...]
 Problem = tuple[Key, str]
 
+# What people write for a key or a choice, where the spelling is no guide.
+_SYNONYMS = {
+    "conductivity": ("k", "kx", "conductivity_x", "permeability"),
+    "conductivity_y": ("ky",),
+    "conductivity_z": ("kz",),
+    "transmissivity": ("t",),
+    "storativity": ("s",),
+    "specific_storage": ("ss",),
+    "specific_yield": ("sy",),
+    "rate": ("q", "discharge"),
+    "radius": ("rw",),
+    "casing_radius": ("rc",),
+    "outputs": ("times",),
+    "layered": ("confined", "unconfined", "leaky", "flat", "theis"),
+    "water-table": ("unconfined", "phreatic", "free"),
+    "fixed-head": ("river", "lake", "constant-head", "recharge"),
+    "no-flow": ("barrier", "impermeable", "closed", "confined"),
+}
+
 
 class Invalid(ValueError):
     """Problems, each under a key that is relative to the table or value being read."""
@@ -39,7 +58,8 @@ def suggestion(word: object, choices: Iterable[str]) -> str:
 def nearest(word: object, choices: Iterable[str]) -> str | None:
     by_lower = {choice.lower(): choice for choice in choices}
     typed = str(word)[: limits.NAME_LENGTH].lower()
-    guesses = get_close_matches(typed, by_lower, n=1, cutoff=0.7)
+    guesses = [choice for choice, words in _SYNONYMS.items() if typed in words and choice in by_lower]
+    guesses = guesses or get_close_matches(typed, by_lower, n=1, cutoff=0.7)
     guesses = guesses or [choice for choice in by_lower if len(choice) > 4 and choice in typed]
     return by_lower[guesses[0]] if guesses else None
 
@@ -82,7 +102,8 @@ def problems_in(error: ValidationError) -> Iterator[Problem]:
             yield key, "unknown key"
         elif kind == "literal_error":
             choices = context["expected"].replace("'", '"')
-            yield key, f"must be {choices}, not {given}"
+            guess = nearest(given.strip('"'), choices.split('"')[1::2])
+            yield key, f"must be {choices}, not {given}" + (f'; did you mean "{guess}"?' if guess else "")
         elif kind == "too_long":
             yield key, f"has {context['actual_length']} entries, past the limit of {context['max_length']}"
         elif kind in ("string_too_long", "string_too_short"):

@@ -25,7 +25,9 @@ _INTRODUCTION = """\
 <!-- Generated from the schema: python -m fdsim.case.reference docs/case-reference.md -->
 
 A case is a directory with a `case.toml`. Drawdown is positive downwards and zero at the start.
-An unknown key is an error, and errors are listed together, each with its line.
+An unknown key is an error. Errors are listed together, each with its file, line and key, in two rounds:
+those in keys, values and data files when the case is loaded, and those of position (a well, observation, zone
+or boundary that does not fit in the aquifer) when it is run, before anything is solved.
 
 ## Quantities
 
@@ -39,8 +41,26 @@ Where an extent is `inf`, fdsim places the far edge itself and checks that it do
 
 `--set`, `[fit]`, `[sweep]` and `Case.with_values` name a key by a dotted path. An item of a list goes by its
 `name`, or by its position from 0: `aquifer.layers.sand.conductivity`, `wells.PW.schedule.1.rate`.
-Setting `conductivity` replaces a `transmissivity`, setting `specific_storage` replaces a `storativity`,
-and the other way round.
+Setting one key of these pairs replaces the other: `conductivity` and `transmissivity`, `specific_storage` and
+`storativity`, `rate` and `schedule`, `outputs` and `steady`.
+
+## In Python
+
+`fdsim.load(path)` reads a `Case`, which never changes. Bad input raises `fdsim.CaseError`, whose `problems`
+are the messages. Errors of position come from `fdsim.run`, not from `fdsim.load`. Members that are not listed
+here are internal.
+
+| Member | Gives |
+|---|---|
+| `Case.from_dict(data, directory=None)` | A case from a dictionary, with data files in `directory`. |
+| `value(path)` | The number at a path, in the case's units. |
+| `with_values({path: value})` | A copy with those values, checked anew. `None` removes a key. |
+| `resolved()` | The tables with every default filled in, as in `summary.json`. |
+| `to_toml(directory)` | The text of a case file that runs the same from `directory`. |
+| `title`, `directory`, `units.length`, `units.time` | As given. |
+| `warnings` | Unlikely values, and notes on how data files were read. |
+| `measurements[name]` | An observation's `times`, `drawdown` and `weight`, in the case's units. |
+| `fit` | The `parameters` and `bounds` of `[fit]`, or `None`. |
 """
 _LIMITS = {
     "Bytes in a case file": limits.CASE_FILE_BYTES,

@@ -7,7 +7,7 @@ from functools import cache
 from itertools import pairwise
 from math import inf, isinf
 from numbers import Real
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import (
     AfterValidator,
@@ -79,6 +79,7 @@ class Section(BaseModel):
     """A table of a case file. It reports unknown keys, bad values and bad combinations together."""
 
     model_config = ConfigDict(defer_build=True)
+    misplaced: ClassVar[Mapping[str, str]] = {}  # keys that people put here, and the table of each
 
     def fill(self, **values: Any) -> None:
         """Set values that follow from other keys, without counting them as given."""
@@ -105,12 +106,8 @@ class Section(BaseModel):
             found = list(problems_in(error))
         if not (found or unknown):
             return section
-        guesses = {key: _SYMBOLS.get(str(key).lower()) for key in unknown[:50]}
-        guesses = {key: guess if guess in fields else nearest(key, fields) for key, guess in guesses.items()}
-        problems: list[Problem] = [
-            ((str(key),), f"unknown key; {suggestion(guess or key, fields)}")
-            for key, guess in guesses.items()
-        ]
+        guesses = {key: nearest(key, fields) for key in unknown[:50]}
+        problems: list[Problem] = [((str(key),), cls._unknown(key)) for key in guesses]
         for key, message in found:
             if len(key) == 1 and key[0] not in given and key[0] in guesses.values():
                 continue  # it is only misspelt
@@ -119,24 +116,13 @@ class Section(BaseModel):
             problems.append((key, message))
         raise Invalid(problems)
 
-
-_SYMBOLS = {
-    "k": "conductivity",
-    "kx": "conductivity",
-    "conductivity_x": "conductivity",
-    "permeability": "conductivity",
-    "ky": "conductivity_y",
-    "kz": "conductivity_z",
-    "t": "transmissivity",
-    "s": "storativity",
-    "ss": "specific_storage",
-    "sy": "specific_yield",
-    "q": "rate",
-    "discharge": "rate",
-    "rw": "radius",
-    "rc": "casing_radius",
-    "times": "outputs",
-}
+    @classmethod
+    def _unknown(cls, key: str) -> str:
+        if key in ("format", "title"):
+            return "stands in the wrong table; move it above the first one"
+        if key in cls.misplaced:
+            return f"stands in the wrong table; move it under {cls.misplaced[key]}"
+        return f"unknown key; {suggestion(key, fields_by_key(cls))}"
 
 
 @cache

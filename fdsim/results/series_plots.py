@@ -20,7 +20,7 @@ _MAX_BARS = 30
 _READINGS: Style = {
     "linestyle": "none",
     "marker": "o",
-    "markersize": 3.5,
+    "markersize": 5,
     "markerfacecolor": "none",
     "markeredgewidth": 0.8,
 }
@@ -220,7 +220,7 @@ def _time_axes(axes: Axes, result: Result, quantity: str) -> Axes:
 
 
 def _curve(axes: Axes, times: Array, values: Array, colour: str) -> Line2D:
-    return axes.plot(times, values, color=colour, marker="." if len(times) < 16 else "")[0]
+    return axes.plot(times, values, color=colour, marker="." if len(times) < 16 else "", markersize=4)[0]
 
 
 def _bars(names: Sequence[str], values: Array, errors: Array | None = None) -> tuple[Figure, Axes]:

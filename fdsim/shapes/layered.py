@@ -18,6 +18,8 @@ from fdsim.shapes.frames import LevelAquifer
 class Layer(Material):
     """One layer."""
 
+    misplaced = dict.fromkeys(("specific_yield", "top", "bottom", "top_elevation"), "[aquifer]")
+
     name: Name = Field("", description="Its name in paths and screens. Default: layer-1, layer-2, ...")
     thickness: Extent = Field(description="The last layer's may be inf.")
 
@@ -39,6 +41,8 @@ Top = Annotated[TopKind | Cover, Either(lambda given: Cover if isinstance(given,
 
 class Layered(LevelAquifer):
     """x and y are in plan, and z is up. The layers are unbounded."""
+
+    misplaced = dict.fromkeys(("thickness", *Material.model_fields), "[[aquifer.layers]]")
 
     top_elevation: Position = Field(0.0, description="z of the top, from which depths are measured.")
     layers: list[Layer] = Field(

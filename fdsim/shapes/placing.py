@@ -30,6 +30,7 @@ class Placer:
         self.depth_integrated = case.document.aquifer.depth_integrated
         self.level = not case.document.aquifer.dips
         self.datum = case.document.aquifer.depth_datum(bare)
+        self.boundaries = case.document.boundaries
         self.grid = [getattr(case.document.grid, name) for name in "xy"]
 
     def well(self, key: Key, well: wells.Well) -> Segment:
@@ -165,12 +166,21 @@ class Placer:
                     blamed = _vertical_key(item) if axis == 2 else name if item.east is None else "east"
                     here = "here " if axis == 2 and (self.model.roof or self.model.voids) else ""
                     message = f"{name} = {point[axis]:.12g} is outside the {what}, where {name} {here}runs"
-                    raise refusal(
-                        (*key, "path" if path else blamed), f"{message} {span(ends)}; move it inside"
-                    )
+                    remedy = self._remedy(axis, point[axis] < ends[0], blamed)
+                    raise refusal((*key, "path" if path else blamed), f"{message} {span(ends)}; {remedy}")
             if abs(point[0]) > _DECAY_LENGTHS * abs(self.model.decay_length):
                 message = f"is over {_DECAY_LENGTHS} decay lengths from x = 0, where the thickness is given"
                 raise refusal((*key, "x"), f"{message}; for map coordinates use origin, east and north")
+
+    def _remedy(self, axis: int, below: bool, blamed: str) -> str:
+        name = "xyz"[axis]
+        side = f"{name}_{'min' if below else 'max'}"
+        if getattr(self.boundaries, side, None):
+            extreme = "least" if below else "greatest"
+            return f"move it inside, or check boundaries.{side}, which is the side of {extreme} {name}"
+        if axis == 2 and self.level and not below and blamed != "depth":
+            return "move it inside (z is up; for depths below the top, give depth)"
+        return "move it inside"
 
     def _under_corners(self, segment: Segment) -> list[Point]:
         """Points of an inclined screen at which it would first break through a stepped or bent top."""

@@ -187,3 +187,44 @@ def test_every_reference_case_builds():
         pytest.skip("the reference cases are not beside this checkout")
     for file in folder.glob("*/case.toml"):
         assert build_model(load(file)).observations
+
+
+def test_setting_a_key_replaces_its_alternative():
+    steady = site("anticline", {"time.steady": True, "wells.PW.schedule": [{"start": 0, "rate": 5}]})
+    assert steady.resolved()["time"] == {"steady": True}
+    assert "rate" not in steady.resolved()["wells"][0]
+    transient = steady.with_values({"time.outputs": [1], "wells.PW.rate": 7})
+    assert transient.with_values({"time.steady": False}).resolved()["time"]["outputs"] == [1]
+    assert "schedule" not in transient.resolved()["wells"][0]
+
+
+@pytest.mark.parametrize(
+    ("shape", "changes", "words"),
+    [
+        ("layered", {"aquifer.shape": "confined"}, 'did you mean "layered"'),
+        ("layered", {"aquifer.top": "unconfined"}, 'did you mean "water-table"'),
+        ("layered", {"boundaries.x_max": {"at": 99, "type": "river"}}, 'did you mean "fixed-head"'),
+        ("layered", {"aquifer.layers.0": {"specific_yield": 0.2}}, "move it under [aquifer]"),
+        ("layered", {"aquifer": {"shape": "layered", "thickness": 5}}, "move it under [[aquifer.layers]]"),
+        ("layered", {"numerics": {"title": "Site"}}, "move it above the first"),
+        ("wedge", {"fit.parameters": ["conductivity"]}, 'did you mean "aquifer.conductivity"'),
+        ("layered", {"aquifer.conductivity": 1}, 'did you mean "aquifer.layers.sand.conductivity"'),
+        ("layered", {"boundaries.x_min": {"at": 150, "type": "no-flow"}}, "check boundaries.x_min"),
+        ("layered", {"wells.PW.screen": [22, 30]}, "z is up"),
+    ],
+)
+def test_a_newcomers_mistake_gets_its_remedy(shape, changes, words):
+    assert words in refusal(shape, changes)
+
+
+def test_a_conductivity_meant_in_metres_a_second_is_doubted():
+    [warning] = site("wedge", {"aquifer.conductivity": 3e-4}).warnings
+    assert "m/s" in warning
+
+
+def test_a_confined_storativity_from_readings_in_the_wrong_time_unit_is_doubted(tmp_path):
+    (tmp_path / "p.csv").write_text("1,0.1\n10,0.5\n")
+    [warning] = site(
+        "wedge", {"observations.P1.data": "p.csv", "aquifer.storativity": 0.4}, tmp_path
+    ).warnings
+    assert "time_unit" in warning

@@ -164,7 +164,7 @@ def test_a_steady_case_needs_no_storage(shape):
         ("fault", well(east=100), "give both east and north"),
         ("fault", well(x=100, depth=[0, 10]), "goes with east and north"),
         ("fault", {"aquifer.dip": 90} | well(east=0, north=0), "never leaves"),
-        ("fault", {"wells.PW.schedule": STEPS}, "cannot stand with rate"),
+        ("fault", {"wells.PW": {"x": 50, "rate": 100, "schedule": STEPS}}, "cannot stand with rate"),
         ("fault", well(x=9, rate=None, schedule=STEPS[::-1]), "must be later"),
         ("fault", well(x=9, rate=None, schedule=[{"start": 0, "drawdown": 2}]), "give the well a radius"),
         ("fault", well(x=9, rate=None, schedule=STEPS) | {"time": {"steady": True}}, "no one steady state"),
