@@ -145,6 +145,12 @@ def _time_series(source: SeriesSource, files: Files, words: Sequence[str], notes
     table = Table(read_rows(files.content(source.file), source))
     timing = _time_columns(table, source)
     value = _value_column(table, source.column, timing, words)
+    guessed = source.column is source.time_column is None and not table.headed(words, [value])
+    if guessed and value < timing[0]:  # a remark that mentions time may have passed for the headings
+        raise ValueError(
+            f'the times seem to be in column {timing[0] + 1}, "{table.headings[timing[0]].text}", after the '
+            "values; say which column holds them with time_column"
+        )
     *parts, cells = table.columns(timing, value, notes)
     when, kind, heading = parts[0], table.kinds[timing[0]], table.headings[timing[0]]
     if kind == "number" and (dates := clocks.from_serials(when, source.start)):

@@ -187,6 +187,7 @@ def test_readings_above_the_headings_are_left_out_with_a_note(saved):
         (CLEAN.replace("600,", "pump stopped\n600,"), {}, ["line 5", "#"]),
         (CLEAN.replace("2880,", "2880;"), {}, ["line 7"]),
         ("Drawdown test\n" + rows("{t} {s}"), {}, ["time_column"]),
+        ("pump on, time noted\n" + rows(), {}, ["column 2", "time_column"]),
         (CLEAN.replace("600,", "6,"), {}, ["line 5", "out of order"]),
         ("t temp s\n1 9 0.1\n2 0.2\n3 9 0.3\n4 9 0.4\n", {}, ["line 3", "NA"]),
         ("time,P1,P2\n" + rows("{t},{s},1"), {}, ['"P1", "P2"', "column ="]),
