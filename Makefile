@@ -22,7 +22,7 @@ campaign: $(VENV)/.installed-for-tests
 oldest:
 	$(PYTHON) -m venv $(OLDEST)
 	$(OLDEST)/bin/python .ci/lower_bounds.py > $(OLDEST)/constraints.txt
-	$(OLDEST)/bin/pip install --quiet --constraint $(OLDEST)/constraints.txt --editable ".[test]"
+	$(OLDEST)/bin/pip install --quiet --constraint $(OLDEST)/constraints.txt --editable ".[test,benchmark]"
 	$(OLDEST)/bin/pytest -q
 
 lint: $(VENV)/.installed-for-tests
