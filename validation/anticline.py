@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from scipy.special import erfc, gamma, jv, k0
 
 from fdsim.model import Array
+from fdsim.solvers.threads import serial_blas
 
 from .transforms import NEGLIGIBLE, Wavenumbers, mean_cosine, mode_numbers, neumann_factor, screen_ends
 
@@ -61,7 +62,8 @@ def _solved_fold(
     edges: tuple[float, ...], heights: tuple[float, ...], well_x: float, screen: tuple[float, ...]
 ) -> "_Fold":
     """Matching the blocks is most of the work, and serves every point that is asked for next."""
-    return _Fold(np.array(edges, float), np.array(heights), well_x, np.array(screen))
+    with serial_blas():  # on a busy machine its threads make these small products a hundred times slower
+        return _Fold(np.array(edges, float), np.array(heights), well_x, np.array(screen))
 
 
 def _green(decay: Array, x: float, source: float, ends: Array, signs: tuple[int, int]) -> Array:

@@ -86,9 +86,8 @@ def _model(case: Case) -> Model:
 def _piezometers(case: Case, model: Model) -> dict[str, tuple[float, float]]:
     """Where each observation with measurements is, from the well. On a slope, x points downstream."""
     x, y, _ = model.wells[0].top
-    forward = -1 if model.slope and model.slope.gradient < 0 else 1
     places = {
-        point.name: (forward * (point.x - x), point.y - y)
+        point.name: (point.x - x, point.y - y)
         for point in model.observations
         if point.name in case.measurements and point.well is None
     }
@@ -100,7 +99,7 @@ def _piezometers(case: Case, model: Model) -> dict[str, tuple[float, float]]:
 def _slope(model: Model) -> float:
     if model.slope is None:
         raise CaseError('aquifer.shape: this is a procedure for shape = "sloping".')
-    return abs(model.slope.gradient)
+    return model.slope.gradient
 
 
 def _rate(model: Model) -> float:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fdsim.cli.options import CasePath, Out, Quiet, Settings, Tolerance, load_case
+from fdsim.cli.options import CasePath, Out, Quiet, Settings, Tolerance, case_file, load_case
 from fdsim.cli.terminal import Status, notify, progress_bar, say, show, warn
 from fdsim.results.folder import check_destination, recover
 from fdsim.results.text import Table, number
@@ -39,7 +39,7 @@ def sweep(
     Run it again to resume: finished members are kept.
     """
     case = load_case(directory, settings, tolerance)
-    destination = out or (directory if directory.is_dir() else directory.parent) / "sweep-results"
+    destination = out or case_file(directory).parent / "sweep-results"
     recover(destination)
     check_destination(destination, ["sweep.csv", "members.csv", "bands.csv", "bands.png", "sweep.json"])
 

@@ -18,7 +18,7 @@ def find_foci(site: Site, symmetry: Symmetry, tolerance: float) -> Iterator[Plac
     for intake in site.intakes:
         yield from _at_well(site, symmetry, intake, tolerance)
     yield from _along_fronts(site)
-    yield from _at_interfaces(site, symmetry, tolerance)
+    yield from _at_interfaces(site, tolerance)
     yield from find_corners(site)
 
 
@@ -90,7 +90,7 @@ def _along_fronts(site: Site) -> Iterator[Placed]:
                 yield axis, Focus(start, length, length=end - start)
 
 
-def _at_interfaces(site: Site, symmetry: Symmetry, tolerance: float) -> Iterator[Placed]:
+def _at_interfaces(site: Site, tolerance: float) -> Iterator[Placed]:
     """Drawdown that arrives along an interface soaks into each side of it in a thin layer."""
     blocks, model = site.blocks, site.model
     near_fields = [_near_field(site, intake, tolerance) for intake in site.intakes]

@@ -28,9 +28,8 @@ class BoussinesqSurface:
         self.storage = storage / self.drift
         # K i through each face, with the weight that exponential fitting gives the node downstream.
         self.carriage = grid.lump(grid.materials.conductivity[0], without=0) * grid.site.swelling
-        peclet = np.maximum(np.abs(grid.site.swelling * np.diff(grid.axes[0].nodes)), 1e-4)[:, None, None]
-        downstream = 1 / peclet - 1 / np.expm1(peclet)
-        self.upper = downstream if grid.site.swelling > 0 else 1 - downstream
+        peclet = np.maximum(grid.site.swelling * np.diff(grid.axes[0].nodes), 1e-4)[:, None, None]
+        self.downstream = 1 / peclet - 1 / np.expm1(peclet)
         self.probes, self.count = equations.probes.matrix(scale=grid.drift), len(equations.points)
 
     def begin_stage(self, shift: float, history: Array) -> None:
@@ -44,7 +43,7 @@ class BoussinesqSurface:
         rates += [store.weights * unknown for store in self.boundaries]
         demand = self.whole.outflow(unknown) + sum(rates)
         excess = drawdown - potential
-        carried = self.carriage * (excess[:-1] + self.upper * np.diff(excess, axis=0))
+        carried = self.carriage * (excess[:-1] + self.downstream * np.diff(excess, axis=0))
         demand[:-1] += carried
         demand[1:] -= carried
         return demand, [rate.sum() for rate in rates]

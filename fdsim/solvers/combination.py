@@ -118,11 +118,6 @@ class Ladder:
                 "At this rate the water table runs into the well as a narrow, unstable finger."
             )
         for intake in site.intakes:
-            if intake.well.skin < 0 and intake.clearance < 2 * intake.radius:
-                yield (
-                    f"The negative skin of well {intake.well.name} acts as a radius of {intake.radius:.3g}, "
-                    "which comes close to an observation or takes it in. A conductive zone models it better."
-                )
             if (
                 intake.is_oblique
                 and intake.level_matters

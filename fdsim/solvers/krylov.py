@@ -6,8 +6,6 @@ multigrid cycles on the residual of the reduced solution give the field that the
 need be accurate, because the projection and the later passes mend what it leaves.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy import sparse
 
@@ -34,7 +32,6 @@ def reduced_response(
     readers: sparse.sparray | None,
     tolerance: float,
     threads: int,
-    progress: Callable[[float], None] | None = None,
 ) -> Array:
     """`readers @ inverse(A(p)) @ source` for each p in `shifts`, as [shift, row, source].
 
@@ -47,7 +44,6 @@ def reduced_response(
         tolerance: The error allowed over those times, relative to the largest of a reader's response, a
             tenth of its peak, and what it would read from a drawdown that is `UNFELT`. For what a store
             yields it is relative to the source.
-        progress: Told the fraction of the work that is done.
     """
     sizes = np.abs(shifts)
     target = tolerance / 2  # a pass can change less than the error that it leaves
@@ -71,8 +67,6 @@ def reduced_response(
             earlier, watched = watched, np.hstack([readings, laws * stored])
             floor = np.vstack([unfelt * basis.typical_drawdown(sizes.min()), strengths])
             changes = _changes(sizes, watched, earlier, floor)
-            if progress:
-                progress(float(np.log(np.clip(changes, target, 1)).mean() / np.log(target)))
             if changes.max() <= target:
                 break
         if not changes.max() <= max(tolerance, ROUNDING):

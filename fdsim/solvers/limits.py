@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import re
 import sys
 from math import inf
 from pathlib import Path
@@ -11,7 +12,7 @@ import numpy as np
 from fdsim.errors import CaseError
 from fdsim.grid.layout import Layout
 from fdsim.grid.site import Site
-from fdsim.model import FixedHead, Leaky
+from fdsim.model import FixedHead, Leaky, Model
 
 
 def check_supply(site: Site) -> None:
@@ -22,12 +23,22 @@ def check_supply(site: Site) -> None:
     if supplied or widening or unbounded.any(axis=1).all():
         return
     if model.times is None:
+        if unbounded.any() and not site.swelling and _wells_cancel(model):
+            return
         raise CaseError(
-            "time.steady: there is no steady state, because nothing resupplies the aquifer and drawdown "
-            "grows for ever. Give output times, or add a fixed-head or leaky side."
+            "time.steady: there is no steady state to solve for, because no side resupplies the aquifer or "
+            "holds its level. Give output times, or add a fixed-head or leaky side."
         )
     if not model.sides and not site.blocks.materials.specific_storage.any():
         raise CaseError("aquifer: nothing stores or supplies water. Give a specific_storage above zero.")
+
+
+def _wells_cancel(model: Model) -> bool:
+    """Whether all that is pumped is put back, as by a doublet."""
+    if any(well.schedule.holds_level[-1] or well.max_drawdown < inf for well in model.wells):
+        return False
+    rates = np.array([well.schedule.values[-1] for well in model.wells])
+    return bool(abs(rates.sum()) <= 1e-12 * np.abs(rates).sum())
 
 
 def bytes_needed(layout: Layout, refinement: int) -> float:
@@ -58,13 +69,15 @@ def available_memory() -> float:
     if sys.platform == "win32":
         status = (ctypes.c_uint64 * 8)(64)  # MEMORYSTATUSEX, which starts with its own size
         return float(status[2]) if ctypes.windll.kernel32.GlobalMemoryStatusEx(status) else inf
-    limits = [float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))]
-    for path, key, unit in (("/proc/meminfo", "MemAvailable:", 1024), ("/sys/fs/cgroup/memory.max", "", 1)):
-        try:
-            limits.append(
-                unit
-                * float(Path(path).read_text("ascii").removeprefix(key).split(key or None)[-1].split()[0])
-            )
-        except (OSError, ValueError):
-            continue
-    return min(limits)
+    free = float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    if available := _number_in("/proc/meminfo", r"MemAvailable:\s*(\d+)"):
+        free = 1024.0 * available
+    return min(free, _number_in("/sys/fs/cgroup/memory.max", r"(\d+)") or inf)  # a container's limit
+
+
+def _number_in(path: str, pattern: str) -> int | None:
+    try:
+        found = re.search(pattern, Path(path).read_text("ascii"))
+    except OSError:
+        return None
+    return int(found[1]) if found else None

@@ -5,7 +5,7 @@ well adds its own law: a rate or a level, storage in its casing, a quadratic los
 """
 
 from dataclasses import dataclass
-from math import inf, pi, sqrt
+from math import inf, pi
 
 import numpy as np
 
@@ -131,8 +131,7 @@ class _Law:
                 rate, limited = 0.0, True
         if self.storage:
             return *self._meet(1.0, self.storage, rate + self.storage * earlier), rate, limited
-        potential = self.free + self.impedance * rate
-        face = min(2 * potential / (1 + sqrt(max(1 - 2 * potential / self.thickness, 0.0))), self.thickness)
+        face = float(saturated_drawdown(np.asarray(self.free + self.impedance * rate), self.thickness))
         return rate, face + self.loss * rate * abs(rate), rate, limited
 
     def _meet(self, per_inflow: float, per_level: float, target: float) -> tuple[float, float]:

@@ -26,12 +26,10 @@ _TABLEAU = [
     [25 / 24, -49 / 48, 125 / 16, -85 / 12],
 ]
 _ERROR_WEIGHTS = np.array([-3 / 16, -27 / 32, 25 / 32, 0, 1 / 4])
-_CAUTION = 20.0  # about how much the estimate, being of lower order, overstates the error
+_CAUTION = 10.0  # about how much the estimate, being of lower order, overstates the error
 # The rate of change at a stage, guessed from the line through those at two earlier ones.
 _PREDICTORS = {2: np.array([0.4, 0.6]), 3: np.array([1 / 6, 0, 5 / 6]), 4: np.array([0, 2.0, 0, -1.0])}
-# What a change of pumping stirs up at the scale of the first step has died away by the next output.
-_FIRST_STEP = 1 / 60
-SHORTEST_STEP = _FIRST_STEP / 4  # of the shortest lag from a change to an output
+SHORTEST_STEP = 1 / 400  # of the shortest lag from a change to an output
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +57,10 @@ class Stepper:
         self.contents, self.levels, self.volumes = (slice(*pair) for pair in pairwise(ends))
         self.values, self.change = np.zeros((2, ends[-1]))
         self.peaks = np.zeros(1)
+        self.watched = np.array([intake.level_matters for intake in self.site.intakes])
         self.limited: dict[int, float] = {}
-        self.last_change, self.elapsed, self.span = float(self.site.changes[0]), 0.0, 0.0
+        self.last_change = float(self.site.changes[0])
+        self.elapsed = self.span = self.opening = 0.0
 
     def run(self, field_times: Array | None) -> Trace:
         times, changes = self.site.model.times, self.site.changes
@@ -97,7 +97,9 @@ class Stepper:
 
     def _advance(self, end: float, next_output: float) -> Stop | None:
         if self.elapsed == 0:
-            self.span = min(_FIRST_STEP * next_output, end / 3)
+            # What a change stirs up at the scale of the opening steps has died away by the next output.
+            self.opening = min(max(self.tolerance ** (1 / 3) / 2, SHORTEST_STEP) * next_output, end / 3)
+            self.span = self.opening
         while self.elapsed < end:
             remaining = end - self.elapsed
             span = remaining / max(ceil(remaining / self.span - 0.1), 1)
@@ -125,12 +127,14 @@ class Stepper:
         if step.limited - self.limited.keys() and span > max(self.elapsed / 300, 1.2 * shortest):
             self.span = max(span / 4, shortest)  # closes in on the moment, which is reported
             return False
-        if self.elapsed == 0:  # no step is short enough to follow the change itself
-            self.span = 2 * span
+        if self.elapsed < 1.5 * self.opening:  # no step is short enough to follow the change itself
+            self.span = self.opening
             return True
         # An error made long before the next output has decayed by then.
         error = step.error / min(next_output / (self.elapsed + span), 100.0)
         ideal = span * min(max(0.85 * max(error, 1e-9) ** -0.25, 0.2), 5.0)
+        if error <= 1:  # diffusion slows down as the time since the change grows
+            ideal = min(ideal * min(1 + span / self.elapsed, 1.6), 5 * span)
         # A step that was cut short to land on a time says little about the next.
         self.span = max(ideal, shortest, self.span if error < 0.3 else 0.0)
         return error <= 1 or span <= 1.2 * shortest
@@ -151,10 +155,12 @@ class Stepper:
             change = changes[number] = shift * (values - history)
             change[self.volumes] = rates
         errors = span * (_ERROR_WEIGHTS @ changes)
-        drawdown, misses = (
-            np.abs(np.append(self.aquifer.gauge(v[self.contents]), v[self.levels])) for v in (values, errors)
-        )
+        drawdown, misses = self._watch(values), self._watch(errors)
         scale = np.maximum(drawdown, np.maximum(self.peaks / 10, self.site.drawdown_unit / 30 or 1.0))
         in_volume = np.abs(errors[self.volumes]).max() / (np.abs(values[self.volumes]).sum() or 1.0)
         error = max((misses / scale).max(), in_volume) / (_CAUTION * self.tolerance)
         return _Step(values, change, error, drawdown, set(np.flatnonzero(stage.draw.limited).tolist()))
+
+    def _watch(self, values: Array) -> Array:
+        """The size of the drawdown at the points, and in the wells whose level matters."""
+        return np.abs(np.append(self.aquifer.gauge(values[self.contents]), values[self.levels][self.watched]))

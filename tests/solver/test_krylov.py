@@ -131,15 +131,6 @@ def test_a_basis_that_fills_the_space_is_exact():
     np.testing.assert_allclose(found, exact_fields(system, sources), atol=1e-10)
 
 
-def test_progress_ends_at_one():
-    system, fractions = SYSTEMS["log-normal"], []
-    reduced_response(
-        system, SHIFTS, point_sources(system, WELLS[0]), probes(system), 1e-3, 1, fractions.append
-    )
-    assert fractions[0] < 0.5
-    assert fractions[-1] == pytest.approx(1)
-
-
 def test_failure_to_converge_is_an_error(monkeypatch):
     monkeypatch.setattr(krylov, "MOST_PASSES", 2)
     system = SYSTEMS["log-normal"]

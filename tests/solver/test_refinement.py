@@ -105,6 +105,11 @@ def test_no_steady_state_is_refused():
         solved(site(CONFINED, [{"x": 0, "rate": 100}], [{"x": 20}], None))
 
 
+def test_a_doublet_has_a_steady_state():
+    solution = solved(site(CONFINED, [{"x": -50, "rate": 500}, {"x": 50, "rate": -500}], [{"x": -30}], None))
+    assert mismatch(solution, 500 / (2 * np.pi * 200) * np.log(80 / 20)) < solution.error_estimate < 1e-3
+
+
 def test_what_will_not_fit_in_memory_is_refused_with_the_estimate(monkeypatch):
     monkeypatch.setattr(limits, "available_memory", lambda: 1e8)
     nodes = {"x": np.linspace(0, 500, 1001).tolist(), "y": np.linspace(-250, 250, 501).tolist()}
