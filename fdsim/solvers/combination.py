@@ -10,7 +10,7 @@ from fdsim.grid.layout import Layout
 from fdsim.grid.oblique import settling_time
 from fdsim.grid.site import Site
 from fdsim.model import Array
-from fdsim.solvers.extrapolation import extrapolate, observed_order, remaining_error
+from fdsim.solvers.extrapolation import extrapolate, front_error, observed_order, remaining_error
 from fdsim.solvers.single_grid import solve_grid
 from fdsim.solvers.solution import Budget, Level, Recipe, Solution, Stop
 from fdsim.solvers.trace import Trace, budget_terms
@@ -62,6 +62,9 @@ class Ladder:
         if estimated:
             error = remaining_error(last, grids, scale, interpolated=layout.interpolates)
             error += np.abs(drawdown - extrapolate(last, grids)) + self.other_error * scale * (drawdown != 0)
+            if len(last) == 3 and times is not None and not layout.is_explicit:
+                rise = slope[:count] * (times[:reached] - site.changes[0])
+                error += front_error(last, drawdown, rise, site.drawdown_unit)
         log_derivative = slope[:count] * (np.nan if times is None else times[:reached])
         dry = self.traces[used[-1]].dry[:count, :reached]
         converged = bool(((error <= numerics.tolerance * scale) | dry).all()) if estimated else None

@@ -25,7 +25,8 @@ class Exponentials:
     """For lags from `shortest` to `longest`. The error falls about thirtyfold with each sample per decade."""
 
     def __init__(self, shortest: float, longest: float, samples_per_decade: float) -> None:
-        low, high = 0.7 / longest, 30 / shortest
+        # The ends of the window limit the accuracy too, so it widens as the samples get denser.
+        low, high = 0.4 ** (samples_per_decade - 3.5) / longest, 30 / shortest
         decades = log10(high / low)
         self.shifts = np.geomspace(low, high, ceil(samples_per_decade * decades) + 2) * np.exp(1j * _ANGLE)
         rates = np.geomspace(low / 100, high * 100, ceil(_RATES_PER_DECADE * (decades + 4)))
@@ -87,4 +88,4 @@ class Exponentials:
 
 @lru_cache(maxsize=16)
 def exponentials_for(shortest: float, longest: float, time_tolerance: float) -> Exponentials:
-    return Exponentials(shortest, longest, min(max(-log10(time_tolerance), 3.5), 6.5))
+    return Exponentials(shortest, longest, min(max(0.4 - log10(time_tolerance), 3.5), 6.5))

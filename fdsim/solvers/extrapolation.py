@@ -52,3 +52,15 @@ def remaining_error(
     relative = safeties * np.abs(best - pair) / scale + correction / 100 + on_fronts * correction**2
     padded = np.pad(relative, ((0, 0), (1, 1)))
     return scale * np.maximum(relative, np.maximum(padded[:, :-2], padded[:, 2:]) / 2)
+
+
+def front_error(refinements: Sequence[int], drawdown: Array, rise: Array, unit: float) -> Array:
+    """A bound for the foot of the cone, where drawdown is far below `unit` and rises as a high power of time.
+
+    `rise` is its change per unit of ln t. There the terms of the polynomial are large and of either sign, so
+    three coarse grids can agree by chance. The bound has the form of the first neglected term, and a size
+    that covers the worst seen in some thousands of random cases.
+    """
+    size = np.abs(drawdown) + 1e-100
+    steepness = np.minimum(np.abs(rise) / size, np.log1p(2 * unit / size)).clip(0, 10)
+    return 1e-3 * np.abs(drawdown) * steepness**5 / np.prod(refinements) ** 2

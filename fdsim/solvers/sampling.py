@@ -70,8 +70,10 @@ def _directly(
     compact = (
         [CompactSolver(direct, group, readers) for group in groups] if direct.is_exact and not fields else []
     )
-    size = max(_BATCH_VALUES * (10 if compact else 1) // sources.size, 1)
-    batches = np.array_split(shifts, ceil(len(shifts) / size))
+    # Forming only what is read takes less memory. Either way, an even count shares out better.
+    work = len(shifts) * sources.size / _BATCH_VALUES
+    count = 1 if work < 2 else 2 * ceil(work / (20 if compact else 2))
+    batches = np.array_split(shifts, min(count, len(shifts)))
     inner_threads = threads if len(batches) == 1 else 1
 
     def read_batch(batch: Array) -> Array:

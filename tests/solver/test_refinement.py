@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from fdsim.validation import exact_drawdown
+from fdsim.validation.random_cases import random_case
 from sites import CONFINED, FAULT, SAND, mismatch, site, solved
 
 from fdsim import CaseError
@@ -115,3 +116,12 @@ def test_what_will_not_fit_in_memory_is_refused_with_the_estimate(monkeypatch):
     nodes = {"x": np.linspace(0, 500, 1001).tolist(), "y": np.linspace(-250, 250, 501).tolist()}
     with pytest.raises(CaseError, match=r"would need about 1\.\d GB.*estimate_error = false"):
         solved(site(*GIVEN, grid=nodes))
+
+
+@pytest.mark.parametrize("index", [137, 438, 1269, 2347, 3147])
+def test_a_point_that_only_the_foot_of_the_cone_reaches(index):
+    """On these, three coarse grids agree by chance, or the time error is as large as the floor allows."""
+    case = random_case(9, index)
+    solution = solved(case)
+    assert solution.converged
+    assert mismatch(solution, exact_drawdown(case)) < min(solution.error_estimate, 5e-4)
