@@ -36,7 +36,9 @@ def figure(value: float) -> str:
 
 
 def small(value: float) -> str:
-    return np.format_float_scientific(value, 1, exp_digits=1, trim="-") if value else "0"
+    return (
+        np.format_float_scientific(value, 1, unique=False, exp_digits=1).replace(".0e", "e") if value else "0"
+    )
 
 
 def megabytes(memory: float) -> str:

@@ -18,7 +18,7 @@ from fdsim.solvers.polishing import Solve, polish
 from fdsim.solvers.separation import separate
 from fdsim.solvers.threads import spread
 
-_WORTH_A_THREAD = 100_000  # entries of band
+_WORTH_A_THREAD = 500_000  # entries of band
 _MOST_KEPT_ENTRIES = 20_000_000
 
 

@@ -12,6 +12,7 @@ from math import ceil, log10
 import numpy as np
 from scipy import linalg
 
+from fdsim.compiled import kernel
 from fdsim.model import Array
 
 _ANGLE = (
@@ -53,37 +54,45 @@ class Exponentials:
         real, imaginary = np.split(solved, 2)
         return (real - 1j * imaginary).T.reshape(*states.shape[:-1], -1)
 
-    def states(self, starts: Array, rates: Array, times: Array) -> tuple[Array, Array, Array]:
-        """Each state [time, rate] under pumping that changes at `starts`, its slope, and its integral.
+    def states(self, starts: Array, rates: Array, times: Array) -> Array:
+        """[3, time, rate]: each state under pumping that changes at `starts`, its slope, and its integral.
 
         At the instant of a change they are those just before it.
         """
-        starts, rates = np.append(min(starts[0], 0.0) - 1, starts), np.append(0.0, rates)
-        latest = np.searchsorted(starts, times) - 1
-        count = latest.max() + 1
-        decay, gain, area = self._over(np.diff(starts[:count]))
-        value, slope, integral = np.zeros((3, count, len(self.rates)))
-        for change in range(1, count):
-            last = change - 1
-            value[change] = decay[last] * value[last] + gain[last] * rates[last]
-            slope[change] = decay[last] * slope[last] + (rates[change] - rates[last])
-        integral[1:] = np.cumsum(gain * value[:-1] + area * rates[: count - 1, None], axis=0)
-        decay, gain, area = self._over(times - starts[latest])
-        value, rate = value[latest], rates[latest, None]
-        return (
-            decay * value + gain * rate,
-            decay * slope[latest],
-            integral[latest] + gain * value + area * rate,
-        )
+        states = np.zeros((3, len(times), len(self.rates)))
+        _integrate(self.rates, *(np.array(each, dtype=float) for each in (starts, rates, times)), states)
+        return states
 
-    def _over(self, spans: Array) -> tuple[Array, Array, Array]:
-        """exp(-λt), and its first and second integrals."""
-        spans = spans[:, None]
-        exponent = np.maximum(spans * self.rates, 1e-300)
-        first, small = -np.expm1(-exponent) / exponent, np.minimum(exponent, 1e-3)
-        series = 1 / 2 - small * (1 / 6 - small * (1 / 24 - small / 120))
-        second = np.where(exponent < 1e-3, series, (1 - first) / exponent)
-        return np.exp(-np.minimum(exponent, 500.0)), spans * first, spans**2 * second
+
+@kernel
+def _integrate(decays: Array, starts: Array, rates: Array, times: Array, states: Array) -> None:
+    """Go from event to event, each a change of pumping or an output."""
+    value, slope, integral = np.zeros(len(decays)), np.zeros(len(decays)), np.zeros(len(decays))
+    now, rate, change, output = min(starts[0], times[0]), 0.0, 0, 0
+    while output < len(times):
+        is_change = change < len(starts) and starts[change] < times[output]
+        span = (starts[change] if is_change else times[output]) - now
+        jump = rates[change] - rate if is_change else 0.0
+        for term in range(len(decays)):
+            # The first and second integrals of exp(-λt) over the span, in units of the span.
+            exponent = span * decays[term]
+            if exponent < 1e-3:
+                second = 1 / 2 - exponent * (1 / 6 - exponent * (1 / 24 - exponent / 120))
+                first = 1 - exponent * second
+            else:
+                first = -np.expm1(-exponent) / exponent if exponent < 40 else 1 / exponent
+                second = (1 - first) / exponent
+            kept = 1 - exponent * first if exponent < 40 else 0.0
+            integral[term] += span * (first * value[term] + span * second * rate)
+            value[term] = kept * value[term] + span * first * rate
+            slope[term] = kept * slope[term] + jump
+            if not is_change:
+                states[0, output, term], states[1, output, term] = value[term], slope[term]
+                states[2, output, term] = integral[term]
+        if is_change:
+            now, rate, change = starts[change], rates[change], change + 1
+        else:
+            now, output = times[output], output + 1
 
 
 @lru_cache(maxsize=16)

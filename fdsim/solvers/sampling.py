@@ -72,7 +72,7 @@ def _directly(
     )
     # Forming only what is read takes less memory. Either way, an even count shares out better.
     work = len(shifts) * sources.size / _BATCH_VALUES
-    count = 1 if work < 2 else 2 * ceil(work / (20 if compact else 2))
+    count = 1 if work < 6 else 2 * ceil(work / (20 if compact else 2))
     batches = np.array_split(shifts, min(count, len(shifts)))
     inner_threads = threads if len(batches) == 1 else 1
 

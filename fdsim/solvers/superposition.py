@@ -63,9 +63,7 @@ def _pumping(site: Site, exponentials: Exponentials) -> tuple[Array, ...]:
     """
     times, schedules = site.model.times, [well.schedule for well in site.model.wells]
     assert times is not None
-    weights = [
-        exponentials.weights(np.array(exponentials.states(s.starts, s.values, times))) for s in schedules
-    ]
+    weights = [exponentials.weights(exponentials.states(s.starts, s.values, times)) for s in schedules]
     value, slope, integral = np.concatenate(weights, axis=2).swapaxes(1, 2)
     rates, volumes = np.swapaxes([_delivered(schedule, times) for schedule in schedules], 0, 1)
     return value, slope, integral, rates, volumes

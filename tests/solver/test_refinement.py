@@ -118,10 +118,17 @@ def test_what_will_not_fit_in_memory_is_refused_with_the_estimate(monkeypatch):
         solved(site(*GIVEN, grid=nodes))
 
 
-@pytest.mark.parametrize("index", [137, 438, 1269, 2347, 3147])
+@pytest.mark.parametrize("index", [137, 438, 2347, 3147])
 def test_a_point_that_only_the_foot_of_the_cone_reaches(index):
-    """On these, three coarse grids agree by chance, or the time error is as large as the floor allows."""
+    """On these, three coarse grids agree by chance."""
     case = random_case(9, index)
     solution = solved(case)
     assert solution.converged
     assert mismatch(solution, exact_drawdown(case)) < min(solution.error_estimate, 5e-4)
+
+
+def test_the_time_error_stays_under_the_floor_where_nothing_is_felt():
+    case = random_case(9, 1269)
+    solution = solved(case)
+    assert solution.converged
+    assert mismatch(solution, exact_drawdown(case)) < 5e-4

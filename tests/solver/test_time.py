@@ -13,7 +13,7 @@ SECOND = 1 / 86400
 
 
 def step_response(exponentials, samples, times):
-    states = np.array(exponentials.states(np.zeros(1), np.ones(1), times))
+    states = exponentials.states(np.zeros(1), np.ones(1), times)
     return (exponentials.weights(states) @ samples).real
 
 
