@@ -15,9 +15,8 @@ from scipy import linalg
 from fdsim.compiled import kernel
 from fdsim.model import Array
 
-_ANGLE = (
-    0.4 * np.pi
-)  # of the samples: nearer the real axis amplifies rounding, further from it loses accuracy
+# Samples nearer the real axis amplify rounding, and those further from it lose accuracy.
+_ANGLE = 0.4 * np.pi
 _RATES_PER_DECADE = 10
 _NOISE = 1e-12
 

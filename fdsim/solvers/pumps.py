@@ -35,10 +35,8 @@ def casing_areas(site: Site) -> Array:
 
 def is_passive(site: Site, ports: list[Port]) -> bool:
     """Whether the wells are linear and never change their law, so that their effects can be superposed."""
-    wells = site.model.wells
-    first = min(well.schedule.starts[0] for well in wells)
-    for well, count in zip(wells, incidence(ports).sum(axis=0), strict=True):
-        starts_late = well.schedule.starts[0] > first and (well.casing_radius or count > 1)
+    for well, count in zip(site.model.wells, incidence(ports).sum(axis=0), strict=True):
+        starts_late = well.schedule.starts[0] > site.changes[0] and (well.casing_radius or count > 1)
         controlled = well.schedule.holds_level.any() or well.max_drawdown < inf
         if starts_late or controlled or (well.casing_radius and well.quadratic_loss):
             return False

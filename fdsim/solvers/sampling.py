@@ -39,8 +39,10 @@ class Samples:
 def sample(equations: Equations, shifts: Array, tolerance: float, threads: int, *, fields: bool) -> Samples:
     system, sources = equations.system, np.ascontiguousarray(equations.sources[:, *equations.free])
     direct = DirectSolver(system)
-    read = _directly if direct.bandwidth <= widest_band(shifts) else _iteratively
-    readings = read(direct, shifts, sources, equations.readers, tolerance, threads, fields)
+    if direct.bandwidth <= widest_band(shifts):
+        readings = _directly(direct, shifts, sources, equations.readers, threads, fields)
+    else:
+        readings = _iteratively(system, shifts, sources, equations.readers, tolerance, threads, fields)
     sizes = np.cumsum([len(equations.points), len(equations.ports), len(system.stores)])
     points, walls, stored, nodes = np.split(readings, sizes, axis=1)
     laws = np.column_stack([store.law(shifts) for store in system.stores])
@@ -58,13 +60,7 @@ def widest_band(shifts: Array) -> int:
 
 
 def _directly(
-    direct: DirectSolver,
-    shifts: Array,
-    sources: Array,
-    readers: sparse.csr_array,
-    tolerance: float,
-    threads: int,
-    fields: bool,
+    direct: DirectSolver, shifts: Array, sources: Array, readers: sparse.csr_array, threads: int, fields: bool
 ) -> Array:
     groups = np.array_split(sources, min(sources.size // _MOST_VALUES + 1, len(sources)))
     compact = (
@@ -88,7 +84,7 @@ def _directly(
 
 
 def _iteratively(
-    direct: DirectSolver,
+    system: System,
     shifts: Array,
     sources: Array,
     readers: sparse.csr_array,
@@ -96,19 +92,13 @@ def _iteratively(
     threads: int,
     fields: bool,
 ) -> Array:
-    system = direct.system
     if not shifts.any():
-        return _read(
-            system, readers, Multigrid(system, 0.0, threads).solve(sources, tolerance / 100)[None], fields
-        )
-    if fields:
-        return _read(
-            system,
-            readers,
-            reduced_response(system, shifts, sources, None, tolerance, threads).swapaxes(1, 2),
-            True,
-        )
-    return reduced_response(system, shifts, sources, readers, tolerance, threads)
+        solved = Multigrid(system, 0.0, threads).solve(sources, tolerance / 100)[None]
+    elif fields:
+        solved = reduced_response(system, shifts, sources, None, tolerance, threads).swapaxes(1, 2)
+    else:
+        return reduced_response(system, shifts, sources, readers, tolerance, threads)
+    return _read(system, readers, solved, fields)
 
 
 def _read(system: System, readers: sparse.csr_array, solved: Array, fields: bool) -> Array:
