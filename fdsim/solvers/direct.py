@@ -7,19 +7,21 @@ one matrix product and each band is contiguous.
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
-from math import prod
+from math import ceil, prod
 
 import numpy as np
 
 from fdsim.assembly.system import System
 from fdsim.model import Array
-from fdsim.solvers.banded import Section, Taps, solve_bands
+from fdsim.solvers.banded import Section, Taps, band_shape, empty_bands, solve_bands
+from fdsim.solvers.lanes import WIDTH
 from fdsim.solvers.polishing import Solve, polish
 from fdsim.solvers.separation import separate
 from fdsim.solvers.threads import spread
 
 _WORTH_A_THREAD = 500_000  # entries of band
 _MOST_KEPT_ENTRIES = 20_000_000
+_MOST_PACKED_ENTRIES = 4_000_000
 
 
 class DirectSolver:
@@ -63,16 +65,18 @@ class DirectSolver:
     @cached_property
     def section(self) -> Section:
         """Its last term is the inactive nodes."""
-        shape = self.separated.inactive.transpose(self.order).shape
-        steps = np.array([prod(shape[place + 1 :]) for place in range(3)])
-        rows, strides = [], []
-        for offset, values in self.separated.conductances.items():
-            stride, row = int(np.array(offset)[self.order] @ steps), values.transpose(self.order).ravel()
-            rows.append(np.roll(row, stride) if stride < 0 else row)
-            strides.append(abs(stride))
-        terms = [*(weights for weights, _ in self.separated.terms), self.separated.inactive]
+        separated, steps = self.separated, [0, 0, 0]
+        for place, axis in enumerate(self.order):
+            steps[axis] = prod(separated.inactive.shape[later] for later in self.order[place + 1 :])
+        rows: dict[int, Array] = {}
+        for (i, j, k), values in separated.conductances.items():
+            stride, row = i * steps[0] + j * steps[1] + k * steps[2], values.transpose(self.order).ravel()
+            row = np.roll(row, stride) if stride < 0 else row
+            rows[abs(stride)] = row + rows[abs(stride)] if abs(stride) in rows else row
+        rows = rows or {1: np.zeros(self.length)}
+        terms = [*(weights for weights, _ in separated.terms), separated.inactive]
         weights = np.array([term.transpose(self.order).ravel() for term in terms], dtype=float)
-        return Section(np.reshape(rows, (-1, self.length)), np.array(strides, dtype=np.int64), weights)
+        return Section(np.array(list(rows.values())), np.array(list(rows), dtype=np.int64), weights)
 
 
 class Factors:
@@ -90,14 +94,16 @@ class Factors:
                 len(values), *(-1 if axis == law else 1 for axis in decompositions)
             )
         self.mixes = mixes.reshape(prod(self.shape), -1)
-        band = (solver.length, int(self.section.strides.max(initial=1)) + 1)
-        count = min(threads, len(self.mixes), len(self.mixes) * prod(band) // _WORTH_A_THREAD + 1)
-        self.parts = [
-            slice(*ends) for ends in pairwise(len(self.mixes) * n // count for n in range(count + 1))
-        ]
-        self.kept = reused and len(self.mixes) * prod(band) <= _MOST_KEPT_ENTRIES
+        systems, entries = len(self.mixes), prod(band_shape(self.section))
+        lanes = WIDTH if systems > 2 and WIDTH * entries <= _MOST_PACKED_ENTRIES else 1
+        packs = ceil(systems / lanes)
+        count = min(threads, packs, systems * entries // _WORTH_A_THREAD + 1)
+        ends = list(pairwise(packs * n // count for n in range(count + 1)))
+        self.parts = [slice(lanes * first, lanes * last) for first, last in ends]
+        self.kept = reused and systems * entries <= _MOST_KEPT_ENTRIES
         self.bands = [
-            np.empty((p.stop - p.start if self.kept else 1, *band), shifts.dtype) for p in self.parts
+            empty_bands(self.section, last - first if self.kept else 1, lanes, shifts.dtype)
+            for first, last in ends
         ]
         self.factored = False
 
