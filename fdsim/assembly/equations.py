@@ -1,29 +1,30 @@
 """Everything discrete about a model on one grid: the system, its sources, and what is read from it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from fdsim.assembly.deformed import Deformable
-from fdsim.assembly.stores import DRAINAGE, ELASTIC_STORAGE, WallLaw, grid_sides, plane, side_store
-from fdsim.assembly.system import STEPS, Offset, Store, System, elastic, steady
+from fdsim.assembly.fixed_heads import FixedHeads
+from fdsim.assembly.lumping import Lumping
+from fdsim.assembly.stores import DRAINAGE, ELASTIC_STORAGE, WallLaw, grid_sides, side_store
+from fdsim.assembly.system import STEPS, Offset, Store, System, elastic
 from fdsim.grid.grid import Grid
 from fdsim.grid.ports import Port, bore_storage, find_ports
 from fdsim.grid.probes import Probes, observe
+from fdsim.grid.rows import Rows
 from fdsim.model import Array, FixedHead, Observation, Side, Wall
 
 
-def straight_cells(grid: Grid) -> tuple[dict[Offset, Array], Array]:
-    """Conductances and elastic storage."""
-    conductances = {}
-    for dimension, axis in enumerate(grid.axes):
-        if not axis.is_collapsed:
-            section = grid.lump(grid.materials.conductivity[dimension], without=dimension)
-            conductance = conductances[STEPS[dimension]] = np.zeros(grid.shape)
-            conductance.swapaxes(dimension, -1)[..., :-1] = section.swapaxes(dimension, -1) * axis.link
-    return conductances, grid.lump(grid.materials.specific_storage)
+def straight_cells(lumping: Lumping) -> tuple[dict[Offset, Array], Array | None]:
+    """Conductances, and elastic storage unless the flow is steady."""
+    grid, materials = lumping.grid, lumping.materials
+    axes = (axis for axis in range(3) if grid.shape[axis] > 1)
+    conductances = {STEPS[axis]: lumping.links(materials.conductivity[axis], axis) for axis in axes}
+    return conductances, None if grid.site.model.times is None else lumping.volumes(
+        materials.specific_storage
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,78 +36,49 @@ class Equations:
         return grid_sides(self.grid)
 
     @cached_property
+    def lumping(self) -> Lumping:
+        return Lumping(self.grid)
+
+    @cached_property
     def whole(self) -> System:
         """On every node, before those at a fixed head are taken out. Elastic storage comes first."""
-        grid, model = self.grid, self.grid.site.model
+        grid, model, lumping, bores = self.grid, self.grid.site.model, self.lumping, None
         if model.roof is None:
-            conductances, storage = straight_cells(grid)
+            conductances, storage = straight_cells(lumping)
         else:
             conductances, storage = Deformable(grid, 2).assemble(grid.elevations)
             conductances = {offset: values for offset, values in conductances.items() if values.any()}
-        stores = [side_store(grid, side) for side in self.sides if not isinstance(side.condition, FixedHead)]
-        if model.times is not None:
-            stores.insert(0, Store(DRAINAGE if model.slope else ELASTIC_STORAGE, storage, elastic))
-        inactive = grid.lump(grid.materials.region >= 0) == 0 if model.voids else np.zeros(grid.shape, bool)
-        return System(grid.shape, conductances, tuple(stores), inactive, bore_storage(grid, storage))
-
-    @cached_property
-    def held(self) -> list[tuple[str, Array]]:
-        """Each fixed-head side, and the share of each node that is its."""
-        sides = [side for side in self.sides if isinstance(side.condition, FixedHead)]
-        masks = np.zeros((len(sides), *self.grid.shape), dtype=np.float32)
-        for mask, side in zip(masks, sides, strict=True):
-            mask[plane(self.grid, side)] = 1.0
-        masks /= np.maximum(masks.sum(axis=0), 1.0)
-        return [(side.name, mask) for side, mask in zip(sides, masks, strict=True)]
-
-    @cached_property
-    def free(self) -> tuple[slice, ...]:
-        """The box of nodes whose drawdown is unknown."""
-        limits = [[0, size] for size in self.grid.shape]
-        for side in self.sides:
-            if isinstance(side.condition, FixedHead):
-                end = plane(self.grid, side)[-1].start
-                limits[side.axis][end] = 1 if end == 0 else self.grid.shape[side.axis] - 1
-        return tuple(slice(*pair) for pair in limits)
-
-    def restrict(self, whole: System) -> System:
-        """To the free nodes. The links to each fixed-head side become a store, after the others."""
-        if not self.held:
-            return whole
-
-        def cut(values: Array) -> Array:
-            return np.ascontiguousarray(values[self.free])
-
-        stores = [replace(store, weights=cut(store.weights)) for store in whole.stores]
-        stores += [
-            Store(name, -whole.outflow(mask.astype(float))[self.free], steady) for name, mask in self.held
+        stores = [
+            side_store(lumping, side) for side in self.sides if not isinstance(side.condition, FixedHead)
         ]
-        conductances = {offset: values[self.free].copy() for offset, values in whole.conductances.items()}
-        for offset, values in conductances.items():
-            for axis in np.flatnonzero(offset):
-                values.swapaxes(0, axis)[-1 if offset[axis] > 0 else 0] = 0.0
-        inactive = cut(whole.inactive)
-        conductances = {offset: values for offset, values in conductances.items() if values.any()}
-        bores = None if whole.bores is None else cut(whole.bores)
-        return System(inactive.shape, conductances, tuple(stores), inactive, bores)
+        if model.times is not None and storage is not None:
+            stores.insert(0, Store(DRAINAGE if model.slope else ELASTIC_STORAGE, storage, elastic))
+            bores = bore_storage(grid, storage)
+        inactive = (
+            lumping.volumes(lumping.materials.region >= 0) == 0 if model.voids else np.zeros(grid.shape, bool)
+        )
+        return System(grid.shape, conductances, tuple(stores), inactive, bores)
+
+    @cached_property
+    def held(self) -> FixedHeads:
+        return FixedHeads(self.grid, self.sides)
+
+    @property
+    def free(self) -> tuple[slice, ...]:
+        return self.held.free
 
     @cached_property
     def system(self) -> System:
-        return self.restrict(self.whole)
+        return self.held.restrict(self.whole)
 
     @cached_property
     def ports(self) -> list[Port]:
         return find_ports(self.grid)
 
     @cached_property
-    def sources(self) -> Array:
-        """[port, i, j, k] on every node, for a unit inflow."""
-        return (
-            Probes(self.grid, [port.source for port in self.ports])
-            .matrix()
-            .toarray()
-            .reshape(-1, *self.grid.shape)
-        )
+    def resistance(self) -> Array:
+        """[port, port]: what lies between the wall of each port and the water in its well."""
+        return np.diag(np.array([port.resistance for port in self.ports]))
 
     @property
     def points(self) -> tuple[Observation, ...]:
@@ -115,26 +87,27 @@ class Equations:
 
     @cached_property
     def probes(self) -> Probes:
-        """Of each point, then of each port's wall."""
-        return Probes(
-            self.grid, [*(observe(self.grid, p) for p in self.points), *(p.wall for p in self.ports)]
-        )
+        """Of each point, then of each port's wall, then of each port's source."""
+        walls, sources = [port.wall for port in self.ports], [port.source for port in self.ports]
+        return Probes(self.grid, [observe(self.grid), *walls, *sources])
 
-    @cached_property
-    def readers(self) -> sparse.csr_array:
-        """The probes, as rows over the free nodes."""
-        rows = self.probes.matrix(scale=self.grid.drift)
-        numbers = np.full(self.grid.shape, -1)
-        numbers[self.free] = np.arange(self.system.size).reshape(self.system.shape)
-        columns = numbers.ravel()[rows.indices]
-        entries = (rows.data * (columns >= 0), np.maximum(columns, 0), rows.indptr)
-        return sparse.csr_array(entries, shape=(rows.shape[0], self.system.size))
+    def taps(self, box: tuple[slice, ...] | None = None) -> tuple[Rows, Rows]:
+        """What reads the drawdown at each point and wall, and where a unit inflow at each port goes."""
+        rows, read = self.probes.rows(box=box), len(self.points) + len(self.ports)
+        readers = rows.between(0, read)
+        if self.grid.site.model.slope:
+            drift = self.grid.drift[box[0] if box else slice(None)]
+            readers = readers._replace(
+                weights=readers.weights * drift[readers.nodes * len(drift) // rows.width]
+            )
+        return readers, rows.between(read)
 
-    @cached_property
-    def bypass(self) -> Array:
-        """[store, port]: the part of a port's inflow that it takes straight from a fixed-head node."""
-        direct = [(self.sources * mask).sum(axis=(1, 2, 3)) for _, mask in self.held]
-        return np.vstack([np.zeros((len(self.whole.stores), len(self.ports))), *direct])
+    def bypass(self, sources: Rows) -> Array:
+        """[store, port]: what a port takes straight from held nodes, given its `sources` on the free ones."""
+        bypass = np.zeros((len(self.system.stores), len(self.ports)))
+        if self.held.sides and len((everywhere := self.taps()[1]).nodes) > len(sources.nodes):
+            bypass[len(self.whole.stores) :] = everywhere.read(self.held.shares())
+        return bypass
 
     def transmissions(self, shifts: Array) -> Array:
         """[shift, point]: drawdown at each point over what its probe reads; 1 except inside a wall."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fdsim.assembly.lumping import Lumping
 from fdsim.assembly.system import Store, elastic, steady
 from fdsim.grid.grid import Grid
 from fdsim.model import Array, FixedHead, Leaky, Side, Wall, WaterTable
@@ -57,21 +58,23 @@ def plane(grid: Grid, side: Side) -> tuple[slice, ...]:
     return (*[slice(None)] * side.axis, slice(0, 1) if lower else slice(-1, None))
 
 
-def face_areas(grid: Grid, side: Side) -> Array:
+def face_areas(lumping: Lumping, side: Side) -> Array:
     """The area of a side that belongs to each of its nodes."""
-    nodes = plane(grid, side)
+    grid, site, nodes = lumping.grid, lumping.grid.site, plane(lumping.grid, side)
     x = grid.axes[0].nodes[:, None, None][nodes[0]]
-    cells = grid.materials.region[nodes] >= 0
-    # A roof is straight over a cell, so its height at the centre gives the area of a side along x.
-    along = x if side.axis == 0 else grid.axes[0].centres[:, None, None]
-    areas = grid.lump(cells * grid.site.squeeze(along, grid.axes[2].centres), without=side.axis)
-    return areas * np.exp(grid.site.exponent(x)) if side.axis == 0 else areas
+    wet = lumping.materials.region >= 0
+    if site.model.roof is not None:
+        # A roof is straight over a cell, so its height at the centre gives the area of a side along x.
+        along = x if side.axis == 0 else grid.axes[0].centres[:, None, None]
+        wet = wet * site.squeeze(along, grid.axes[2].centres)
+    areas = lumping.end(wet, side.axis, nodes[-1].start)
+    return areas * np.exp(site.exponent(x)) if side.axis == 0 and site.swelling else areas
 
 
-def side_store(grid: Grid, side: Side) -> Store:
+def side_store(lumping: Lumping, side: Side) -> Store:
     """For any condition but a fixed head, whose nodes are not unknowns."""
-    weights, condition = np.zeros(grid.shape), side.condition
-    weights[plane(grid, side)] = face_areas(grid, side)
+    weights, condition = np.zeros(lumping.grid.shape), side.condition
+    weights[plane(lumping.grid, side)] = face_areas(lumping, side)
     if isinstance(condition, WaterTable):
         return Store(side.name, weights * (condition.specific_yield * condition.retreat), elastic)
     if isinstance(condition, Leaky):

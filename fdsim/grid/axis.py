@@ -10,10 +10,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fdsim.grid.grading import Focus
+from fdsim.compiled import kernel
+from fdsim.grid.focus import as_table
+from fdsim.grid.interpolation import interpolate
 from fdsim.model import Array
 
-STENCIL = 6  # nodes in an interpolation, which makes its error sixth order
+_NO_FOCI = as_table([])
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 
@@ -26,15 +28,16 @@ class Axis:
     upper: Array
     link: Array
     kinks: Array
-    foci: tuple[Focus, ...] = ()
+    foci: Array
 
     @classmethod
-    def straight(cls, nodes: Array, kinks: Array, foci: tuple[Focus, ...]) -> "Axis":
-        lengths = np.diff(nodes)
-        return cls(nodes, lengths / 2, lengths / 2, 1 / lengths, kinks, foci)
+    def straight(cls, nodes: Array, kinks: Array, foci: Array) -> "Axis":
+        lengths = nodes[1:] - nodes[:-1]
+        halves = lengths / 2
+        return cls(nodes, halves, halves, 1 / lengths, kinks, foci)
 
     @classmethod
-    def radial(cls, nodes: Array, kinks: Array, foci: tuple[Focus, ...]) -> "Axis":
+    def radial(cls, nodes: Array, kinks: Array, foci: Array) -> "Axis":
         """Rings, with links and faces that are exact for both ln r and r²."""
         inner, outer = nodes[:-1], nodes[1:]
         logarithm = np.full(len(inner), 2.0)  # puts the face of a cell on the axis halfway out
@@ -46,7 +49,12 @@ class Axis:
 
     @classmethod
     def collapsed(cls, low: float, high: float) -> "Axis":
-        return cls(np.array([low, high]), np.array([high - low]), np.zeros(1), np.zeros(0), np.zeros(0))
+        edges = np.array([low, high], dtype=float)
+        return cls(edges, edges[1:] - low, np.zeros(1), np.zeros(0), np.zeros(0), _NO_FOCI)
+
+    def doubled(self) -> "Axis":
+        """To stand for both sides of a mirror plane."""
+        return Axis(self.edges, 2 * self.lower, 2 * self.upper, 2 * self.link, self.kinks, self.foci)
 
     def weighted(self, exponent: Array) -> "Axis":
         """With a cross-section of exp(exponent) at the nodes. The links are exact for steady flow."""
@@ -80,65 +88,31 @@ class Axis:
             else np.concatenate([self.edges[:1], self.centres, self.edges[-1:]])
         )
 
-    def lump(self, by_cell: Array, dimension: int) -> Array:
+    def lump(self, by_cell: Array) -> Array:
         """Integrate a value by cell over the part of this axis that belongs to each node."""
-        if self.is_collapsed:
-            return by_cell * self.lower[0]
-        cells = by_cell.swapaxes(dimension, -1)
-        shape = list(by_cell.shape)
-        shape[dimension] = self.size
-        lumped = np.zeros(shape)
-        lumped.swapaxes(dimension, -1)[..., :-1] = cells * self.lower
-        lumped.swapaxes(dimension, -1)[..., 1:] += cells * self.upper
-        return lumped
+        return (np.append(by_cell * self.lower, 0.0) + np.append(0.0, by_cell * self.upper))[: self.size]
 
     def interpolation(self, positions: Array) -> tuple[Array, Array]:
         """The nodes and Lagrange weights for each position, from between the kinks on either side of it."""
         if self.is_collapsed:
-            return np.zeros((len(positions), 1), dtype=int), np.ones((len(positions), 1))
-        above = np.searchsorted(self.edges[:-1], positions)
-        if (self.edges[above] == positions).all():
-            return above[:, None], np.ones((len(positions), 1))
-        limits = np.concatenate([[0], np.searchsorted(self.edges, self.kinks), [self.size - 1]])
-        cell = np.searchsorted(self.edges[1:-1], positions, side="right")
-        piece = np.searchsorted(limits[1:-1], cell, side="right")
-        first, last = limits[piece], limits[piece + 1]
-        start = np.maximum(np.minimum(cell + 1 - STENCIL // 2, last + 1 - STENCIL), first)
-        wanted = start[:, None] + np.arange(STENCIL)
-        nodes = np.minimum(wanted, last[:, None])
-        used = wanted == nodes
-        stretched = self._stretch(np.column_stack([self.edges[nodes], positions]))
-        known, target = stretched[:, :-1], stretched[:, -1:]
-        pairs = used[:, None, :] & used[:, :, None] & ~np.eye(STENCIL, dtype=bool)
-        gaps = np.where(pairs, known[:, :, None] - known[:, None, :], 1.0)
-        return nodes, used * np.where(pairs, (target - known)[:, None, :] / gaps, 1.0).prod(axis=2)
+            return np.zeros((len(positions), 1), dtype=np.int64), np.ones((len(positions), 1))
+        return interpolate(self.edges, self.kinks, self.foci, positions)
 
-    def _stretch(self, rows: Array) -> Array:
-        """Each row in the coordinate of the focus that sets the cell size at its last entry."""
-        if not self.foci:
-            return rows - rows[:, -1:]
-        nearest = np.argmin([focus.size(rows[:, -1]) for focus in self.foci], axis=0)
-        stretched = np.empty_like(rows)
-        for index in set(nearest.tolist()):
-            stretched[nearest == index] = self.foci[index].stretch(rows[nearest == index])
-        return stretched
-
-    def mean(self, low: float, high: float) -> Array:
-        """The weight of every node in the mean of the interpolated values over a range, or at a point."""
+    def means(self, ranges: Array) -> Array:
+        """[range, node]: the weights in the mean of the interpolated values over each (low, high)."""
         if self.is_collapsed:
-            return np.ones(1)
-        positions, shares = self.quadrature(low, high)
+            return np.ones((len(ranges), 1))
+        positions, shares, owners = self.quadrature(ranges)
         nodes, weights = self.interpolation(positions)
-        return np.bincount(nodes.ravel(), (weights * shares[:, None]).ravel(), self.size)
+        places, weights = nodes + self.size * owners[:, None], weights * shares[:, None]
+        return np.bincount(places.ravel(), weights.ravel(), len(ranges) * self.size).reshape(-1, self.size)
 
-    def quadrature(self, low: float, high: float) -> tuple[Array, Array]:
-        """Gauss points in each cell of a range, with weights that sum to 1."""
-        if high == low:
-            return np.array([low]), np.ones(1)
-        cuts = np.concatenate([[low], self.edges[(self.edges > low) & (self.edges < high)], [high]])
-        halves = np.diff(cuts)[:, None] / 2
-        positions = cuts[:-1, None] + halves * (1 + _GAUSS_POINTS)
-        return positions.ravel(), (halves * _GAUSS_WEIGHTS).ravel() / (high - low)
+    def quadrature(self, ranges: Array) -> tuple[Array, Array, Array]:
+        """Gauss points in each cell of each range, their shares of it, and which range they are in."""
+        most = len(ranges) + np.count_nonzero(ranges[:, 0] != ranges[:, 1]) * len(_GAUSS_POINTS) * self.size
+        positions, shares, owners = np.empty(most), np.empty(most), np.empty(most, np.int64)
+        count = _gauss_points(self.edges, ranges, positions, shares, owners)
+        return positions[:count], shares[:count], owners[:count]
 
     def shares(self, low: float, high: float) -> Array:
         """The fraction of a range, or of a point, that lies in each node's control volume."""
@@ -147,4 +121,24 @@ class Axis:
         faces = np.concatenate([[-np.inf], self.centres, [np.inf]])
         if high == low:
             return ((faces[:-1] <= low) & (low < faces[1:])).astype(float)
-        return np.diff(np.clip(faces, low, high)) / (high - low)
+        inside = np.minimum(np.maximum(faces, low), high)
+        return (inside[1:] - inside[:-1]) / (high - low)
+
+
+@kernel
+def _gauss_points(edges: Array, ranges: Array, positions: Array, shares: Array, owners: Array) -> int:
+    count = 0
+    for owner in range(len(ranges)):
+        low, high = ranges[owner, 0], ranges[owner, 1]
+        if low == high:
+            positions[count], shares[count], owners[count] = low, 1.0, owner
+            count += 1
+            continue
+        for cell in range(len(edges) - 1):
+            start = max(edges[cell], low) if cell else low
+            half = ((min(edges[cell + 1], high) if cell < len(edges) - 2 else high) - start) / 2
+            for point in range(len(_GAUSS_POINTS) if half > 0 else 0):
+                positions[count] = start + half * (1 + _GAUSS_POINTS[point])
+                shares[count], owners[count] = half * _GAUSS_WEIGHTS[point] / (high - low), owner
+                count += 1
+    return count

@@ -1,7 +1,11 @@
 """The model's materials as uniform blocks: the coarsest rectilinear partition that holds them exactly."""
 
+from bisect import bisect_left
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
+from math import isfinite
 
 import numpy as np
 
@@ -45,8 +49,7 @@ class Blocks:
     @cached_property
     def interfaces(self) -> tuple[Array, ...]:
         """Along each axis, the indices of the edges across which something changes."""
-        layers = (self.materials.properties.swapaxes(0, axis + 1) for axis in range(3))
-        return tuple(1 + np.flatnonzero((each[1:] != each[:-1]).any(axis=(1, 2, 3))) for each in layers)
+        return tuple(_changes(self.materials.properties.swapaxes(0, axis + 1)) for axis in range(3))
 
 
 def paint_blocks(model: Model) -> Blocks:
@@ -70,11 +73,18 @@ def paint_blocks(model: Model) -> Blocks:
     return Blocks(edges, Materials(region, properties))
 
 
-def distinct(positions: Array) -> Array:
-    """Sorted, without those that differ from the one before only by rounding."""
-    ordered = np.unique(positions)
-    rounding = 1e-13 * np.abs(ordered[np.isfinite(ordered)]).max(initial=0.0)
-    return ordered[np.concatenate([[True], np.diff(ordered) > rounding])[: len(ordered)]]
+def distinct(positions: Iterable[float], low: float, high: float) -> Array:
+    """Sorted from `low` to `high`, without any that differ from the one before only by rounding."""
+    ordered = [low, *sorted({position for position in positions if low < position < high}), high]
+    rounding = 1e-13 * max((abs(end) for end in ordered[:2] + ordered[-2:] if isfinite(end)), default=0.0)
+    kept = [low, *(later for earlier, later in pairwise(ordered) if later - earlier > rounding)]
+    return np.array([*kept[:-1], high], dtype=float)
+
+
+def _changes(layers: Array) -> Array:
+    if len(layers) == 1:
+        return np.zeros(0, dtype=int)
+    return 1 + (layers[1:] != layers[:-1]).any(axis=(1, 2, 3)).nonzero()[0]
 
 
 def _properties(region: Region) -> tuple[Property, ...]:
@@ -82,26 +92,24 @@ def _properties(region: Region) -> tuple[Property, ...]:
 
 
 def _edges(model: Model, axis: int) -> Array:
-    low, high = model.box[axis]
-    cuts: list = [model.box[axis], *(void[axis] for void in model.voids)]
+    cuts = [end for void in model.voids for end in void[axis]]
     for region in model.regions:
-        cuts.append(region.box[axis])
-        rasters = [value for value in _properties(region) if isinstance(value, Raster)]
-        cuts += [np.clip(raster.edges[axis], *region.box[axis]) for raster in rasters]
-    edges = distinct(np.clip(np.concatenate(cuts, dtype=float), low, high))
-    edges[-1] = high
-    return edges
+        cuts += region.box[axis]
+        for value in _properties(region):
+            if isinstance(value, Raster):
+                cuts += np.clip(value.edges[axis], *region.box[axis]).tolist()
+    return distinct(cuts, *model.box[axis])
 
 
-def _centres(edges: Array) -> Array:
+def _centres(edges: Array) -> list[float]:
     far = 1e30
-    bounded = np.clip(edges, -far, far)
-    return (bounded[1:] + bounded[:-1]) / 2
+    return [(max(low, -far) + min(high, far)) / 2 for low, high in pairwise(edges.tolist())]
 
 
-def _inside(box: Box, centres: list[Array]) -> tuple[slice, ...]:
-    return tuple(slice(*np.searchsorted(along, span)) for along, span in zip(centres, box, strict=True))
+def _inside(box: Box, centres: list[list[float]]) -> tuple[slice, ...]:
+    spans = zip(centres, box, strict=True)
+    return tuple(slice(bisect_left(along, low), bisect_left(along, high)) for along, (low, high) in spans)
 
 
-def _cell_index(edges: Array, positions: Array | float) -> Array:
-    return np.asarray(np.searchsorted(edges[1:-1], positions, side="right"))
+def _cell_index(edges: Array, positions: Array | list[float] | float) -> Array:
+    return np.asarray(edges[1:-1].searchsorted(positions, "right"))

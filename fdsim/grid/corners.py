@@ -4,12 +4,12 @@ Cells have to shrink towards them, or the error falls more slowly than the squar
 """
 
 from collections.abc import Iterator
-from itertools import permutations
-from math import inf
+from itertools import combinations
+from math import hypot, inf
 
 import numpy as np
 
-from fdsim.grid.grading import Focus, Placed
+from fdsim.grid.focus import Focus, Placed
 from fdsim.grid.site import Site
 from fdsim.model import Array, Leaky, WaterTable
 
@@ -57,20 +57,21 @@ def _at_corners(site: Site) -> Iterator[Placed]:
     """Flow round a step, or round the edge of a zone, has an unbounded gradient."""
     blocks, aspect = site.blocks, site.intakes[0].aspect
     scales: list[dict[float, float]] = [{}, {}, {}]
-    for axis, other in permutations(range(3), 2):
-        field = np.moveaxis(blocks.materials.conductivity, (axis + 1, other + 1), (0, 1))
+    for axes in combinations((axis for axis in range(3) if len(blocks.interfaces[axis])), 2):
+        rest = 3 - sum(axes)
+        field = blocks.materials.conductivity.transpose(axes[0] + 1, axes[1] + 1, 0, rest + 1)
         # Flow crosses an interface smoothly where the ratio across it is the same on both sides of the edge.
-        straight = np.isclose(
-            field[1:, 1:] * field[:-1, :-1], field[1:, :-1] * field[:-1, 1:], rtol=0.05, atol=0
-        )
-        for i, j in np.argwhere(~straight.all(axis=(2, 3))):
-            position = blocks.edges[axis][i + 1]
-            corner = {axis: position, other: blocks.edges[other][j + 1]}
-            sizes = [
-                np.diff(blocks.edges[a][n : n + 3]).min() / aspect[a] for a, n in ((axis, i), (other, j))
-            ]
-            scale = min(*sizes, _distance_to_features(site, corner)) * aspect[axis]
-            scales[axis][position] = min(scale, scales[axis].get(position, inf))
+        rising, falling = field[1:, 1:] * field[:-1, :-1], field[1:, :-1] * field[:-1, 1:]
+        bent = (np.abs(rising - falling) > 0.05 * falling).any(axis=(2, 3))
+        for place in zip(*bent.nonzero(), strict=True):
+            edges = {
+                axis: blocks.edges[axis][n : n + 3].tolist() for axis, n in zip(axes, place, strict=True)
+            }
+            corner = {axis: middle for axis, (_, middle, _) in edges.items()}
+            sizes = [min(middle - low, high - middle) / aspect[a] for a, (low, middle, high) in edges.items()]
+            size = min(*sizes, _distance_to_features(site, corner))
+            for axis, position in corner.items():
+                scales[axis][position] = min(size * aspect[axis], scales[axis].get(position, inf))
     for axis, found in enumerate(scales):
         yield from (
             (axis, Focus(position, scale, singular=True, haste=_HASTE)) for position, scale in found.items()
@@ -79,10 +80,10 @@ def _at_corners(site: Site) -> Iterator[Placed]:
 
 def _distance_to_features(site: Site, corner: dict[int, float]) -> float:
     """From an edge to the nearest well or observation that is not on it."""
-    points = np.vstack([site.watched[:, :3], *((well.bottom, well.top) for well in site.model.wells)])
-    aspect = site.intakes[0].aspect
-    distances = np.hypot(*((points[:, axis] - position) / aspect[axis] for axis, position in corner.items()))
-    return float(distances[distances > 0].min(initial=1 / np.finfo(float).eps))
+    points = site.watched.tolist() + [end for well in site.model.wells for end in (well.bottom, well.top)]
+    aspect = site.intakes[0].aspect.tolist()
+    distances = (hypot(*((point[a] - at) / aspect[a] for a, at in corner.items())) for point in points)
+    return min((distance for distance in distances if distance), default=1 / np.finfo(float).eps)
 
 
 def roof_kinks(site: Site) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ from math import inf, sqrt
 import numpy as np
 
 from fdsim.grid.corners import MOST_FEATURES, find_corners
-from fdsim.grid.grading import Focus, Placed
+from fdsim.grid.focus import Focus, Placed
 from fdsim.grid.site import Intake, Site
 from fdsim.grid.symmetry import Symmetry
 from fdsim.model import Array
@@ -15,10 +15,11 @@ NEAR_FIELD = 0.6  # of the distance to the nearest observation, within which cel
 
 
 def find_foci(site: Site, symmetry: Symmetry, tolerance: float) -> Iterator[Placed]:
-    for intake in site.intakes:
-        yield from _at_well(site, symmetry, intake, tolerance)
+    near_fields = [_near_field(site, intake, tolerance) for intake in site.intakes]
+    for intake, near_field in zip(site.intakes, near_fields, strict=True):
+        yield from _at_well(site, symmetry, intake, near_field, tolerance)
     yield from _along_fronts(site)
-    yield from _at_interfaces(site, tolerance)
+    yield from _at_interfaces(site, near_fields)
     yield from find_corners(site)
 
 
@@ -38,8 +39,8 @@ def sleeve_radius(site: Site, intake: Intake) -> float:
 
 def _near_field(site: Site, intake: Intake, tolerance: float) -> float:
     """The distance along x from a well within which nothing needs resolving."""
-    extents = np.diff(site.model.box).ravel()[:2] / intake.aspect[:2]
-    lengths = [NEAR_FIELD * intake.clearance, sqrt(intake.diffusivity * site.lags[1]), extents.min() / 4]
+    extent = min((high - low) / intake.aspect[axis] for axis, (low, high) in enumerate(site.model.box[:2]))
+    lengths = [NEAR_FIELD * intake.clearance, sqrt(intake.diffusivity * site.lags[1]), extent / 4]
     if site.swelling:
         lengths.append(1 / abs(site.swelling))
     if site.moving_side:
@@ -51,8 +52,10 @@ def _near_field(site: Site, intake: Intake, tolerance: float) -> float:
     return min(lengths) if min(lengths) < inf else 1.0
 
 
-def _at_well(site: Site, symmetry: Symmetry, intake: Intake, tolerance: float) -> Iterator[Placed]:
-    well, scales = intake.well, _near_field(site, intake, tolerance) * intake.aspect
+def _at_well(
+    site: Site, symmetry: Symmetry, intake: Intake, near_field: float, tolerance: float
+) -> Iterator[Placed]:
+    well, scales = intake.well, near_field * intake.aspect
     low, high = site.screen(well)
     if intake.is_oblique:
         for axis, (first, last) in enumerate([*zip(well.bottom[:2], well.top[:2], strict=True), (low, high)]):
@@ -83,17 +86,17 @@ def _along_fronts(site: Site) -> Iterator[Placed]:
     for axis in range(2):
         wells = [well.top[axis] for well in site.model.wells]
         length = scale * intake.aspect[axis]
-        low = max(site.watched[:, axis].min(initial=min(wells)), min(wells) - 4 * length)
-        high = min(site.watched[:, axis].max(initial=max(wells)), max(wells) + 4 * length)
+        positions = site.watched[:, axis].tolist() + wells
+        low, high = max(min(positions), min(wells) - 4 * length), min(max(positions), max(wells) + 4 * length)
         for start, end in ((low, min(wells)), (max(wells), high)):
             if end - start > length:
                 yield axis, Focus(start, length, length=end - start)
 
 
-def _at_interfaces(site: Site, tolerance: float) -> Iterator[Placed]:
+def _at_interfaces(site: Site, near_fields: list[float]) -> Iterator[Placed]:
     """Drawdown that arrives along an interface soaks into each side of it in a thin layer."""
     blocks, model = site.blocks, site.model
-    near_fields = [_near_field(site, intake, tolerance) for intake in site.intakes]
+    seen = _least_conductivity_seen(site)
     for axis in range(3):
         interfaces, edges = blocks.interfaces[axis], blocks.edges[axis]
         faces = [(edges[i], i - 1, -1) for i in interfaces] + [(edges[i], i, 1) for i in interfaces]
@@ -102,31 +105,34 @@ def _at_interfaces(site: Site, tolerance: float) -> Iterator[Placed]:
         faces += [(edges[side.end], side.end, 1 + 2 * side.end) for side in model.sides if side.axis == axis]
         for position, layer, side in faces:
             properties = blocks.materials.properties.take(layer, axis + 1).reshape(4, -1)
-            properties = properties[:, properties[0] > 0]
+            properties = properties.compress(properties[0] > 0, axis=1)
             if not properties.size:
                 continue
-            scale = inf
+            across = properties[axis]
+            thinnest = sqrt((across / np.maximum(properties[0], properties[1])).min())
+            slowest, scale = 0.0 if model.times is None else (properties[3] / across).max(), inf
             for intake, near_field in zip(site.intakes, near_fields, strict=True):
                 ends = sorted((intake.well.bottom[axis], intake.well.top[axis]))
                 gap = max(ends[0] - position, position - ends[1], 0.0) / intake.aspect[axis]
                 length = max(near_field, gap)
-                scale = min(scale, length * np.sqrt(properties[axis] / properties[:2].max(axis=0)).min())
-                if model.times is not None:
-                    arrival = max(site.lags[0], length**2 / intake.diffusivity / 4)
-                    slowest = (properties[3] / properties[axis]).max()
-                    scale = min(scale, sqrt(arrival / slowest) if slowest else inf)
-            yield axis, Focus(position, float(scale), side=side, haste=_haste(site, axis, properties))
+                arrival = max(site.lags[0], length**2 / intake.diffusivity / 4)
+                scale = min(scale, length * thinnest, sqrt(arrival / slowest) if slowest else inf)
+            yield axis, Focus(position, float(scale), side=side, haste=_haste(seen[axis] / across.min()))
 
 
-def _haste(site: Site, axis: int, properties: Array) -> float:
-    """Tight rock takes little water, so unless it is observed its cells can grow faster.
+def _least_conductivity_seen(site: Site) -> Array:
+    """Along each axis, at any observation or well."""
+    x, y, low, high = site.watched.T
+    ground = site.blocks.at(x, y, (low + high) / 2)
+    at_wells = [intake.conductivity[:, None] for intake in site.intakes]
+    return np.concatenate([ground.conductivity.compress(ground.region >= 0, axis=1), *at_wells], axis=1).min(
+        axis=1
+    )
+
+
+def _haste(contrast: float) -> float:
+    """Rock this much tighter than any that is observed takes little water, so its cells can grow faster.
 
     The extrapolated error goes as the fourth power of the growth, and the water as the root of conductivity.
     """
-    ground = site.blocks.at(site.watched[:, 0], site.watched[:, 1], site.watched[:, 2:].mean(axis=1))
-    tightest = properties[axis].min()
-    seen = min(
-        ground.conductivity[axis][ground.region >= 0].min(initial=inf),
-        *(i.conductivity[axis] for i in site.intakes),
-    )
-    return float(np.clip((seen / tightest / 100) ** (1 / 8), 1.0, 4.0))
+    return min(max((contrast / 100) ** (1 / 8), 1.0), 4.0)

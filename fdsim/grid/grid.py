@@ -20,9 +20,13 @@ class Grid:
     numerics: Numerics
     refinement: int
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, int, int]:
         return self.axes[0].size, self.axes[1].size, self.axes[2].size
+
+    @property
+    def everywhere(self) -> tuple[slice, ...]:
+        return tuple(slice(0, size) for size in self.shape)
 
     @cached_property
     def materials(self) -> Materials:
@@ -38,13 +42,6 @@ class Grid:
     def _under_roof(self, x: Array, z: Array) -> Array:
         hinge = self.site.hinge
         return z if self.site.model.roof is None else hinge + (z - hinge) * self.site.squeeze(x, z)
-
-    def lump(self, by_cell: Array, *, without: int | None = None) -> Array:
-        """Integrate a value by cell over each control volume, or over its section across one axis."""
-        for dimension in (2, 1, 0):
-            if dimension != without:
-                by_cell = self.axes[dimension].lump(by_cell, dimension)
-        return by_cell
 
     @cached_property
     def drift(self) -> Array:

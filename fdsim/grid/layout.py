@@ -1,8 +1,10 @@
 """The family of grids for a model: one grading per axis, sampled at any refinement."""
 
-from dataclasses import dataclass, replace
+from bisect import bisect_left
+from dataclasses import dataclass
 from functools import cached_property
-from math import inf, prod
+from itertools import pairwise
+from math import inf, isinf, prod
 
 import numpy as np
 
@@ -11,11 +13,12 @@ from fdsim.grid.axis import Axis
 from fdsim.grid.blocks import distinct
 from fdsim.grid.corners import roof_kinks
 from fdsim.grid.foci import find_foci
-from fdsim.grid.grading import GROWTH, Focus, Grading
+from fdsim.grid.focus import GROWTH, Focus
+from fdsim.grid.grading import Grading
 from fdsim.grid.grid import Grid
 from fdsim.grid.site import Site
 from fdsim.grid.symmetry import Symmetry, find_symmetry
-from fdsim.model import Array, Numerics
+from fdsim.model import Numerics, Range
 
 FIRST_REACH = 4.0  # diffusion lengths from the outermost well or observation to a far edge
 _FARTHEST_DRIFT = 20.0  # decay lengths; nothing comes back from further against a taper or a slope
@@ -41,7 +44,7 @@ class Layout:
 
     @property
     def has_far_edge(self) -> bool:
-        return not np.isfinite(self.site.model.box).all()
+        return any(isinf(end) for ends in self.site.model.box for end in ends)
 
     @property
     def interpolates(self) -> bool:
@@ -106,10 +109,10 @@ class Layout:
                 [nodes[0] - beyond[::-1] if low else [], nodes, nodes[-1] + beyond if high else []]
             )
         if revolution and axis == 0:
-            return Axis.radial(nodes, kinks, grading.foci)
-        line = Axis.straight(nodes, kinks, grading.foci)
-        if self.symmetry.mirror(axis) is not None:  # doubled, so that it stands for both halves
-            return line.weighted(np.full(len(nodes), np.log(2)))
+            return Axis.radial(nodes, kinks, grading.focus_table)
+        line = Axis.straight(nodes, kinks, grading.focus_table)
+        if self.symmetry.mirror(axis) is not None:
+            return line.doubled()
         return line.weighted(site.exponent(nodes)) if axis == 0 and site.swelling else line
 
     def _far_ends(self, axis: int) -> tuple[bool, bool]:
@@ -118,42 +121,36 @@ class Layout:
 
     def _grading(self, axis: int, foci: list[Focus]) -> Grading:
         site, symmetry = self.site, self.symmetry
-        kinks = site.blocks.edges[axis][site.blocks.interfaces[axis]]
-        wells = [
-            site.screen(well) if axis == 2 else (well.bottom[axis], well.top[axis])
-            for well in site.model.wells
+        kinks = site.blocks.edges[axis][site.blocks.interfaces[axis]].tolist()
+        wells = site.model.wells
+        breaks = [
+            end for w in wells for end in (site.screen(w) if axis == 2 else (w.bottom[axis], w.top[axis]))
         ]
-        breaks = np.ravel(wells)
         if axis == 2:
-            kinks = np.concatenate([kinks[kinks <= site.hinge], breaks])
+            kinks = [kink for kink in kinks if kink <= site.hinge] + breaks
         elif axis == 0:
-            kinks = np.concatenate([kinks, roof_kinks(site)[0]])
+            kinks += roof_kinks(site)[0].tolist()
         low, high = self._extent(axis)
         if symmetry.revolution and axis == 0:
             centre = symmetry.revolution[0]
-            foci = [replace(focus, position=focus.position - centre) for focus in foci]
-            low, high, breaks = site.intakes[0].radius, high - centre, np.zeros(0)
+            foci = [focus._replace(position=focus.position - centre) for focus in foci]
+            low, high, breaks = site.intakes[0].radius, high - centre, []
         elif (plane := symmetry.mirror(axis)) is not None:
             low = plane
         if symmetry.is_folded(axis):
             origin = 0.0 if symmetry.revolution else low
-            foci += [replace(f, position=2 * origin - f.position - f.length) for f in foci if f.length]
+            foci += [f._replace(position=2 * origin - f.position - f.length) for f in foci if f.length]
         given = self.numerics.nodes[axis]
-        breaks = distinct(
-            np.concatenate([[low, high], kinks, breaks, [] if given is None else given]).clip(low, high)
-        )
-        breaks[-1] = high
-        kinks = breaks[np.unique(np.searchsorted((breaks[1:] + breaks[:-1]) / 2, kinks))]
-        kinks = kinks[(kinks > low) & (kinks < high)]
-        return Grading(
-            breaks, kinks, tuple(dict.fromkeys(foci)), self._watched(axis), explicit=given is not None
-        )
+        marks = distinct(kinks + breaks + ([] if given is None else given.tolist()), low, high)
+        # A kink that rounding has merged with a neighbour moves onto it.
+        middles = [(before + after) / 2 for before, after in pairwise(marks.tolist())]
+        kinked = sorted({bisect_left(middles, kink) for kink in kinks} - {0, len(middles)})
+        return Grading(marks, marks[kinked], foci, self._watched(axis), explicit=given is not None)
 
-    def _watched(self, axis: int) -> Array:
-        x, y, low, high = self.site.watched.T
+    def _watched(self, axis: int) -> list[float]:
         if axis < 2:
-            return np.unique(self.symmetry.fold(x, y)[axis])
-        return np.unique([self.site.grid_z(*point) for z in (low, high) for point in zip(x, z, strict=True)])
+            return sorted(set(self.symmetry.fold(*self.site.watched.T[:2])[axis].tolist()))
+        return sorted({self.site.grid_z(x, z) for x, _, *ends in self.site.watched.tolist() for z in ends})
 
     def _extent(self, axis: int) -> tuple[float, float]:
         """The box, with a far edge in place of each infinite side."""
@@ -161,34 +158,38 @@ class Layout:
         low, high = site.model.box[axis]
         if given is not None:
             return (given[0] if low == -inf else low), (given[-1] if high == inf else high)
-        features = self._features(axis)
         if low == -inf:
-            low = features.min() - self._margin(axis, 0)
+            low = self._features[axis][0] - self._margin(axis, 0)
         if high == inf:
-            high = features.max() + self._margin(axis, -1)
-        if axis == 0 and np.abs(site.exponent(np.array([low, high]))).max() > 300:
+            high = self._features[axis][1] + self._margin(axis, -1)
+        if axis == 0 and site.swelling and np.abs(site.exponent(np.array([low, high]))).max() > 300:
             raise CaseError(
                 "aquifer: the wells and observations lie hundreds of decay lengths (or of thickness / slope) "
                 "apart or from x = 0, too far for the thickness to be represented. Bring them closer."
             )
         return low, high
 
-    def _features(self, axis: int) -> Array:
-        """The positions that the grid has to cover."""
-        site, symmetry = self.site, self.symmetry
-        points = site.watched[:, 2:].ravel() if axis == 2 else site.watched[:, axis]
-        if symmetry.revolution and axis < 2:
-            radii = np.append(symmetry.fold(*site.watched[:, :2].T)[0], site.intakes[0].radius)
-            points = symmetry.revolution[axis] + radii
-        wells = [end[axis] for well in site.model.wells for end in (well.bottom, well.top)]
-        edges = site.blocks.edges[axis]
-        return np.concatenate([symmetry.reflect(axis, points), wells, edges[np.isfinite(edges)]])
+    @cached_property
+    def _features(self) -> list[Range]:
+        """The range along each axis that the grid has to cover."""
+        site, symmetry, ranges = self.site, self.symmetry, []
+        for axis in range(3):
+            points = site.watched[:, 2:].ravel() if axis == 2 else site.watched[:, axis]
+            if symmetry.revolution and axis < 2:
+                radii = np.append(symmetry.fold(*site.watched[:, :2].T)[0], site.intakes[0].radius)
+                points = symmetry.revolution[axis] + radii
+            positions = symmetry.reflect(axis, points).tolist()
+            positions += [end[axis] for well in site.model.wells for end in (well.bottom, well.top)]
+            positions += [edge for edge in site.blocks.edges[axis].tolist() if not isinf(edge)]
+            ranges.append((min(positions), max(positions)))
+        return ranges
 
     @cached_property
     def _span(self) -> float:
         """The size of everything that the grid has to cover, with the anisotropy scaled out."""
         intake = self.site.intakes[0]
-        return max(intake.radius, *(np.ptp(self._features(axis)) / intake.aspect[axis] for axis in range(3)))
+        sizes = zip(self._features, intake.aspect, strict=True)
+        return max(intake.radius, *((high - low) / aspect for (low, high), aspect in sizes))
 
     def _margin(self, axis: int, end: int) -> float:
         site = self.site
@@ -207,4 +208,4 @@ class Layout:
         farthest = (
             _FARTHEST_DRIFT * site.intakes[0].aspect[axis] / abs(site.swelling) if site.swelling else inf
         )
-        return min(margin, farthest) if np.isinf(site.model.box[0]).all() or axis == 0 else margin
+        return min(margin, farthest) if axis == 0 or site.model.box[0] == (-inf, inf) else margin

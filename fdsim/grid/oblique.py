@@ -23,8 +23,8 @@ _SLEEVES = ((1.0, 2.0), (sqrt(2), -1.0))
 def oblique_line(grid: Grid, intake: Intake) -> Probe:
     bottom, top = np.array(intake.well.bottom), np.array(intake.well.top)
     axis = int(np.abs((top - bottom) / intake.aspect).argmax())
-    ends = np.sort([bottom[axis], top[axis]])
-    positions, shares = grid.axes[axis].quadrature(*ends)
+    ends = np.array([sorted((bottom[axis], top[axis]))], dtype=float)
+    positions, shares, _ = grid.axes[axis].quadrature(ends)
     fractions = (positions - bottom[axis]) / (top[axis] - bottom[axis])
     return _probe(grid, bottom + np.outer(fractions, top - bottom), shares)
 

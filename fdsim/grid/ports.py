@@ -62,7 +62,7 @@ def _vertical_ports(grid: Grid, number: int) -> list[Port]:
         share = float(piece.sum())
         losses = max(well.skin, 0.0) + shortfall
         resistance = losses / (2 * pi * conductivity * length * share) if length else 0.0
-        wall = Probe(ring_x, ring_y, np.tile(piece / share / len(ring_x), (len(ring_x), 1)))
+        wall = Probe(ring_x, ring_y, (piece[None] / (share * len(ring_x))).repeat(len(ring_x), axis=0))
         ports.append(Port(number, share, Probe(x, y, piece[None] / share), wall, resistance))
     return ports
 
@@ -89,7 +89,7 @@ def _conductivities(grid: Grid, intake: Intake, pieces: list[Array]) -> list[flo
     axis, (low, high) = grid.axes[2], grid.site.screen(intake.well)
     ground = grid.site.blocks.at(*intake.well.top[:2], axis.centres).conductivity
     screened = (axis.centres > low) & (axis.centres < high)
-    transmissivity, length = axis.lump(screened * np.sqrt(ground[0] * ground[1]), 0), axis.lump(screened, 0)
+    transmissivity, length = axis.lump(screened * np.sqrt(ground[0] * ground[1])), axis.lump(screened)
     by_node = transmissivity / np.where(length > 0, length, 1.0)
     return [float(by_node @ piece / piece.sum()) for piece in pieces]
 

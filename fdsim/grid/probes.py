@@ -2,67 +2,91 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+from math import prod
 
 import numpy as np
-from scipy import sparse
 
+from fdsim.compiled import kernel
 from fdsim.grid.grid import Grid
-from fdsim.model import Array, Observation
+from fdsim.grid.rows import Rows
+from fdsim.model import Array
+
+Stencils = tuple[Array, Array]  # nodes and weights, [line, entry]
 
 
 @dataclass(frozen=True, eq=False)
 class Probe:
-    """Vertical lines at (x, y) in model coordinates. `weights[line, k]` is that of the node at level k."""
+    """Vertical lines at (x, y) in model coordinates. `weights[line, k]` is that of the node at level k.
+
+    The lines are summed, unless they stand `apart` as one probe each.
+    """
 
     x: Array
     y: Array
     weights: Array
+    apart: bool = False
 
 
-def observe(grid: Grid, observation: Observation) -> Probe:
-    """A point in a wall reads the face beside it. A level in a well is filled in later."""
-    site = grid.site
-    x = site.model.box[0][0] if observation.on_water_table else observation.x
-    low, high = (site.grid_z(x, z) for z in observation.z)
-    weights = grid.axes[2].mean(low, high)
-    return Probe(np.array([x], dtype=float), np.array([observation.y], dtype=float), weights[None])
+def observe(grid: Grid) -> Probe:
+    """Every point. One in a wall reads the face beside it, and a level in a well is filled in later."""
+    x, y, heights = grid.site.points
+    return Probe(x, y, grid.axes[2].means(heights), apart=True)
 
 
 class Probes:
-    """Several probes, as the rows of a matrix over the flattened nodes."""
+    """Several probes, as rows over the flattened nodes. `starts` gives the first line of each."""
 
     def __init__(self, grid: Grid, probes: Sequence[Probe]) -> None:
-        self.grid, self.count = grid, len(probes)
-        self.owner = np.repeat(np.arange(len(probes)), [len(probe.x) for probe in probes])
+        self.grid = grid
+        counts = (n for probe in probes for n in ([1] * len(probe.x) if probe.apart else [len(probe.x)]))
+        self.starts = np.array(list(accumulate(counts, initial=0)))
         x, y = grid.symmetry.fold(*(np.concatenate([getattr(p, name) for p in probes]) for name in "xy"))
         self.x, self.y = (
-            np.clip(along, *axis.edges[[0, -1]]) for along, axis in zip((x, y), grid.axes, strict=False)
+            np.minimum(np.maximum(along, axis.edges[0]), axis.edges[-1])
+            for along, axis in zip((x, y), grid.axes, strict=False)
         )
-        # The weights of each line over a section of constant x, as (line, node in the section, weight).
-        weights = np.concatenate([probe.weights for probe in probes])
-        lines, levels = np.nonzero(weights)
-        rows, across = grid.axes[1].interpolation(self.y)
-        values = across[lines] * weights[lines, levels][:, None]
-        used = values != 0
-        self.lines = np.broadcast_to(lines[:, None], used.shape)[used]
-        self.section_nodes = (rows[lines] * grid.shape[2] + levels[:, None])[used]
-        self.section_weights = values[used]
+        self.across = grid.axes[1].interpolation(self.y)
+        self.levels = np.concatenate([probe.weights for probe in probes])
 
-    def matrix(self, x: Array | None = None, *, scale: Array | None = None) -> sparse.csr_array:
-        """`x` gives the lines other places along the x axis. `scale` multiplies each section of nodes."""
-        sections, along = self.grid.axes[0].interpolation(self.x if x is None else x)
-        along = along if scale is None else along * scale[sections]
-        nx, ny, nz = self.grid.shape
-        values = along[self.lines] * self.section_weights[:, None]
-        nodes = sections[self.lines] * (ny * nz) + self.section_nodes[:, None]
-        entries = np.bincount(self.owner[self.lines], minlength=self.count) * values.shape[1]
-        starts = np.concatenate([[0], np.cumsum(entries)])
-        return sparse.csr_array((values.ravel(), nodes.ravel(), starts), shape=(self.count, nx * ny * nz))
+    def rows(self, x: Array | None = None, *, box: tuple[slice, ...] | None = None) -> Rows:
+        """`x` gives the lines other places along the x axis. With a `box`, only its nodes count."""
+        along = self.grid.axes[0].interpolation(self.x if x is None else x)
+        return self._rows(self.starts, along, self.levels, box or self.grid.everywhere)
 
-    def on_section(self, values: Array) -> Array:
-        """The weighted mean for each line of values given on one section."""
-        total = np.bincount(
-            self.lines, self.section_weights * values.ravel()[self.section_nodes], len(self.x)
-        )
-        weight = np.bincount(self.lines, self.section_weights, len(self.x))
-        return total / np.where(weight == 0, 1.0, weight)
+    @cached_property
+    def on_section(self) -> Rows:
+        """The weighted mean for each line of values given on one section of constant x."""
+        lines, total = len(self.x), self.levels.sum(axis=1, keepdims=True)
+        along = np.zeros((lines, 1), dtype=np.int64), np.ones((lines, 1))
+        levels = self.levels / np.where(total == 0, 1.0, total)
+        return self._rows(np.arange(lines + 1), along, levels, (slice(0, 1), *self.grid.everywhere[1:]))
+
+    def _rows(self, first_lines: Array, along: Stencils, levels: Array, box: tuple[slice, ...]) -> Rows:
+        most = np.count_nonzero(levels) * along[0].shape[1] * self.across[0].shape[1]
+        starts, nodes, weights = np.zeros_like(first_lines), np.empty(most, np.int64), np.empty(most)
+        corner, shape = tuple(side.start for side in box), tuple(side.stop - side.start for side in box)
+        count = _fill_rows(first_lines, along, self.across, levels, (corner, shape), (starts, nodes, weights))
+        return Rows(starts, nodes[:count], weights[:count], prod(shape))
+
+
+@kernel
+def _fill_rows(
+    first_lines: Array, along: Stencils, across: Stencils, levels: Array, box: tuple, rows: tuple
+) -> int:
+    (corner, shape), (starts, nodes, weights) = box, rows
+    count = 0
+    for row in range(len(first_lines) - 1):
+        for line in range(first_lines[row], first_lines[row + 1]):
+            for in_x in range(along[0].shape[1]):
+                for in_y in range(across[0].shape[1]):
+                    i, j = along[0][line, in_x] - corner[0], across[0][line, in_y] - corner[1]
+                    in_plan = along[1][line, in_x] * across[1][line, in_y]
+                    for k in range(shape[2] if in_plan and 0 <= i < shape[0] and 0 <= j < shape[1] else 0):
+                        if levels[line, corner[2] + k]:
+                            nodes[count] = (i * shape[1] + j) * shape[2] + k
+                            weights[count] = in_plan * levels[line, corner[2] + k]
+                            count += 1
+        starts[row + 1] = count
+    return count

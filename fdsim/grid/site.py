@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from math import exp, inf, pi, sqrt
 
 import numpy as np
 
 from fdsim.grid.blocks import Blocks, paint_blocks
 from fdsim.model import Array, Model, Side, WaterTable, Well
+
+_NUDGES = np.array([[1, 1, 1], [-1, -1, -1], [1, -1, -1], [-1, 1, 1]], dtype=float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +30,7 @@ class Intake:
     clearance: float
     level_matters: bool
 
-    @property
+    @cached_property
     def aspect(self) -> Array:
         """The lengths along each axis that are hydraulically equal to one along x."""
         return np.sqrt(self.conductivity / self.conductivity[0])
@@ -84,7 +87,7 @@ class Site:
     def thickness(self) -> float:
         return self.model.box[2][1] - self.model.box[2][0]
 
-    @property
+    @cached_property
     def swelling(self) -> float:
         """The equations are those of an aquifer whose cross-section grows as exp(swelling * x).
 
@@ -147,20 +150,32 @@ class Site:
         surface = self.model.box[0][0]
         points = [point for point in self.model.observations if point.well is None]
         rows = [(surface if point.on_water_table else point.x, point.y, *point.z) for point in points]
-        watched = np.array(rows, dtype=float).reshape(-1, 4)
-        watched[:, 2:] = np.clip(watched[:, 2:], *self.model.box[2])
+        watched, (base, top) = np.array(rows, dtype=float).reshape(-1, 4), self.model.box[2]
+        watched[:, 2:] = np.minimum(np.maximum(watched[:, 2:], base), top)
         return watched
+
+    @cached_property
+    def points(self) -> tuple[Array, Array, Array]:
+        """The x, y and range on the grid's z axis of each observation, then of each surface station."""
+        rows = []
+        for point in self.model.observations + self.model.surface_stations:
+            x = self.model.box[0][0] if point.on_water_table else point.x
+            rows.append((x, point.y, self.grid_z(x, point.z[0]), self.grid_z(x, point.z[1])))
+        table = np.array(rows, dtype=float).reshape(-1, 4)
+        return table[:, 0], table[:, 1], table[:, 2:].copy()
 
     def _intake(self, number: int) -> Intake:
         model, well = self.model, self.model.wells[number]
         bottom, top = np.array(well.bottom), np.array(well.top)
         # Nudged to each side, so that a well on an interface or on the face of a step sees the rock there.
-        nudges = 1e-9 * np.abs(top).max() * np.array([[1, 1, 1], [-1, -1, -1], [1, -1, -1], [-1, 1, 1]])
-        edges = self.blocks.edges[2]
-        cuts = np.unique(np.clip((edges - bottom[2]) / ((top[2] - bottom[2]) or 1.0), 0, 1))
-        path = bottom + np.outer((cuts[1:] + cuts[:-1]) / 2 if len(cuts) > 1 else cuts, top - bottom)
-        ground = self.blocks.at(*(path[None] + nudges[:, None]).transpose(2, 0, 1))
-        weights = (ground.region >= 0) * (np.diff(cuts) if len(cuts) > 1 else 1.0)
+        nudges, height = 1e-9 * max(map(abs, well.top)) * _NUDGES, (well.top[2] - well.bottom[2]) or 1.0
+        edges = self.blocks.edges[2].tolist()
+        cuts = sorted({min(max((edge - well.bottom[2]) / height, 0.0), 1.0) for edge in edges})
+        pieces = [((low + high) / 2, high - low) for low, high in pairwise(cuts)] or [(cuts[0], 1.0)]
+        middles, lengths = np.array(pieces).T
+        path = bottom + middles[:, None] * (top - bottom)
+        ground = self.blocks.at(*(path + nudges[:, None]).transpose(2, 0, 1))
+        weights = (ground.region >= 0) * lengths
         means = (ground.properties * weights).sum(axis=(1, 2)) / weights.sum()
         conductivity, storage = means[:3], float(means[3])
         level_matters = well.radius > 0 and bool(
@@ -177,8 +192,8 @@ class Site:
 
 
 def _clearance(bottom: Array, top: Array, watched: Array, aspect: Array) -> float:
-    oblique = (bottom[:2] != top[:2]).any()
-    path = bottom + np.linspace(0, 1, 200 if oblique else 1)[:, None, None] * (top - bottom)
+    oblique = bottom[0] != top[0] or bottom[1] != top[1]
+    path = np.linspace(bottom, top, 200)[:, None] if oblique else bottom
     low, high = path[..., 2], path[..., 2] if oblique else top[2]
     vertical = np.maximum(np.maximum(watched[:, 2] - high, low - watched[:, 3]), 0.0) / aspect[2]
     plan = (((watched[:, :2] - path[..., :2]) / aspect[:2]) ** 2).sum(axis=-1)

@@ -1,6 +1,7 @@
 """The dimensions and halves of a model that need not be solved."""
 
 from dataclasses import dataclass
+from math import isclose
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class Symmetry:
 
     def reflect(self, axis: int, positions: Array) -> Array:
         plane = self.mirror(axis)
-        return positions if plane is None else np.where(positions < plane, 2 * plane - positions, positions)
+        return positions if plane is None else np.maximum(positions, 2 * plane - positions)
 
 
 def find_symmetry(site: Site, numerics: Numerics) -> Symmetry:
@@ -91,7 +92,8 @@ def _mirror(site: Site, axis: int) -> float | None:
         return None
     properties = site.blocks.materials.properties
     symmetric = (
-        _balanced(site.blocks.edges[axis] - plane) and (properties == np.flip(properties, axis + 1)).all()
+        _balanced(site.blocks.edges[axis] - plane)
+        and (properties == properties[:, *[slice(None)] * axis, ::-1]).all()
     )
     if axis == 0 and model.roof:
         symmetric = (
@@ -101,4 +103,5 @@ def _mirror(site: Site, axis: int) -> float | None:
 
 
 def _balanced(offsets: Array) -> bool:
-    return bool(np.allclose(offsets, -offsets[::-1], rtol=1e-10, atol=0.0))
+    pairs = zip(offsets.tolist(), offsets[::-1].tolist(), strict=True)
+    return all(isclose(offset, -opposite, rel_tol=1e-10) for offset, opposite in pairs)

@@ -18,7 +18,7 @@ _CACHE_LINE = 64  # bytes
 
 
 class Section(NamedTuple):
-    """`conductances[offset, node]` reach distinct `strides` ahead. Row sums are mixes of `weights[term, node]`."""
+    """`conductances[offset, node]` reach distinct `strides` ahead; row sums mix `weights[term, node]`."""
 
     conductances: Array
     strides: Array
@@ -34,7 +34,7 @@ class Taps(NamedTuple):
 
 
 def empty_bands(section: Section, packs: int, lanes: int, dtype: np.dtype) -> Array:
-    """[pack, node, entry, lane], with no last axis for one lane. Each pack is `lanes` systems side by side."""
+    """[pack, node, entry, lane], with no last axis for one lane. A pack is systems side by side."""
     shape = (packs, *band_shape(section), *([lanes] if lanes > 1 else []))
     room = np.empty(prod(shape) + WIDTH, dtype)
     start = -room.ctypes.data % _CACHE_LINE // room.itemsize

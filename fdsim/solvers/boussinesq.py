@@ -7,10 +7,10 @@ slope act on s itself.
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from fdsim.assembly.equations import Equations
-from fdsim.assembly.system import System, elastic
+from fdsim.assembly.system import STEPS, System, elastic
+from fdsim.grid.rows import Rows
 from fdsim.model import Array
 from fdsim.solvers.pumps import saturated_drawdown
 
@@ -27,10 +27,12 @@ class BoussinesqSurface:
         )
         self.storage = storage / self.drift
         # K i through each face, with the weight that exponential fitting gives the node downstream.
-        self.carriage = grid.lump(grid.materials.conductivity[0], without=0) * grid.site.swelling
+        self.carriage = (
+            whole.conductances[STEPS[0]][:-1] / grid.axes[0].link[:, None, None] * grid.site.swelling
+        )
         peclet = np.maximum(grid.site.swelling * np.diff(grid.axes[0].nodes), 1e-4)[:, None, None]
         self.downstream = 1 / peclet - 1 / np.expm1(peclet)
-        self.probes, self.count = equations.probes.matrix(scale=grid.drift), len(equations.points)
+        self.probes, self.count = equations.taps()[0], len(equations.points)
 
     def begin_stage(self, shift: float, history: Array) -> None:
         self.shift, self.history = shift, history.reshape(self.whole.shape)
@@ -58,11 +60,11 @@ class BoussinesqSurface:
         storage = replace(self.whole.stores[0], weights=self.storage * self.drift / np.maximum(wet, 0.05))
         return replace(self.whole, stores=(storage, *self.boundaries))
 
-    def readers(self, unknown: Array) -> sparse.csr_array:
+    def readers(self, unknown: Array) -> Rows:
         return self.probes
 
     def read(self, unknown: Array, contents: Array) -> tuple[Array, Array]:
-        potential = (self.probes @ unknown.ravel())[: self.count]
+        potential = self.probes.read(unknown.ravel())[: self.count]
         return saturated_drawdown(potential, self.thickness), np.zeros(self.count, dtype=bool)
 
     def stop(self, time: float, unknown: Array, change: Array) -> None:

@@ -5,13 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fdsim.assembly.equations import Equations
 from fdsim.grid.layout import Layout
 from fdsim.grid.oblique import settling_time
 from fdsim.grid.site import Site
 from fdsim.model import Array
 from fdsim.solvers.extrapolation import extrapolate, front_error, observed_order, remaining_error
-from fdsim.solvers.single_grid import solve_grid
+from fdsim.solvers.single_grid import GridSolver
 from fdsim.solvers.solution import Budget, Level, Recipe, Solution, Stop
 from fdsim.solvers.trace import Trace, budget_terms
 
@@ -33,12 +32,13 @@ class Ladder:
     unknowns: dict[int, int] = field(default_factory=dict)
     terms: list[str | None] = field(default_factory=list)
 
-    def climb(self, refinement: int) -> Trace:
-        equations = Equations(self.layout.grid(refinement))
-        self.traces[refinement] = solve_grid(equations, self.time_tolerance)
-        self.unknowns[refinement] = int((~equations.whole.inactive[equations.free]).sum())
-        self.terms = budget_terms(equations)
-        return self.traces[refinement]
+    def climb(self, refinement: int) -> GridSolver:
+        solver = GridSolver(self.layout.grid(refinement))
+        self.traces[refinement] = solver.trace(self.time_tolerance)
+        inactive = solver.equations.whole.inactive[solver.equations.free]
+        self.unknowns[refinement] = inactive.size - int(np.count_nonzero(inactive))
+        self.terms = budget_terms(solver.equations)
+        return solver
 
     def solution(self) -> Solution:
         """Extrapolated from the last three grids, unless the user asked for a grid of their own."""

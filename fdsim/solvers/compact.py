@@ -4,50 +4,78 @@ Wells and probes touch a few nodes along each axis, so only those rows of the mo
 a store are a product of one profile for each axis, so its total is one more row.
 """
 
-import numpy as np
-from scipy import sparse
+from math import prod
 
+import numpy as np
+
+from fdsim.compiled import kernel
+from fdsim.grid.rows import Rows
 from fdsim.model import Array
 from fdsim.solvers.banded import Taps
 from fdsim.solvers.direct import DirectSolver, Factors, into_modes, out_of_modes
 
 
 class CompactSolver:
-    """For a direct solver that is exact. `readers` has a column for each node."""
+    """For a direct solver that is exact."""
 
-    def __init__(self, direct: DirectSolver, sources: Array, readers: sparse.csr_array) -> None:
-        self.direct, self.readers = direct, readers
-        sources = direct.arrange(sources)
-        self.fed = [np.unique(nodes) for nodes in np.nonzero(sources.any(axis=0))]
-        self.sources = sources[np.ix_(np.arange(len(sources)), *self.fed)][None]
-        places = np.unravel_index(readers.indices, direct.system.shape)
-        arranged = np.ravel_multi_index(
-            [places[a] for a in direct.order], [direct.system.shape[a] for a in direct.order]
-        )
-        kept = [np.unique(nodes, return_inverse=True) for nodes in np.unravel_index(arranged, direct.shape)]
-        self.read, stores = [nodes for nodes, _ in kept], np.arange(len(direct.system.stores))
-        # Where the readers' entries and the totals are, among the values that are formed.
-        formed = [len(nodes) + len(stores) for nodes in self.read]
-        self.entries = np.ravel_multi_index([places for _, places in kept], formed)
-        self.totals = np.ravel_multi_index([len(nodes) + stores for nodes in self.read], formed)
-        weights = [direct.arrange(store.weights) for store in direct.system.stores]
-        dimensions = set(range(len(direct.shape)))
-        self.profiles = [np.array([w.sum(axis=tuple(dimensions - {d})) for w in weights]) for d in dimensions]
-        for profiles in self.profiles[:-1]:
-            profiles /= np.maximum(profiles.sum(axis=1, keepdims=True), 1e-300)
+    def __init__(self, direct: DirectSolver, sources: Rows, readers: Rows) -> None:
+        self.direct, stores = direct, direct.system.stores
+        self.fed, sources = _compacted(direct, sources, 0)
+        self.sources = sources.dense().reshape(1, sources.height, *map(len, self.fed))
+        self.read, self.readers = _compacted(direct, readers, len(stores))
+        # The total of a store is where its own extra rows cross.
+        self.totals = np.array([0] * len(stores))
+        for nodes in self.read:
+            self.totals = self.totals * (len(nodes) + len(stores)) + np.arange(
+                len(nodes), len(nodes) + len(stores)
+            )
+        by_store = [_profiles(direct, store.weights) for store in stores]
+        self.profiles = [np.array(profiles) for profiles in zip(*by_store, strict=True)]
 
     def __call__(self, shifts: Array, threads: int) -> Array:
         """[shift, row, source], with the readers' rows and then the total of each store."""
         factors = Factors(self.direct, shifts, threads, reused=False)
-        fed = [vectors[:, nodes] for vectors, nodes in zip(factors.vectors, self.fed, strict=False)]
+        fed = [vectors.take(nodes, 1) for vectors, nodes in zip(factors.vectors, self.fed, strict=False)]
         read = [
-            np.concatenate([vectors[:, nodes], profiles @ vectors], axis=1)
+            np.concatenate([vectors.take(nodes, 1), profiles @ vectors], axis=1)
             for vectors, nodes, profiles in zip(factors.vectors, self.read, self.profiles, strict=False)
         ]
         taps = Taps(self.fed[-1], self.read[-1], self.profiles[-1])
         values = out_of_modes(read, factors.solve(into_modes(fed, self.sources), taps))
         values = values.reshape(*values.shape[:2], -1)
-        probed = np.add.reduceat(
-            values[..., self.entries] * self.readers.data, self.readers.indptr[:-1], axis=2
-        )
-        return np.concatenate([probed, values[..., self.totals]], axis=2).swapaxes(1, 2)
+        return np.concatenate([self.readers.read(values), values.take(self.totals, 2)], axis=2).swapaxes(1, 2)
+
+
+def _profiles(direct: DirectSolver, weights: Array) -> list[Array]:
+    """Along each modal axis and then over the section, from the lines through the largest weight."""
+    modal = len(direct.shape) - 1
+    peak = np.unravel_index(weights.argmax(), weights.shape)
+    place, ordered = [peak[axis] for axis in direct.order], weights.transpose(direct.order)
+    lines = [ordered[*place[:n], :, *place[n + 1 :]] / (weights[peak] or 1.0) for n in range(modal)]
+    return [*lines, ordered[*place[:modal]].ravel()]
+
+
+def _compacted(direct: DirectSolver, rows: Rows, extra: int) -> tuple[list[Array], Rows]:
+    """The nodes that the rows touch along each dimension, and the rows over only those and `extra` more."""
+    touched, nodes = [], np.zeros(len(rows.nodes), dtype=np.int64)
+    for steps, size in zip(direct.steps, direct.shape, strict=True):
+        found = np.empty(size, dtype=np.int64)
+        touched.append(found[: _renumber(rows.nodes, direct.system.shape, steps, extra, found, nodes)])
+    return touched, Rows(rows.starts, nodes, rows.weights, prod(len(each) + extra for each in touched))
+
+
+@kernel
+def _renumber(nodes: Array, shape: tuple, steps: tuple, extra: int, found: Array, numbers: Array) -> int:
+    """List in `found` the places of the nodes along one dimension, and add that dimension to `numbers`."""
+    ranks, chosen, count = np.zeros(len(found), np.int64), np.empty(len(nodes), np.int64), 0
+    for entry in range(len(nodes)):
+        column, k = divmod(nodes[entry], shape[2])
+        i, j = divmod(column, shape[1])
+        place = i * steps[0] + j * steps[1] + k * steps[2]
+        if not ranks[place]:
+            found[count] = place
+            ranks[place] = count = count + 1
+        chosen[entry] = ranks[place] - 1
+    for entry in range(len(nodes)):
+        numbers[entry] = numbers[entry] * (count + extra) + chosen[entry]
+    return count

@@ -11,7 +11,7 @@ from math import ceil, prod
 
 import numpy as np
 
-from fdsim.assembly.system import System
+from fdsim.assembly.system import STEPS, System
 from fdsim.model import Array
 from fdsim.solvers.banded import Section, Taps, band_shape, empty_bands, solve_bands
 from fdsim.solvers.lanes import WIDTH
@@ -33,8 +33,11 @@ class DirectSolver:
         self.length = prod(system.shape[axis] for axis in remaining)
         self.bandwidth = prod(system.shape[axis] for axis in remaining[1:])
         self.shape = (*(system.shape[axis] for axis in modal), self.length)
+        # How far a step along x, y or z goes along each of those dimensions.
+        along = {axis: prod(system.shape[a] for a in remaining[n + 1 :]) for n, axis in enumerate(remaining)}
+        self.steps = [*(STEPS[axis] for axis in modal), tuple(along.get(axis, 0) for axis in range(3))]
 
-    @property
+    @cached_property
     def is_exact(self) -> bool:
         """Whether `rough_factor` is good to about ten digits."""
         return self.system.bores is None and all(modes.is_accurate for modes in self.separated.modes)
@@ -65,9 +68,7 @@ class DirectSolver:
     @cached_property
     def section(self) -> Section:
         """Its last term is the inactive nodes."""
-        separated, steps = self.separated, [0, 0, 0]
-        for place, axis in enumerate(self.order):
-            steps[axis] = prod(separated.inactive.shape[later] for later in self.order[place + 1 :])
+        separated, steps = self.separated, self.steps[-1]
         rows: dict[int, Array] = {}
         for (i, j, k), values in separated.conductances.items():
             stride, row = i * steps[0] + j * steps[1] + k * steps[2], values.transpose(self.order).ravel()

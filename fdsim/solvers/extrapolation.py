@@ -1,33 +1,45 @@
 """Richardson extrapolation over grids whose spacing is 1 / refinement, and the error that is left."""
 
 from collections.abc import Sequence
+from functools import cache
+from math import prod
 
 import numpy as np
 
 from fdsim.model import Array
 
+_ORDERS = np.linspace(0.01, 8, 800)
 _SAFETY_WHEN_SLOW = 8.0  # enough for an error that falls only in proportion to the spacing
 
 
 def extrapolate(refinements: Sequence[int], values: Sequence[Array]) -> Array:
     """The value at zero spacing of the polynomial in spacing squared through all those given."""
-    squares = np.array(refinements, dtype=float) ** 2
-    finest = values[-1]
+    squares, finest = [refinement**2 for refinement in refinements], values[-1]
     total = np.array(finest, dtype=float)
     for square, value in zip(squares[:-1], values[:-1], strict=True):
-        total += np.prod(square / (square - squares[squares != square])) * (value - finest)
+        total += prod(square / (square - other) for other in squares if other != square) * (value - finest)
     return total
 
 
 def observed_order(refinements: Sequence[int], values: Sequence[Array], scale: Array) -> float:
     """The power of the spacing that explains the two differences between three grids; NaN if none does."""
-    coarse, fine = (float(np.linalg.norm((values[n + 1] - values[n]) / scale)) for n in range(2))
-    if not coarse or not fine:
-        return float("nan")
-    orders = np.linspace(0.01, 8, 800)
-    errors = np.array(refinements, dtype=float)[:, None] ** -orders
-    ratios = (errors[0] - errors[1]) / (errors[1] - errors[2])
-    return float(np.interp(coarse / fine, ratios, orders))
+    return float(_orders(refinements, values, scale)[-1])
+
+
+def _orders(refinements: Sequence[int], values: Sequence[Array], scale: Array) -> Array:
+    """At each point, and then of them all together."""
+    squares = (np.array([values[1] - values[0], values[2] - values[1]]) / scale) ** 2
+    by_point = squares.sum(axis=2)
+    coarse, fine = np.concatenate([by_point, by_point.sum(axis=1, keepdims=True)], axis=1)
+    ratios = np.sqrt(coarse / np.where((coarse > 0) & (fine > 0), fine, np.nan))
+    return np.interp(ratios, _ratios(*refinements), _ORDERS)
+
+
+@cache
+def _ratios(*refinements: int) -> Array:
+    """Of the first difference between three grids to the second, at each order."""
+    errors = np.array(refinements, dtype=float)[:, None] ** -_ORDERS
+    return (errors[0] - errors[1]) / (errors[1] - errors[2])
 
 
 def remaining_error(
@@ -45,13 +57,13 @@ def remaining_error(
     if len(values) == 2:
         return correction * scale
     safety, on_fronts = (3.0, 10.0) if interpolated else (2.0, 2.0)
-    orders = [observed_order(refinements, [v[n] for v in values], scale[n]) for n in range(len(scale))]
-    safeties = np.where(np.abs(np.array(orders) - 2) < 0.3, safety, 2 * safety)[:, None]
-    if not abs(observed_order(refinements, values, scale) - 2) < 0.3:
-        safeties[:] = _SAFETY_WHEN_SLOW
+    as_expected = np.abs(_orders(refinements, values, scale) - 2) < 0.3
+    safeties = np.where(as_expected[:-1, None], safety, 2 * safety) if as_expected[-1] else _SAFETY_WHEN_SLOW
     relative = safeties * np.abs(best - pair) / scale + correction / 100 + on_fronts * correction**2
-    padded = np.pad(relative, ((0, 0), (1, 1)))
-    return scale * np.maximum(relative, np.maximum(padded[:, :-2], padded[:, 2:]) / 2)
+    neighbours = relative / 2
+    np.maximum(relative[:, 1:], neighbours[:, :-1], out=relative[:, 1:])
+    np.maximum(relative[:, :-1], neighbours[:, 1:], out=relative[:, :-1])
+    return scale * relative
 
 
 def front_error(refinements: Sequence[int], drawdown: Array, rise: Array, unit: float) -> Array:
@@ -62,5 +74,5 @@ def front_error(refinements: Sequence[int], drawdown: Array, rise: Array, unit: 
     that covers the worst seen in some thousands of random cases.
     """
     size = np.abs(drawdown) + 1e-100
-    steepness = np.minimum(np.abs(rise) / size, np.log1p(2 * unit / size)).clip(0, 10)
-    return 1e-3 * np.abs(drawdown) * steepness**5 / np.prod(refinements) ** 2
+    steepness = np.minimum(np.minimum(np.abs(rise) / size, np.log1p(2 * unit / size)), 10.0)
+    return 1e-3 * np.abs(drawdown) * steepness**5 / prod(refinements) ** 2

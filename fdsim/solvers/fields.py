@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from fdsim.assembly.equations import Equations
 from fdsim.grid.layout import Layout
 from fdsim.grid.retreat import Retreat
 from fdsim.grid.site import Site
 from fdsim.model import Array, Model, Numerics, WaterTable
 from fdsim.solvers.pumps import saturated_drawdown
-from fdsim.solvers.single_grid import solve_grid
+from fdsim.solvers.single_grid import GridSolver
 from fdsim.solvers.solution import Fields, Solution
 from fdsim.solvers.threads import serial_blas
 
@@ -27,7 +26,7 @@ def solve_fields(
         else np.searchsorted(model.times, times)
     )
     with serial_blas():
-        unknown = solve_grid(Equations(grid), recipe.time_tolerance, wanted).fields
+        unknown = GridSolver(grid).trace(recipe.time_tolerance, wanted).fields
     assert unknown is not None
     drawdown = unknown * grid.drift[:, None, None]
     x, y, _ = np.meshgrid(*(axis.nodes for axis in grid.axes), indexing="ij")

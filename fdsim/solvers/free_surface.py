@@ -10,10 +10,10 @@ from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
-from scipy import sparse
 
 from fdsim.assembly.equations import Equations
 from fdsim.assembly.system import System
+from fdsim.grid.rows import Rows
 from fdsim.model import Array
 from fdsim.solvers.aquifer import Stage, StageFailure
 from fdsim.solvers.direct import DirectSolver
@@ -43,7 +43,7 @@ class Surface(Protocol):
     def finish_stage(self, unknown: Array) -> Array:
         """The contents, given that the last balance was of this, the solution."""
 
-    def readers(self, unknown: Array) -> sparse.csr_array:
+    def readers(self, unknown: Array) -> Rows:
         """The probes of the points and of the ports, where they now lie."""
 
     def read(self, unknown: Array, contents: Array) -> tuple[Array, Array]:
@@ -59,18 +59,14 @@ class FreeSurfaceAquifer:
         self.equations, self.surface, self.tolerance, self.threads = equations, surface, tolerance, threads
         self.nodes = equations.whole.size
         self.size = self.nodes + surface.size
-        self.sources = equations.sources.reshape(-1, self.nodes)
-        self.held = np.array([mask.ravel() for _, mask in equations.held], dtype=float).reshape(
-            -1, self.nodes
-        )
+        self.readers, sources = equations.taps()
+        self.sources, self.held = sources.dense(), equations.held.shares()
         self.is_free = 1 - self.held.sum(axis=0)
         self.drift = np.repeat(equations.grid.drift, self.nodes // len(equations.grid.drift))
-        self.resistance = np.diag([port.resistance for port in equations.ports])
         self.inflow, self.turnover = np.zeros(len(equations.ports)), 0.0
         self.exact = False
         self.multigrid: Multigrid | None = None
         self.linear: System | None = None
-        self.readers: sparse.csr_array = None
 
     def field(self, contents: Array) -> Array:
         return contents[: self.nodes].reshape(self.equations.grid.shape)
@@ -79,7 +75,7 @@ class FreeSurfaceAquifer:
         return self.surface.read(self.field(contents), contents[self.nodes :])
 
     def gauge(self, contents: Array) -> Array:
-        return (self.readers @ contents[: self.nodes])[: len(self.equations.points)]
+        return self.readers.read(contents[: self.nodes])[: len(self.equations.points)]
 
     def stop(self, time: float, contents: Array, change: Array) -> Stop | None:
         return self.surface.stop(time, self.field(contents), self.field(change))
@@ -91,14 +87,14 @@ class FreeSurfaceAquifer:
             self.multigrid = None
             self.linear, self.direct = (
                 linear,
-                DirectSolver(replace(self.equations.restrict(linear), bores=None)),
+                DirectSolver(replace(self.equations.held.restrict(linear), bores=None)),
             )
         self.shift, self.solve = shift, self._factor(shift)
-        if (readers := self.surface.readers(unknown)) is not self.readers:
-            self.readers, self.walls = readers, readers[len(self.equations.points) :]
+        self.readers, points = self.surface.readers(unknown), len(self.equations.points)
+        self.walls = self.readers.between(points, points + len(self.sources))
         self.responses = np.array([self._precondition(source) for source in self.sources])
-        self.impedance = self.walls @ self.responses.T
-        pumps.connect(self.impedance + self.resistance, shift)
+        self.impedance = self.walls.read(self.responses).T
+        pumps.connect(self.impedance + self.equations.resistance, shift)
 
     def _factor(self, shift: float) -> Callable[[Array], Array]:
         if self.direct.bandwidth <= widest_band(np.array([shift])):
@@ -125,7 +121,7 @@ class FreeSurfaceAquifer:
             demand, yields = self.surface.balance(self.field(unknown))
             surplus = inflow @ self.sources - demand.ravel()
             correction = self._precondition(surplus)
-            draw = pumps.draw(self.walls @ (unknown + correction) - self.impedance @ inflow, earlier_level)
+            draw = pumps.draw(self.walls.read(unknown + correction) - self.impedance @ inflow, earlier_level)
             if (change := draw.inflow - inflow).any():
                 correction += change @ self.responses
                 surplus += change @ self.sources

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from fdsim.assembly.equations import Equations
 from fdsim.compiled import on_first_compilation
 from fdsim.errors import CaseError
 from fdsim.grid.layout import Layout
@@ -13,7 +12,7 @@ from fdsim.grid.site import Site
 from fdsim.model import Array, Model, Numerics
 from fdsim.solvers.combination import Ladder, error_scale
 from fdsim.solvers.limits import check_supply, why_too_large
-from fdsim.solvers.single_grid import solve_grid
+from fdsim.solvers.single_grid import GridSolver
 from fdsim.solvers.solution import Recipe, Solution
 from fdsim.solvers.threads import serial_blas
 from fdsim.solvers.trace import Trace
@@ -92,17 +91,17 @@ def _settle(layout: Layout) -> Ladder:
     ladder = Ladder(layout, tolerance / 10)
     for attempts_left in reversed(range(10)):
         layout, time_tolerance = ladder.layout, ladder.time_tolerance
-        base = ladder.climb(coarse)
+        solver = ladder.climb(coarse)
+        base = ladder.traces[coarse]
         if layout.has_far_edge or site.model.times is not None:
-            better = solve_grid(Equations(layout.grid(coarse, extended=True)), time_tolerance / 8)
-            ladder.other_error = _difference(site, base, better)
+            wider = GridSolver(layout.grid(coarse, extended=True)) if layout.has_far_edge else solver
+            ladder.other_error = _difference(site, base, wider.trace(time_tolerance / 8))
         worst = ladder.other_error.max(initial=0.0)
         if worst <= _SIDE_SHARE * tolerance or not attempts_left:
             break
         timing = 0.0 if site.model.times is None else worst
         if timing and layout.has_far_edge:  # either could be to blame
-            tighter = solve_grid(Equations(layout.grid(coarse)), time_tolerance / 8)
-            timing = _difference(site, base, tighter).max()
+            timing = _difference(site, base, solver.trace(time_tolerance / 8)).max()
         if timing > worst / 2 and time_tolerance > tolerance / 2000:
             ladder = Ladder(layout, time_tolerance / 8)
         elif timing <= worst / 2 and not layout.is_explicit:

@@ -8,13 +8,13 @@ released water from one node's account to the next, so the total changes only by
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from fdsim.assembly.deformed import Deformable
 from fdsim.assembly.equations import Equations
 from fdsim.assembly.stores import WallLaw
 from fdsim.assembly.system import Store, System, elastic, steady
 from fdsim.grid.retreat import Retreat
+from fdsim.grid.rows import Rows
 from fdsim.model import Array, WaterTable
 from fdsim.solvers.aquifer import StageFailure
 from fdsim.solvers.exponentials import Exponentials
@@ -33,13 +33,12 @@ class RetreatingSurface:
         self.per_drawdown = grid.site.moving_side.condition.retreat
         self.retreat, self.cells, self.x = Retreat(grid), Deformable(grid, 0), grid.axes[0].nodes
         self.widths = _widths(self.x[:, None, None])
-        self.section_storage = grid.lump(grid.materials.specific_storage[:1], without=0)[0]
+        self.section_storage = equations.lumping.end(equations.lumping.materials.specific_storage, 0, 0)[0]
         self.bores = 0.0 if self.whole.bores is None else self.whole.bores
         self.probes = equations.probes
         self.line_depths = self.retreat.anchor(self.probes.y)
-        self.riding = np.isin(
-            self.probes.owner, [n for n, p in enumerate(equations.points) if p.on_water_table]
-        )
+        self.riding = np.zeros(len(self.probes.x), dtype=bool)
+        self.riding[: len(equations.points)] = [point.on_water_table for point in equations.points]
         self.rock = None
         if exponentials and any(isinstance(store.law, WallLaw) for store in self.whole.stores):
             self.rock = WallRock(equations, exponentials, self.retreat, self.per_drawdown)
@@ -118,7 +117,7 @@ class RetreatingSurface:
 
     def _follow(self, unknown: Array) -> tuple[Array, Array]:
         """Where each probe's line now lies on the undeformed axis, and how far into the drained strip."""
-        retreat = self.per_drawdown * self.probes.on_section(unknown[0])
+        retreat = self.per_drawdown * self.probes.on_section.read(unknown[0].ravel())
         origins = self.retreat.origin(self.probes.x, retreat, self.line_depths)
         exposure = self.retreat.side + retreat - self.probes.x
         return np.where(self.riding, self.retreat.side, origins), ~self.riding * np.maximum(exposure, 0.0)
@@ -127,13 +126,13 @@ class RetreatingSurface:
         count = len(self.equations.points)
         origins, exposure = self._follow(unknown)
         # A drained point is at atmospheric pressure, so its drawdown stays what it was when it fell dry.
-        points = (self.probes.matrix(origins) @ unknown.ravel())[:count] - exposure[
-            :count
-        ] / self.per_drawdown
+        points = (
+            self.probes.rows(origins).read(unknown.ravel())[:count] - exposure[:count] / self.per_drawdown
+        )
         return points, exposure[:count] > 1e-9 * self.line_depths[:count]
 
-    def readers(self, unknown: Array) -> sparse.csr_array:
-        return self.probes.matrix(self._follow(unknown)[0])
+    def readers(self, unknown: Array) -> Rows:
+        return self.probes.rows(self._follow(unknown)[0])
 
     def read(self, unknown: Array, contents: Array) -> tuple[Array, Array]:
         points, dry = self._on_grid(unknown)

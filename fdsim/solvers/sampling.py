@@ -1,13 +1,14 @@
 """The response of a linear aquifer to a unit inflow at each port, at a set of Laplace variables."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import ceil
 
 import numpy as np
-from scipy import sparse
 
 from fdsim.assembly.equations import Equations
 from fdsim.assembly.system import System
+from fdsim.grid.rows import Rows
 from fdsim.model import Array
 from fdsim.solvers.compact import CompactSolver
 from fdsim.solvers.direct import DirectSolver
@@ -36,22 +37,65 @@ class Samples:
     fields: Array | None
 
 
-def sample(equations: Equations, shifts: Array, tolerance: float, threads: int, *, fields: bool) -> Samples:
-    system, sources = equations.system, np.ascontiguousarray(equations.sources[:, *equations.free])
-    direct = DirectSolver(system)
-    if direct.bandwidth <= widest_band(shifts):
-        readings = _directly(direct, shifts, sources, equations.readers, threads, fields)
-    else:
-        readings = _iteratively(system, shifts, sources, equations.readers, tolerance, threads, fields)
-    sizes = np.cumsum([len(equations.points), len(equations.ports), len(system.stores)])
-    points, walls, stored, nodes = np.split(readings, sizes, axis=1)
-    laws = np.column_stack([store.law(shifts) for store in system.stores])
-    return Samples(
-        points * equations.transmissions(shifts)[:, :, None],
-        walls + np.diag([port.resistance for port in equations.ports]),
-        stored * laws[:, :, None] + equations.bypass,
-        nodes if fields else None,
-    )
+class Sampler:
+    """Keeps what does not depend on the shifts."""
+
+    def __init__(self, equations: Equations, threads: int) -> None:
+        self.equations, self.threads = equations, threads
+
+    @cached_property
+    def _direct(self) -> DirectSolver:
+        return DirectSolver(self.equations.system)
+
+    @cached_property
+    def _taps(self) -> tuple[Rows, Rows]:
+        return self.equations.taps(self.equations.free)
+
+    @cached_property
+    def _groups(self) -> list[Rows]:
+        """The sources, as many at a time as there is room for."""
+        sources = self._taps[1]
+        if (most := max(_MOST_VALUES // sources.width, 1)) >= sources.height:
+            return [sources]
+        return [sources.between(first, first + most) for first in range(0, sources.height, most)]
+
+    @cached_property
+    def _compact(self) -> list[CompactSolver]:
+        return [CompactSolver(self._direct, group, self._taps[0]) for group in self._groups]
+
+    def sample(self, shifts: Array, tolerance: float, *, fields: bool) -> Samples:
+        equations, system, (readers, sources) = self.equations, self.equations.system, self._taps
+        if self._direct.bandwidth <= widest_band(shifts):
+            readings = self._directly(shifts, fields)
+        else:
+            readings = _iteratively(system, shifts, sources, readers, tolerance, self.threads, fields)
+        points, walls, nodes = len(equations.points), readers.height, readers.height + len(system.stores)
+        laws = np.array([store.law(shifts) for store in system.stores]).T
+        return Samples(
+            readings[:, :points] * equations.transmissions(shifts)[:, :, None],
+            readings[:, points:walls] + equations.resistance,
+            readings[:, walls:nodes] * laws[:, :, None] + equations.bypass(sources),
+            readings[:, nodes:] if fields else None,
+        )
+
+    def _directly(self, shifts: Array, fields: bool) -> Array:
+        direct, (readers, sources) = self._direct, self._taps
+        compact = self._compact if direct.is_exact and not fields else []
+        # Forming only what is read takes less memory. Either way, an even count shares out better.
+        work = len(shifts) * sources.height * sources.width / _BATCH_VALUES
+        count = 1 if work < 6 else min(2 * ceil(work / (20 if compact else 2)), len(shifts))
+        threads = self.threads if count == 1 else 1
+
+        def read_batch(batch: Array) -> Array:
+            if compact:
+                return np.concatenate([solver(batch, threads) for solver in compact], axis=2)
+            solve, system = direct.factor(batch, threads), direct.system
+            fed = (group.dense().reshape(1, -1, *system.shape) for group in self._groups)
+            return np.concatenate([_read(system, readers, solve(each), fields) for each in fed], axis=2)
+
+        if count == 1:
+            return read_batch(shifts)
+        return np.concatenate(spread(read_batch, np.array_split(shifts, count), self.threads))
 
 
 def widest_band(shifts: Array) -> int:
@@ -59,49 +103,20 @@ def widest_band(shifts: Array) -> int:
     return 110 if len(shifts) == 1 else 40
 
 
-def _directly(
-    direct: DirectSolver, shifts: Array, sources: Array, readers: sparse.csr_array, threads: int, fields: bool
-) -> Array:
-    groups = np.array_split(sources, min(sources.size // _MOST_VALUES + 1, len(sources)))
-    compact = (
-        [CompactSolver(direct, group, readers) for group in groups] if direct.is_exact and not fields else []
-    )
-    # Forming only what is read takes less memory. Either way, an even count shares out better.
-    work = len(shifts) * sources.size / _BATCH_VALUES
-    count = 1 if work < 6 else 2 * ceil(work / (20 if compact else 2))
-    batches = np.array_split(shifts, min(count, len(shifts)))
-    inner_threads = threads if len(batches) == 1 else 1
-
-    def read_batch(batch: Array) -> Array:
-        if compact:
-            return np.concatenate([solver(batch, inner_threads) for solver in compact], axis=2)
-        solve = direct.factor(batch, inner_threads)
-        return np.concatenate(
-            [_read(direct.system, readers, solve(group[None]), fields) for group in groups], axis=2
-        )
-
-    return np.concatenate(spread(read_batch, batches, threads))
-
-
 def _iteratively(
-    system: System,
-    shifts: Array,
-    sources: Array,
-    readers: sparse.csr_array,
-    tolerance: float,
-    threads: int,
-    fields: bool,
+    system: System, shifts: Array, feeders: Rows, readers: Rows, tolerance: float, threads: int, fields: bool
 ) -> Array:
+    sources = feeders.dense().reshape(-1, *system.shape)
     if not shifts.any():
         solved = Multigrid(system, 0.0, threads).solve(sources, tolerance / 100)[None]
     elif fields:
         solved = reduced_response(system, shifts, sources, None, tolerance, threads).swapaxes(1, 2)
     else:
-        return reduced_response(system, shifts, sources, readers, tolerance, threads)
+        return reduced_response(system, shifts, sources, readers.sparse(), tolerance, threads)
     return _read(system, readers, solved, fields)
 
 
-def _read(system: System, readers: sparse.csr_array, solved: Array, fields: bool) -> Array:
+def _read(system: System, readers: Rows, solved: Array, fields: bool) -> Array:
     """[shift, row, port], with rows for the probes, the totals of the stores, and perhaps every node."""
     columns = np.ascontiguousarray(solved).reshape(-1, system.size)
     parts = columns.view(float).reshape(len(columns), system.size, -1)
@@ -109,6 +124,6 @@ def _read(system: System, readers: sparse.csr_array, solved: Array, fields: bool
     if system.bores is not None:
         stored[0] -= system.bores.ravel() @ parts
     rows = np.vstack(
-        [readers @ columns.T, stored.view(columns.dtype)[..., 0], *([columns.T] if fields else [])]
+        [readers.read(columns).T, stored.view(columns.dtype)[..., 0], *([columns.T] if fields else [])]
     )
     return rows.reshape(len(rows), *solved.shape[:2]).swapaxes(0, 1)

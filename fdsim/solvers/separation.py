@@ -8,13 +8,16 @@ numbers alone, so it serves any shape.
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 
 import numpy as np
 from scipy import linalg
 
 from fdsim.assembly.system import STEPS, Law, Offset, System, steady
+from fdsim.compiled import kernel
 from fdsim.model import Array
 
+_MISFIT = 1e-9  # relative; less is rounding
 _LARGEST_AXIS = 700
 _LARGEST_VARYING_AXIS = 160  # its modes are found anew for every shift
 
@@ -109,50 +112,70 @@ def _drawbacks(option: Separated) -> tuple[bool, bool]:
 
 
 def _take_out(current: Separated, axis: int) -> Separated | None:
-    size, inactive = current.inactive.shape[axis], current.inactive.take([0], axis)
-    if size > _LARGEST_AXIS or (current.inactive != inactive).any():
-        return None
+    size, inactive = current.inactive.shape[axis], current.inactive[*[slice(None)] * axis, :1]
     across = {offset: values for offset, values in current.conductances.items() if offset != STEPS[axis]}
+    if size > _LARGEST_AXIS or any(offset[axis] for offset in across) or (current.inactive != inactive).any():
+        return None
     along = _outer_factors(current.conductances[STEPS[axis]], axis)
     first = along and _outer_factors(next(iter(across.values())), axis)
-    if not along or not first or any(offset[axis] for offset in across):
+    if not along or not first or first[0].min() <= 0:
         return None
     (links, section), widths = along, first[0]
-    conductances = {offset: _section(values, axis, widths) for offset, values in across.items()}
-    if any(values is None for values in conductances.values()) or widths.min() <= 0:
-        return None
+    conductances = {next(iter(across)): first[1]}
+    for offset in list(across)[1:]:
+        if (remainder := _section(across[offset], axis, widths)) is None:
+            return None
+        conductances[offset] = remainder
     terms: list[tuple[Array, Law | int]] = [(section, axis)]
     ends = []
     for weights, law in current.terms:
         if (remainder := _section(weights, axis, widths)) is not None:
             terms.append((remainder, law))
             continue
-        profile = weights.sum(axis=tuple({0, 1, 2} - {axis})) / section.sum()
-        if isinstance(law, int) or not _is_product(weights, axis, profile, section):
+        end = _outer_factors(weights, axis)
+        if isinstance(law, int) or not end:
             return None
-        ends.append((profile, law))
+        ratio = end[1].sum() / section.sum()
+        if not (np.abs(ratio * section - end[1]) <= _MISFIT * np.abs(end[1])).all():
+            return None
+        ends.append((ratio * end[0], law))
     modes = Modes(axis, widths, links[:-1], tuple(ends))
     if modes.varies and size > _LARGEST_VARYING_AXIS:
         return None
-    kept = {offset: values for offset, values in conductances.items() if values is not None}
-    return Separated((*current.modes, modes), kept, tuple(terms), inactive)
+    return Separated((*current.modes, modes), conductances, tuple(terms), inactive)
 
 
 def _outer_factors(values: Array, axis: int) -> tuple[Array, Array] | None:
     """A profile along the axis and a section across it whose product is `values`, if there are any."""
-    profile = np.abs(values).sum(axis=tuple({0, 1, 2} - {axis}))
-    profile /= profile.max()
+    lines = _lines(values, axis)
+    before, peak, after = np.unravel_index(lines.argmax(), lines.shape)
+    profile = np.abs(lines[before, :, after] / (lines[before, peak, after] or 1.0))
     section = _section(values, axis, profile)
     return None if section is None else (profile, section)
 
 
 def _section(values: Array, axis: int, profile: Array) -> Array | None:
-    widest = int(profile.argmax())
-    section = values.take([widest], axis) / profile[widest]
-    return section if _is_product(values, axis, profile, section) else None
+    section = np.empty((*values.shape[:axis], 1, *values.shape[axis + 1 :]))
+    return section if _divide(_lines(values, axis), profile, profile.argmax(), section.ravel()) else None
 
 
-def _is_product(values: Array, axis: int, profile: Array, section: Array) -> bool:
-    misfit = section * profile.reshape([-1 if along == axis else 1 for along in range(3)])
-    misfit -= values
-    return bool((np.abs(misfit) <= 1e-9 * np.abs(values)).all())
+def _lines(values: Array, axis: int) -> Array:
+    """[the axes before, the axis, the axes after]"""
+    return np.ascontiguousarray(values).reshape(prod(values.shape[:axis]), values.shape[axis], -1)
+
+
+@kernel
+def _divide(lines: Array, profile: Array, widest: int, section: Array) -> bool:
+    """Fill in the section whose product with the profile is `lines`, or say that there is none."""
+    count = lines.shape[2]
+    for before in range(len(lines)):
+        part, misfits = section[before * count : (before + 1) * count], 0
+        for after in range(count):
+            part[after] = lines[before, widest, after] / profile[widest]
+        for node in range(len(profile)):
+            for after in range(count):
+                value = lines[before, node, after]
+                misfits += not abs(part[after] * profile[node] - value) <= _MISFIT * abs(value)
+        if misfits:
+            return False
+    return True

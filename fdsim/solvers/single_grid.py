@@ -4,6 +4,7 @@ import numpy as np
 
 from fdsim.assembly.equations import Equations
 from fdsim.errors import CaseError
+from fdsim.grid.grid import Grid
 from fdsim.model import Array
 from fdsim.solvers.aquifer import Aquifer, Stage, StageFailure
 from fdsim.solvers.boussinesq import BoussinesqSurface
@@ -12,64 +13,58 @@ from fdsim.solvers.free_surface import FreeSurfaceAquifer
 from fdsim.solvers.modal import ModalAquifer
 from fdsim.solvers.pumps import Pumps, is_passive
 from fdsim.solvers.retreating import RetreatingSurface
-from fdsim.solvers.sampling import sample
+from fdsim.solvers.sampling import Sampler
 from fdsim.solvers.stepping import DIAGONAL, SHORTEST_STEP, Stepper
 from fdsim.solvers.superposition import superposed_trace
 from fdsim.solvers.threads import available_cores
 from fdsim.solvers.trace import Trace, on_all_nodes, with_well_levels
 
 
-def solve_grid(equations: Equations, tolerance: float, field_times: Array | None = None) -> Trace:
-    """`tolerance` is that of time. `field_times` indexes the outputs at which to keep every node."""
-    site, fields = equations.grid.site, field_times is not None
-    threads = equations.grid.numerics.threads or available_cores()
-    if site.model.times is None:
-        return _steady(equations, tolerance, threads, fields)
-    if not site.is_nonlinear and is_passive(site, equations.ports):
-        return superposed_trace(equations, tolerance, threads, field_times)
-    # The window of the exponentials has to reach the largest shift of any stage.
-    exponentials = exponentials_for(10 * DIAGONAL * SHORTEST_STEP * site.lags[0], site.lags[1], tolerance)
-    aquifer: Aquifer
-    if site.is_nonlinear:
-        aquifer = _free_surface(equations, exponentials, tolerance, threads)
-    else:
-        samples = sample(equations, exponentials.shifts, tolerance, threads, fields=fields)
-        aquifer = ModalAquifer(equations, exponentials, samples)
-    return Stepper(equations, aquifer, tolerance).run(field_times)
+class GridSolver:
+    def __init__(self, grid: Grid) -> None:
+        self.equations, self.threads = Equations(grid), grid.numerics.threads or available_cores()
+        self.sampler = Sampler(self.equations, self.threads)
 
+    def trace(self, tolerance: float, field_times: Array | None = None) -> Trace:
+        """`tolerance` is that of time. `field_times` indexes the outputs at which to keep every node."""
+        equations, site, fields = self.equations, self.equations.grid.site, field_times is not None
+        if site.model.times is None:
+            return self._steady(tolerance, fields)
+        if not site.is_nonlinear and is_passive(site, equations.ports):
+            return superposed_trace(self.sampler, tolerance, field_times)
+        # The window of the exponentials has to reach the largest shift of any stage.
+        exponentials = exponentials_for(10 * DIAGONAL * SHORTEST_STEP * site.lags[0], site.lags[1], tolerance)
+        aquifer: Aquifer
+        if site.is_nonlinear:
+            aquifer = _free_surface(equations, exponentials, tolerance, self.threads)
+        else:
+            samples = self.sampler.sample(exponentials.shifts, tolerance, fields=fields)
+            aquifer = ModalAquifer(equations, exponentials, samples)
+        return Stepper(equations, aquifer, tolerance).run(field_times)
 
-def _steady(equations: Equations, tolerance: float, threads: int, fields: bool) -> Trace:
-    """One stage at a shift of zero."""
-    site = equations.grid.site
-    pumps, at_rest = Pumps(site, equations.ports), np.zeros(len(site.model.wells))
-    pumps.follow_schedules(np.inf)
-    if site.is_nonlinear:
-        aquifer = _free_surface(equations, None, tolerance / 100, threads)
-        stage = _settled_stage(aquifer, pumps)
-        draw, yields, field = stage.draw, stage.yields, aquifer.field(stage.contents)[None]
-        points, dry = aquifer.read(stage.contents)
-    else:
-        samples = sample(equations, np.zeros(1), tolerance, threads, fields=fields)
-        pumps.connect(samples.impedance[0], 0.0)
-        draw = pumps.draw(np.zeros(len(equations.ports)), at_rest)
-        points, yields = samples.points[0] @ draw.inflow, samples.yields[0] @ draw.inflow
-        dry = np.zeros(len(points), dtype=bool)
-        field = (
-            np.zeros(0) if samples.fields is None else on_all_nodes(equations, samples.fields @ draw.inflow)
-        )
-    drawdown = with_well_levels(equations, points, draw.level)[:, None]
-    rate = np.concatenate([-draw.pumped, yields, at_rest])[:, None]
-    limited = dict.fromkeys(np.flatnonzero(draw.limited).tolist(), np.inf)
-    return Trace(
-        drawdown,
-        np.nan * drawdown,
-        rate,
-        np.nan * rate,
-        dry[:, None],
-        None,
-        limited,
-        field if fields else None,
-    )
+    def _steady(self, tolerance: float, fields: bool) -> Trace:
+        """One stage at a shift of zero."""
+        equations, site, field = self.equations, self.equations.grid.site, None
+        pumps, at_rest = Pumps(site, equations.ports), np.zeros(len(site.model.wells))
+        pumps.follow_schedules(np.inf)
+        if site.is_nonlinear:
+            aquifer = _free_surface(equations, None, tolerance / 100, self.threads)
+            stage = _settled_stage(aquifer, pumps)
+            draw, yields = stage.draw, stage.yields
+            points, dry = aquifer.read(stage.contents)
+            field = aquifer.field(stage.contents)[None] if fields else None
+        else:
+            samples = self.sampler.sample(np.zeros(1), tolerance, fields=fields)
+            pumps.connect(samples.impedance[0], 0.0)
+            draw = pumps.draw(np.zeros(len(equations.ports)), at_rest)
+            points, yields = samples.points[0] @ draw.inflow, samples.yields[0] @ draw.inflow
+            dry = np.zeros(len(points), dtype=bool)
+            if samples.fields is not None:
+                field = on_all_nodes(equations, samples.fields @ draw.inflow)
+        drawdown = with_well_levels(equations, points, draw.level)[:, None]
+        rate = np.concatenate([-draw.pumped, yields, at_rest])[:, None]
+        limited = dict.fromkeys(np.flatnonzero(draw.limited).tolist(), np.inf)
+        return Trace(drawdown, np.nan * drawdown, rate, np.nan * rate, dry[:, None], None, limited, field)
 
 
 def _free_surface(

@@ -4,23 +4,20 @@ from functools import lru_cache
 
 import numpy as np
 
-from fdsim.assembly.equations import Equations
 from fdsim.grid.site import Site
 from fdsim.model import Array, Schedule
 from fdsim.solvers.exponentials import Exponentials, exponentials_for
 from fdsim.solvers.pumps import casing_areas, incidence
-from fdsim.solvers.sampling import sample
+from fdsim.solvers.sampling import Sampler
 from fdsim.solvers.trace import Trace, on_all_nodes, with_well_levels
 
 
-def superposed_trace(
-    equations: Equations, tolerance: float, threads: int, field_times: Array | None
-) -> Trace:
+def superposed_trace(sampler: Sampler, tolerance: float, field_times: Array | None) -> Trace:
     """`field_times` are indices of output times."""
-    site = equations.grid.site
+    equations, site = sampler.equations, sampler.equations.grid.site
     exponentials = exponentials_for(*site.lags, tolerance)
     shifts = exponentials.shifts
-    samples = sample(equations, shifts, tolerance, threads, fields=field_times is not None)
+    samples = sampler.sample(shifts, tolerance, fields=field_times is not None)
     storage = shifts[:, None] * casing_areas(site)
     inflow, levels = _share_out(incidence(equations.ports), samples.impedance, storage)
     value, slope, integral, pumped, delivered = _pumping(site, exponentials)

@@ -7,6 +7,7 @@ from sites import CONFINED, DISTANT_BARRIER, FAULT, WALL, equations_of, site, so
 
 from fdsim.assembly.deformed import Deformable
 from fdsim.assembly.equations import straight_cells
+from fdsim.assembly.lumping import Lumping
 from fdsim.solvers.compact import CompactSolver
 from fdsim.solvers.direct import DirectSolver
 
@@ -31,7 +32,8 @@ STRUCTURES = {
 def test_the_direct_solver_agrees_with_sparse_lu(name, shifts):
     case, separable_axes = STRUCTURES[name]
     equations, shifts = equations_of(case, 1), np.array(shifts)
-    system, sources = equations.system, equations.sources[:, *equations.free]
+    system, (readers, feeders) = equations.system, equations.taps(equations.free)
+    sources = feeders.dense().reshape(-1, *system.shape)
     direct = DirectSolver(system)
     assert len(direct.separated.modes) == separable_axes
     expected = np.array(
@@ -40,8 +42,8 @@ def test_the_direct_solver_agrees_with_sparse_lu(name, shifts):
     found = direct.factor(shifts)(sources[None]).reshape(expected.shape)
     assert np.abs(found - expected).max() < 1e-8 * np.abs(expected).max()
     if direct.is_exact:
-        rows = np.vstack([equations.readers.toarray(), *(store.weights.ravel() for store in system.stores)])
-        read = CompactSolver(direct, sources, equations.readers)(shifts, 1)[..., 0]
+        rows = np.vstack([readers.dense(), *(store.weights.ravel() for store in system.stores)])
+        read = CompactSolver(direct, feeders, readers)(shifts, 1)[..., 0]
         assert (
             np.abs(read - expected @ rows.T) <= 1e-8 * np.abs(expected).max() * np.abs(rows).sum(axis=1)
         ).all()
@@ -50,7 +52,7 @@ def test_the_direct_solver_agrees_with_sparse_lu(name, shifts):
 def test_deformable_cells_that_are_straight_give_the_usual_stencil():
     grid = equations_of(STRUCTURES["steps"][0], 1).grid
     conductances, storage = Deformable(grid, 2).assemble(grid.elevations)
-    straight, straight_storage = straight_cells(grid)
+    straight, straight_storage = straight_cells(Lumping(grid))
     assert storage == pytest.approx(straight_storage)
     for offset, values in conductances.items():
         assert values == pytest.approx(straight.get(offset, np.zeros(grid.shape)))

@@ -40,7 +40,9 @@ def test_under_a_smooth_roof():
         equations = equations_of(case, refinement)
         grid = equations.grid
         nodes = [*np.ix_(*(axis.nodes for axis in grid.axes))[:2], grid.elevations]
-        volumes = grid.lump(np.ones(grid.materials.region.shape)) * grid.site.squeeze(nodes[0], np.inf)
+        volumes = equations.lumping.volumes(np.ones(grid.materials.region.shape)) * grid.site.squeeze(
+            nodes[0], np.inf
+        )
         sources = -volumes * sum(k * curvature(drawdown, nodes, axis) for axis, k in enumerate((2, 2, 0.5)))
         found = DirectSolver(equations.system).factor(np.zeros(1))(sources[equations.free][None, None])
         errors.append(np.abs(found[0, 0] - drawdown(*nodes)[equations.free]).max())

@@ -40,13 +40,13 @@ def test_error_follows_a_tighter_tolerance(name, monkeypatch):
 def spoil_cells(monkeypatch, *, axis=None, storage=1.0):
     correct = equations.straight_cells
 
-    def spoiled(grid):
-        conductances, elastic = correct(grid)
+    def spoiled(lumping):
+        conductances, elastic = correct(lumping)
         scaled = {
             step: value * (1.01 if axis is not None and step[axis] else 1)
             for step, value in conductances.items()
         }
-        return scaled, elastic * storage
+        return scaled, None if elastic is None else elastic * storage
 
     monkeypatch.setattr(equations, "straight_cells", spoiled)
 
@@ -69,8 +69,8 @@ def test_one_percent_in_elastic_storage_trips_the_suite(name, monkeypatch):
 def test_one_percent_in_the_storage_of_a_side_trips_the_suite(name, side, monkeypatch):
     correct = equations.side_store
 
-    def spoiled(grid, which):
-        store = correct(grid, which)
+    def spoiled(lumping, which):
+        store = correct(lumping, which)
         return replace(store, weights=store.weights * (1.01 if which.name == side else 1))
 
     monkeypatch.setattr(equations, "side_store", spoiled)

@@ -1,0 +1,99 @@
+"""A place on an axis towards which cells shrink, and the cell sizes that several of them ask for.
+
+Kernels take the foci of an axis as a table, with one row of numbers for each.
+"""
+
+from math import asinh, copysign, inf, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from fdsim.compiled import kernel
+from fdsim.model import Array
+
+GROWTH = 0.6  # cell size over distance from a focus, at refinement 1
+_SAMPLE_STEP = 0.01
+
+
+class Focus(NamedTuple):
+    """Cells of size GROWTH * scale from `position` over `length`, and larger away from there.
+
+    Attributes:
+        singular: The gradient is unbounded here, so within `scale` cells shrink on, as the root of distance.
+        side: 1 or -1 to act only above or below the position.
+        haste: Makes the cells this many times larger.
+    """
+
+    position: float
+    scale: float
+    length: float = 0.0
+    singular: bool = False
+    side: int = 0
+    haste: float = 1.0
+
+    def samples(self, extent: float) -> tuple[Array, Array]:
+        """Positions on each side, close enough together to integrate 1 / size over."""
+        steps = np.sinh(np.arange(0.0, asinh(extent / self.scale) + 1, _SAMPLE_STEP))
+        distances = self.scale * (steps**2 if self.singular else steps)
+        return self.position - distances[::-1], self.position + self.length + distances
+
+
+Placed = tuple[int, Focus]  # an axis, and a focus on it in model coordinates
+
+
+def as_table(foci: list[Focus]) -> Array:
+    return np.array(list(dict.fromkeys(foci)), dtype=float).reshape(-1, len(Focus._fields))
+
+
+@kernel
+def count_cells(foci: Array, positions: Array, cells: Array) -> None:
+    """Fill in the number of cells up to each of the increasing positions, at refinement 1."""
+    extent = positions[-1] - positions[0]
+    # A smooth minimum of the sizes, none larger than the axis itself would ask for.
+    for place in range(len(cells)):
+        cells[place] = 1.0
+    for focus in range(len(foci)):
+        for place in range(1, len(cells)):
+            square = _size_squared(foci, focus, (positions[place] + positions[place - 1]) / 2)
+            cells[place] += (extent**2 / max(square, 1e-60 * extent**2)) ** 4
+    for place in range(1, len(cells)):
+        density = sqrt(sqrt(sqrt(cells[place]))) / (GROWTH * extent)
+        cells[place] = density * (positions[place] - positions[place - 1])
+    cells[0] = 0.0
+    for place in range(1, len(cells)):
+        cells[place] += cells[place - 1]
+
+
+@kernel
+def stretch(foci: Array, rows: Array) -> None:
+    """Put each row in a coordinate in which drawdown is close to a polynomial.
+
+    It is that of the focus which sets the cell size at the row's last entry.
+    """
+    for row in rows:
+        position, scale, length, singular, least = row[-1], 1.0, 1.0, 0.0, inf
+        for focus in range(len(foci)):
+            size = _size_squared(foci, focus, row[-1])
+            if size < least or not focus:
+                position, scale, length, singular = (
+                    foci[focus, 0],
+                    foci[focus, 1],
+                    foci[focus, 2],
+                    foci[focus, 3],
+                )
+                least = size
+        for entry in range(len(row)):
+            offset = (row[entry] - position) / scale
+            if not length:
+                offset = asinh(copysign(sqrt(abs(offset)), offset) if singular else offset)
+            row[entry] = offset
+
+
+@kernel
+def _size_squared(foci: Array, focus: int, at: float) -> float:
+    """Of the cells that one focus asks for, over GROWTH."""
+    offset, scale, length = at - foci[focus, 0], foci[focus, 1], foci[focus, 2]
+    singular, side, haste = foci[focus, 3], foci[focus, 4], foci[focus, 5]
+    distance = max(-offset, offset - length, 0.0)
+    spread = distance * (distance + scale) if singular else distance**2 + scale**2
+    return inf if offset * side < 0 else haste**2 * spread
