@@ -38,11 +38,11 @@ class Layout:
     def symmetry(self) -> Symmetry:
         return find_symmetry(self.site, self.numerics)
 
-    @property
+    @cached_property
     def is_explicit(self) -> bool:
         return any(nodes is not None for nodes in self.numerics.nodes)
 
-    @property
+    @cached_property
     def has_far_edge(self) -> bool:
         return any(isinf(end) for ends in self.site.model.box for end in ends)
 

@@ -60,7 +60,8 @@ class Site:
     @cached_property
     def changes(self) -> Array:
         """Every time at which a well starts or changes."""
-        return np.unique(np.concatenate([well.schedule.starts for well in self.model.wells]))
+        starts = [well.schedule.starts for well in self.model.wells]
+        return starts[0] if len(starts) == 1 else np.unique(np.concatenate(starts))
 
     @cached_property
     def lags(self) -> tuple[float, float]:
@@ -83,7 +84,7 @@ class Site:
     def is_nonlinear(self) -> bool:
         return self.moving_side is not None or (self.model.slope is not None and self.model.slope.moving)
 
-    @property
+    @cached_property
     def thickness(self) -> float:
         return self.model.box[2][1] - self.model.box[2][0]
 

@@ -37,12 +37,21 @@ def empty_bands(section: Section, packs: int, lanes: int, dtype: np.dtype) -> Ar
     """[pack, node, entry, lane], with no last axis for one lane. A pack is systems side by side."""
     shape = (packs, *band_shape(section), *([lanes] if lanes > 1 else []))
     room = np.empty(prod(shape) + WIDTH, dtype)
-    start = -room.ctypes.data % _CACHE_LINE // room.itemsize
+    start = _to_cache_line(room)
     return room[start : start + prod(shape)].reshape(shape)
 
 
+@kernel
+def _to_cache_line(room: Array) -> int:
+    """Lanes that straddle two lines take twice as long to load."""
+    return -np.int64(room.ctypes.data) % _CACHE_LINE // room.itemsize
+
+
 def band_shape(section: Section) -> tuple[int, int]:
-    """A row holds the inverse pivot, the conductances to the nodes that follow, and zeros to read past."""
+    """A row holds the inverse pivot, the conductances to the nodes that follow, and zeros to read past.
+
+    In a line of nodes it holds the inverse pivot and the multiplier.
+    """
     reach = max(section.strides.tolist())
     return section.weights.shape[1], 2 if reach == 1 else reach + _AT_ONCE
 
@@ -96,7 +105,7 @@ def _eliminate(band: Array, section: Section, line: Array) -> None:
             link, row_sum = section.conductances[0, node], load(line, (node,)) + carried
             inverse = reciprocal(row_sum + filled(zero, link))
             store(band, (node, 0), inverse)
-            store(band, (node, 1), filled(zero, link))
+            store(band, (node, 1), link * inverse)
             carried = link * row_sum * inverse
         return
     reach = entries - _AT_ONCE
@@ -134,17 +143,27 @@ def _eliminate(band: Array, section: Section, line: Array) -> None:
 def _substitute(band: Array, line: Array, totals: Array) -> None:
     """From sources to the solution, with its totals after it."""
     size, entries = band.shape[:2]
-    reach, zero = max(entries - _AT_ONCE, 1), filled(load(line, (0,)), 0.0)
-    for node in range(size):
-        inflow = load(line, (node,))
-        for back in range(min(reach, node), 0, -1):
-            inflow += load(band, (node - back, back)) * load(line, (node - back,))
-        store(line, (node,), load(band, (node, 0)) * inflow)
-    for node in range(size - 1, -1, -1):
-        inflow = zero
-        for step in range(min(reach, size - 1 - node), 0, -1):
-            inflow += load(band, (node, step)) * load(line, (node + step,))
-        store(line, (node,), load(line, (node,)) + load(band, (node, 0)) * inflow)
+    reach, zero = entries - _AT_ONCE, filled(load(line, (0,)), 0.0)
+    if entries == 2:
+        carried = zero
+        for node in range(size):
+            inflow = load(line, (node,)) + carried
+            store(line, (node,), load(band, (node, 0)) * inflow)
+            carried = load(band, (node, 1)) * inflow
+        for node in range(size - 1, -1, -1):
+            carried = load(line, (node,)) + load(band, (node, 1)) * carried
+            store(line, (node,), carried)
+    else:
+        for node in range(size):
+            inflow = load(line, (node,))
+            for back in range(min(reach, node), 0, -1):
+                inflow += load(band, (node - back, back)) * load(line, (node - back,))
+            store(line, (node,), load(band, (node, 0)) * inflow)
+        for node in range(size - 1, -1, -1):
+            inflow = zero
+            for step in range(min(reach, size - 1 - node), 0, -1):
+                inflow += load(band, (node, step)) * load(line, (node + step,))
+            store(line, (node,), load(line, (node,)) + load(band, (node, 0)) * inflow)
     for row in range(len(totals)):
         total = zero
         for node in range(size):

@@ -10,7 +10,7 @@ from functools import lru_cache
 from math import ceil, log10
 
 import numpy as np
-from scipy import linalg
+from scipy.linalg import blas
 
 from fdsim.compiled import kernel
 from fdsim.model import Array
@@ -42,16 +42,14 @@ class Exponentials:
     def residues(self, samples: Array) -> Array:
         """From [shift, ...] to [..., rate]."""
         flat = samples.reshape(len(samples), -1)
-        solved = linalg.solve_triangular(self._triangle, np.vstack([flat.real, flat.imag]), trans="T")
+        solved = blas.dtrsm(1.0, self._triangle, np.vstack([flat.real, flat.imag]), trans_a=True)
         return (solved.T @ self._basis.T).reshape(*samples.shape[1:], -1)
 
     def weights(self, states: Array) -> Array:
         """From [..., rate] to [..., shift]: a response is the real part of its samples times these."""
-        solved = linalg.solve_triangular(
-            self._triangle, (states.reshape(-1, len(self.rates)) @ self._basis).T
-        )
-        real, imaginary = np.split(solved, 2)
-        return (real - 1j * imaginary).T.reshape(*states.shape[:-1], -1)
+        solved = blas.dtrsm(1.0, self._triangle, (states.reshape(-1, len(self.rates)) @ self._basis).T).T
+        count = len(self.shifts)
+        return (solved[:, :count] - 1j * solved[:, count:]).reshape(*states.shape[:-1], -1)
 
     def states(self, starts: Array, rates: Array, times: Array) -> Array:
         """[3, time, rate]: each state under pumping that changes at `starts`, its slope, and its integral.

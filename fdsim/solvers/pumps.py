@@ -29,15 +29,30 @@ def incidence(ports: list[Port]) -> Array:
     return np.eye(ports[-1].well + 1)[[port.well for port in ports]]
 
 
+def tied_ports(incidence: Array, impedance: Array) -> Array:
+    """For the inflow at each port and then the level in each well, with any leading axes of `impedance`.
+
+    A port's row says that it is at its well's level, and a well's row sums the inflows of its ports.
+    """
+    ports, wells = incidence.shape
+    matrix = np.zeros((*impedance.shape[:-2], ports + wells, ports + wells), impedance.dtype)
+    matrix[..., :ports, :ports], matrix[..., :ports, ports:] = impedance, -incidence
+    matrix[..., ports:, :ports] = incidence.T
+    return matrix
+
+
 def casing_areas(site: Site) -> Array:
     return np.array([pi * well.casing_radius**2 for well in site.model.wells])
 
 
 def is_passive(site: Site, ports: list[Port]) -> bool:
     """Whether the wells are linear and never change their law, so that their effects can be superposed."""
-    for well, count in zip(site.model.wells, incidence(ports).sum(axis=0), strict=True):
-        starts_late = well.schedule.starts[0] > site.changes[0] and (well.casing_radius or count > 1)
-        controlled = well.schedule.holds_level.any() or well.max_drawdown < inf
+    owners = [port.well for port in ports]
+    for number, well in enumerate(site.model.wells):
+        starts_late = well.schedule.starts[0] > site.changes[0] and (
+            well.casing_radius or owners.count(number) > 1
+        )
+        controlled = np.count_nonzero(well.schedule.holds_level) or well.max_drawdown < inf
         if starts_late or controlled or (well.casing_radius and well.quadratic_loss):
             return False
     return True
@@ -63,19 +78,28 @@ class Pumps:
     def follow_schedules(self, time: float) -> None:
         """Take up the settings that hold just after `time`."""
         schedules = [well.schedule for well in self.wells]
-        entries = [int(np.searchsorted(schedule.starts, time, side="right")) - 1 for schedule in schedules]
+        entries = [int(schedule.starts.searchsorted(time, "right")) - 1 for schedule in schedules]
         self.started = np.array(entries) >= 0
+        self.idle = [well for well, entry in enumerate(entries) if entry < 0]
         self.settings = [
             (float(s.values[n]), bool(s.holds_level[n])) for s, n in zip(schedules, entries, strict=True)
         ]
+        self.rates = np.array([value for value, _ in self.settings])
+        # The commonest wells take their rate from the aquifer whatever the level.
+        self.is_simple = not (
+            self.idle
+            or min(self.lowest) < inf
+            or any(holds_level for _, holds_level in self.settings)
+            or any(well.casing_radius or well.quadratic_loss for well in self.wells)
+        )
 
     def connect(self, impedance: Array, shift: float) -> None:
         """Prepare for stages at this shift: tie the ports of each well to one level."""
         ports, wells = self.incidence.shape
-        matrix = np.block([[impedance, -self.incidence], [self.incidence.T, np.zeros((wells, wells))]])
-        self._from_free = np.vstack([-np.eye(ports), np.zeros((wells, ports))])
+        matrix = tied_ports(self.incidence, impedance)
+        self._from_free = -np.eye(ports + wells, ports)
         # A well that has not started passes no water, even between its own ports.
-        for well in np.flatnonzero(~self.started):
+        for well in self.idle:
             own = np.flatnonzero(self.incidence[:, well])
             matrix[own], self._from_free[own] = np.eye(ports + wells)[own], 0.0
             matrix[ports + well] = np.append(-self.shares[well] @ impedance, np.eye(wells)[well])
@@ -88,6 +112,9 @@ class Pumps:
         """The casing yields in proportion to the fall from `earlier_level`."""
         ports, wells = self.incidence.shape
         unpumped = self._from_free @ free
+        if self.is_simple:
+            answer = unpumped + self._from_inflow @ self.rates
+            return Draw(answer[:ports], answer[ports:], self.rates, np.zeros(wells, dtype=bool))
         faces, coupling = unpumped[ports:], self._from_inflow[ports:]
         inflow, pumped, limited = np.zeros(wells), np.zeros(wells), np.zeros(wells, dtype=bool)
         level = np.zeros(wells)
@@ -100,7 +127,7 @@ class Pumps:
             if wells == 1 or np.abs(inflow - before).max() <= 1e-13 * np.abs(inflow).max():
                 break
         answer = unpumped + self._from_inflow @ inflow
-        if not self.started.all():
+        if self.idle:
             level = np.where(self.started, level, saturated_drawdown(answer[ports:], self.thickness))
         return Draw(answer[:ports], level, pumped, limited)
 
@@ -129,7 +156,9 @@ class _Law:
                 rate, limited = 0.0, True
         if self.storage:
             return *self._meet(1.0, self.storage, rate + self.storage * earlier), rate, limited
-        face = float(saturated_drawdown(np.asarray(self.free + self.impedance * rate), self.thickness))
+        face = self.free + self.impedance * rate
+        if self.thickness < inf:
+            face = float(saturated_drawdown(np.asarray(face), self.thickness))
         return rate, face + self.loss * rate * abs(rate), rate, limited
 
     def _meet(self, per_inflow: float, per_level: float, target: float) -> tuple[float, float]:

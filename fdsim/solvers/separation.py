@@ -1,4 +1,4 @@
-"""Finding the axes along which a system separates, and the modes along them.
+"""Finding the axes along which a system separates.
 
 An axis separates if every array of the system is a profile along it times a section across it, and either
 the profile is the axis's `widths`, or the section is that of the conductances along the axis. The system
@@ -11,64 +11,15 @@ from functools import cached_property
 from math import prod
 
 import numpy as np
-from scipy import linalg
 
-from fdsim.assembly.system import STEPS, Law, Offset, System, steady
+from fdsim.assembly.system import STEPS, Law, Offset, System
 from fdsim.compiled import kernel
 from fdsim.model import Array
+from fdsim.solvers.modes import Modes
 
 _MISFIT = 1e-9  # relative; less is rounding
 _LARGEST_AXIS = 700
 _LARGEST_VARYING_AXIS = 160  # its modes are found anew for every shift
-
-
-@dataclass(frozen=True, eq=False)
-class Modes:
-    """The eigenproblem (links + ends) v = λ widths v along one axis. Each end is a profile with its law."""
-
-    axis: int
-    widths: Array
-    links: Array
-    ends: tuple[tuple[Array, Law], ...]
-
-    @property
-    def varies(self) -> bool:
-        return any(law is not steady for _, law in self.ends)
-
-    @property
-    def is_accurate(self) -> bool:
-        """Whether the modes are good to about ten digits."""
-        return not self.varies or bool(self.widths.max() < 3e4 * self.widths.min())
-
-    def at(self, shifts: Array) -> tuple[Array, Array]:
-        """Eigenvalues [shift, mode] and vectors [shift, node, mode]; one shift serves if they do not vary."""
-        if not self.varies:
-            return self._fixed
-        ends = np.sum([law(shifts)[:, None] * profile for profile, law in self.ends], axis=0)
-        differences = np.diff(np.eye(len(self.widths)), axis=0)
-        matrix = differences.T @ (self.links[:, None] * differences) + ends[:, None] * np.eye(
-            len(self.widths)
-        )
-        roots = np.sqrt(self.widths)[:, None]
-        solve = np.linalg.eig if np.iscomplexobj(matrix) else np.linalg.eigh
-        vectors = solve(matrix / roots / roots.T)[1]
-        vectors = vectors / np.sqrt((vectors**2).sum(axis=1, keepdims=True)) / roots
-        # Rayleigh quotients recover the digits that the smallest eigenvalues lose to the largest.
-        return self.links @ np.diff(vectors, axis=1) ** 2 + (ends[:, :, None] * vectors**2).sum(
-            axis=1
-        ), vectors
-
-    @cached_property
-    def _fixed(self) -> tuple[Array, Array]:
-        """From the singular values of the bidiagonal Cholesky factor, which keep their relative accuracy."""
-        row_sums = sum((profile for profile, _ in self.ends), np.zeros(len(self.widths))).tolist()
-        for node, link in enumerate(self.links.tolist()):
-            row_sums[node + 1] += link * row_sums[node] / (link + row_sums[node])
-        pivots = np.sqrt(row_sums + np.append(self.links, 0.0))
-        roots = np.sqrt(self.widths)
-        factor = (np.diag(pivots) - np.diag(self.links / pivots[:-1], 1)) / roots
-        _, values, vectors = linalg.svd(factor, lapack_driver="gesvd", check_finite=False)
-        return values[None] ** 2, np.ascontiguousarray(vectors.T / roots[:, None])[None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +34,7 @@ class Separated:
     terms: tuple[tuple[Array, Law | int], ...]
     inactive: Array
 
-    @property
+    @cached_property
     def axes(self) -> list[int]:
         """The axes that are left, longest first."""
         shape = self.inactive.shape
@@ -148,7 +99,8 @@ def _take_out(current: Separated, axis: int) -> Separated | None:
 def _outer_factors(values: Array, axis: int) -> tuple[Array, Array] | None:
     """A profile along the axis and a section across it whose product is `values`, if there are any."""
     lines = _lines(values, axis)
-    before, peak, after = np.unravel_index(lines.argmax(), lines.shape)
+    line, after = divmod(int(lines.argmax()), lines.shape[2])
+    before, peak = divmod(line, lines.shape[1])
     profile = np.abs(lines[before, :, after] / (lines[before, peak, after] or 1.0))
     section = _section(values, axis, profile)
     return None if section is None else (profile, section)
