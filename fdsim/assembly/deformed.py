@@ -13,7 +13,7 @@ This is symmetric, conservative and second order, and on straight cells it is th
 
 import numpy as np
 
-from fdsim.assembly.system import STEPS, Offset
+from fdsim.assembly.system import STEPS, Offset, add_outflows
 from fdsim.compiled import kernel
 from fdsim.grid.grid import Grid
 from fdsim.model import Array
@@ -26,7 +26,7 @@ class Deformable:
         self.shape, materials = grid.shape, grid.materials
         self.axes = [axis, *(other for other in range(3) if other != axis and grid.shape[other] > 1)]
         strides = (grid.shape[1] * grid.shape[2], grid.shape[2], 1)
-        self.strides = np.array([strides[along] for along in self.axes])
+        self.strides = tuple(strides[along] for along in self.axes)  # its length is compiled in
         cells = np.nonzero(materials.region >= 0)
         self.origins = np.ravel_multi_index(cells, grid.shape)
         # The measure of a corner across the sliding axis, which is the same for all corners of a cell.
@@ -42,13 +42,23 @@ class Deformable:
         self.offsets = [STEPS[along] for along in self.axes]
         for other in self.axes[1:]:
             self.offsets += [_diagonal(axis, other, 1), _diagonal(axis, other, -1)]
+        self.reaches = np.array(self.offsets) @ strides
 
     def assemble(self, positions: Array) -> tuple[dict[Offset, Array], Array]:
         """Conductances and elastic storage, with each node at `positions` along the sliding axis."""
+        *conductances, storage = self._totals(positions).reshape(-1, *self.shape)
+        return dict(zip(self.offsets, conductances, strict=True)), storage
+
+    def flow(self, positions: Array, drawdown: Array) -> tuple[Array, Array]:
+        """What those conductances carry away from each node, and the elastic storage."""
+        totals, outflow = self._totals(positions), np.zeros(self.shape)
+        add_outflows(totals, self.reaches, drawdown.ravel(), outflow.ravel())
+        return outflow, totals[-1].reshape(self.shape)
+
+    def _totals(self, positions: Array) -> Array:
         totals = np.zeros((len(self.offsets) + 1, positions.size))
         _add_corners(positions.flatten(), self.origins, self.strides, self.properties, totals)
-        *conductances, storage = totals.reshape(-1, *self.shape)
-        return dict(zip(self.offsets, conductances, strict=True)), storage
+        return totals
 
 
 def _diagonal(axis: int, other: int, sign: int) -> Offset:
@@ -58,7 +68,7 @@ def _diagonal(axis: int, other: int, sign: int) -> Offset:
 
 
 @kernel
-def _add_corners(positions: Array, origins: Array, strides: Array, properties: Array, totals: Array) -> None:
+def _add_corners(positions: Array, origins: Array, strides: tuple, properties: Array, totals: Array) -> None:
     """Rows of `totals`: each straight offset, two diagonals for each axis across, then storage."""
     dimensions = len(strides)
     for cell in range(len(origins)):
@@ -67,18 +77,16 @@ def _add_corners(positions: Array, origins: Array, strides: Array, properties: A
             for axis in range(dimensions):
                 corner += (bits >> axis & 1) * strides[axis]
             along = corner - strides[0] if bits & 1 else corner + strides[0]
-            step = positions[along] - positions[corner]
+            step = positions[np.uint64(along)] - positions[np.uint64(corner)]
             length, inverse = abs(step), 1 / step
             lengthwise = properties[cell, 0] * abs(inverse)
             for axis in range(1, dimensions):
                 upper = bits >> axis & 1
                 across = corner - strides[axis] if upper else corner + strides[axis]
-                rise = (positions[across] - positions[corner]) * inverse
-                conductance = properties[cell, axis] * length
+                rise = (positions[np.uint64(across)] - positions[np.uint64(corner)]) * inverse
+                conductance, diagonal = properties[cell, axis] * length, 2 * axis - 1 - (upper ^ (bits & 1))
                 lengthwise += conductance * rise * (rise - 1)
-                totals[axis, min(corner, across)] += conductance * (1 - rise)
-                totals[dimensions + 2 * axis - 1 - (upper ^ (bits & 1)), min(along, across)] += (
-                    conductance * rise
-                )
-            totals[0, min(corner, along)] += lengthwise
-            totals[-1, corner] += properties[cell, dimensions] * length
+                totals[axis, np.uint64(min(corner, across))] += conductance * (1 - rise)
+                totals[dimensions + diagonal, np.uint64(min(along, across))] += conductance * rise
+            totals[0, np.uint64(min(corner, along))] += lengthwise
+            totals[len(totals) - 1, np.uint64(corner)] += properties[cell, dimensions] * length

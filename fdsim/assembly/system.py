@@ -97,10 +97,17 @@ class System:
 @kernel
 def add_outflow(conductance: Array, stride: int, start: int, drawdown: Array, outflow: Array) -> None:
     """Add what one band of conductances carries away from the rows of `outflow`, which begin at `start`."""
-    for row in range(len(outflow)):
-        node = np.uint64(start + row)
-        if start + row + stride < len(drawdown):
-            outflow[row] += conductance[node] * (drawdown[node] - drawdown[node + np.uint64(stride)])
-        if start + row >= stride:
-            before = node - np.uint64(stride)
-            outflow[row] += conductance[before] * (drawdown[node] - drawdown[before])
+    first, reach = np.uint64(start), np.uint64(stride)  # unsigned indices let the loops vectorise
+    for row in range(np.uint64(max(min(len(outflow), len(drawdown) - stride - start), 0))):
+        node = first + row
+        outflow[row] += conductance[node] * (drawdown[node] - drawdown[node + reach])
+    for row in range(np.uint64(max(stride - start, 0)), np.uint64(len(outflow))):
+        node = first + row
+        outflow[row] += conductance[node - reach] * (drawdown[node] - drawdown[node - reach])
+
+
+@kernel
+def add_outflows(conductances: Array, strides: Array, drawdown: Array, outflow: Array) -> None:
+    """Of several bands, at every node."""
+    for band in range(len(strides)):
+        add_outflow(conductances[band], strides[band], 0, drawdown, outflow)

@@ -7,6 +7,7 @@ distance from the side and X the retreat, a node at distance d from the anchor m
 
 import numpy as np
 
+from fdsim.compiled import kernel
 from fdsim.errors import CaseError
 from fdsim.grid.grid import Grid
 from fdsim.model import Array
@@ -17,7 +18,7 @@ _FLARE = 3.0  # how fast the anchor deepens along y, away from a shallow well
 class Retreat:
     def __init__(self, grid: Grid) -> None:
         site = grid.site
-        self.side, far_side = site.model.box[0]
+        self.side, far_side = map(float, site.model.box[0])
         self.wells = np.array([min(well.bottom[:2], well.top[:2]) for well in site.model.wells]) - [
             self.side,
             0,
@@ -36,13 +37,24 @@ class Retreat:
 
     def move(self, x: Array, retreat: Array) -> tuple[Array, Array]:
         """Where the nodes from x go, [i, j, k], and how far they move for a further unit of retreat."""
-        distance = np.maximum(self.side + self.depth - x[:, None, None], 0.0)
-        gap = self.depth - retreat
-        moved = distance / (1 + retreat / gap * distance / self.depth)
-        return x[:, None, None] + (distance - moved), (moved / gap) ** 2
+        positions, mobility = np.empty((2, len(x), *retreat.shape))
+        _move(x, self.side, self.depth, retreat, positions, mobility)
+        return positions, mobility
 
     def origin(self, x: Array, retreat: Array, depth: Array) -> Array:
         """Where the point now at x came from. One in the drained strip is taken to the surface."""
         gap = depth - retreat
         moved = np.clip(self.side + depth - x, 0.0, gap)
         return np.maximum(x, self.side + retreat) + moved - moved / (1 - retreat / gap * moved / depth)
+
+
+@kernel
+def _move(x: Array, side: float, depth: Array, retreat: Array, positions: Array, mobility: Array) -> None:
+    for j in range(retreat.shape[0]):
+        for k in range(retreat.shape[1]):
+            per_gap = 1 / (depth[j, 0] - retreat[j, k])
+            crowding = retreat[j, k] * per_gap / depth[j, 0]
+            for i in range(len(x)):
+                distance = max(side + depth[j, 0] - x[i], 0.0)
+                moved = distance / (1 + crowding * distance) if distance else 0.0
+                positions[i, j, k], mobility[i, j, k] = x[i] + (distance - moved), (moved * per_gap) ** 2

@@ -108,6 +108,8 @@ class FreeSurfaceAquifer:
         return lambda sources: multigrid.solve(np.ascontiguousarray(sources), tolerance=1e-2)
 
     def _precondition(self, demand: Array) -> Array:
+        if not self.equations.held.sides:
+            return self.solve(self.field(demand)[None]).ravel()
         answer = np.zeros(self.equations.grid.shape)
         answer[self.equations.free] = self.solve(self.field(demand)[self.equations.free][None])[0]
         return answer.ravel()
@@ -122,7 +124,7 @@ class FreeSurfaceAquifer:
             surplus = inflow @ self.sources - demand.ravel()
             correction = self._precondition(surplus)
             draw = pumps.draw(self.walls.read(unknown + correction) - self.impedance @ inflow, earlier_level)
-            if (change := draw.inflow - inflow).any():
+            if np.count_nonzero(change := draw.inflow - inflow):
                 correction += change @ self.responses
                 surplus += change @ self.sources
             misfit = correction * self.drift

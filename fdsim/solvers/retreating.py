@@ -13,6 +13,7 @@ from fdsim.assembly.deformed import Deformable
 from fdsim.assembly.equations import Equations
 from fdsim.assembly.stores import WallLaw
 from fdsim.assembly.system import Store, System, elastic, steady
+from fdsim.compiled import kernel
 from fdsim.grid.retreat import Retreat
 from fdsim.grid.rows import Rows
 from fdsim.model import Array, WaterTable
@@ -34,7 +35,7 @@ class RetreatingSurface:
         self.retreat, self.cells, self.x = Retreat(grid), Deformable(grid, 0), grid.axes[0].nodes
         self.widths = _widths(self.x[:, None, None])
         self.section_storage = equations.lumping.end(equations.lumping.materials.specific_storage, 0, 0)[0]
-        self.bores = 0.0 if self.whole.bores is None else self.whole.bores
+        self.deepest = self.retreat.depth * (1 - _LAST_GAP / 10)
         self.probes = equations.probes
         self.line_depths = self.retreat.anchor(self.probes.y)
         self.riding = np.zeros(len(self.probes.x), dtype=bool)
@@ -55,16 +56,17 @@ class RetreatingSurface:
 
     def balance(self, unknown: Array) -> tuple[Array, list[float]]:
         retreat = self.per_drawdown * unknown[0]
-        if not (retreat < self.retreat.depth * (1 - _LAST_GAP / 10)).all():
+        if not (retreat < self.deepest).all():
             raise StageFailure(self._reason(retreat))
         positions, mobility = self.retreat.move(self.x, retreat)
-        conductances, storage = self.cells.assemble(positions)
-        demand = replace(self.whole, conductances=conductances).outflow(unknown)
-        self.released = (storage - self.bores) * unknown
-        self.released[0] += self.section_storage * retreat * unknown[0] / 2
-        change = retreat - self.earlier_retreat
+        demand, storage = self.cells.flow(positions, unknown)
+        self.released = (storage if self.whole.bores is None else storage - self.whole.bores) * unknown
+        self.released[0] += self.section_storage / 2 * retreat * unknown[0]
+        speed = self.shift * (retreat - self.earlier_retreat)
+        _add_swept(unknown, mobility, self.section_storage * speed, demand)
         yields = []
         for store in self.whole.stores:
+            fed = demand
             if isinstance(store.law, WallLaw):
                 assert self.rock is not None
                 rate = self.rock.yields(store, unknown)
@@ -73,13 +75,9 @@ class RetreatingSurface:
             elif store is self.whole.stores[0]:
                 rate = self.shift * (self.released - self.earlier_released)
             else:
-                rate = store.weights * (self.shift * change / self.per_drawdown)
-            demand += rate
+                fed, rate = demand[0], store.weights[0] * speed / self.per_drawdown
+            fed += rate
             yields.append(rate.sum())
-        swept = mobility * unknown
-        swept = (swept[1:] + swept[:-1]) * (self.section_storage * self.shift * change / 2)
-        demand[:-1] -= swept
-        demand[1:] += swept
         return demand, yields
 
     def finish_stage(self, unknown: Array) -> Array:
@@ -163,6 +161,17 @@ class RetreatingSurface:
             f"The water table fell to x = {self.retreat.side + depth:.4g}, the edge of a zone or the "
             f"level of well {name}, which is as far as the grid can follow it."
         )
+
+
+@kernel
+def _add_swept(drawdown: Array, mobility: Array, sweeping: Array, demand: Array) -> None:
+    """What moving faces carry. `sweeping` is the storage of a section times the surface's speed."""
+    for j in range(drawdown.shape[1]):
+        for k in range(drawdown.shape[2]):
+            for i in range(len(drawdown) - 1):
+                both = mobility[i, j, k] * drawdown[i, j, k] + mobility[i + 1, j, k] * drawdown[i + 1, j, k]
+                demand[i, j, k] -= sweeping[j, k] * both / 2
+                demand[i + 1, j, k] += sweeping[j, k] * both / 2
 
 
 def _widths(positions: Array) -> Array:
