@@ -1,7 +1,6 @@
 """Everything discrete about a model on one grid: the system, its sources, and what is read from it."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from fdsim.grid.grid import Grid
 from fdsim.grid.ports import Port, bore_storage, find_ports
 from fdsim.grid.probes import Probes, observe
 from fdsim.grid.rows import Rows
+from fdsim.lazy import lazy
 from fdsim.model import Array, FixedHead, Observation, Side, Wall
 
 
@@ -31,15 +31,15 @@ def straight_cells(lumping: Lumping) -> tuple[dict[Offset, Array], Array | None]
 class Equations:
     grid: Grid
 
-    @cached_property
+    @lazy
     def sides(self) -> list[Side]:
         return grid_sides(self.grid)
 
-    @cached_property
+    @lazy
     def lumping(self) -> Lumping:
         return Lumping(self.grid)
 
-    @cached_property
+    @lazy
     def whole(self) -> System:
         """On every node, before those at a fixed head are taken out. Elastic storage comes first."""
         grid, model, lumping, bores = self.grid, self.grid.site.model, self.lumping, None
@@ -59,7 +59,7 @@ class Equations:
         )
         return System(grid.shape, conductances, tuple(stores), inactive, bores)
 
-    @cached_property
+    @lazy
     def held(self) -> FixedHeads:
         return FixedHeads(self.grid, self.sides)
 
@@ -67,15 +67,15 @@ class Equations:
     def free(self) -> tuple[slice, ...]:
         return self.held.free
 
-    @cached_property
+    @lazy
     def system(self) -> System:
         return self.held.restrict(self.whole)
 
-    @cached_property
+    @lazy
     def ports(self) -> list[Port]:
         return find_ports(self.grid)
 
-    @cached_property
+    @lazy
     def resistance(self) -> Array:
         """[port, port]: what lies between the wall of each port and the water in its well."""
         return np.diag(np.array([port.resistance for port in self.ports]))
@@ -85,7 +85,7 @@ class Equations:
         model = self.grid.site.model
         return model.observations + model.surface_stations
 
-    @cached_property
+    @lazy
     def probes(self) -> Probes:
         """Of each point, then of each port's wall, then of each port's source."""
         walls, sources = [port.wall for port in self.ports], [port.source for port in self.ports]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fdsim.assembly.lumping import Lumping
-from fdsim.assembly.system import Store, elastic, steady
+from fdsim.assembly.system import Law, Store, elastic, steady
 from fdsim.grid.grid import Grid
 from fdsim.model import Array, FixedHead, Leaky, Side, Wall, WaterTable
 
@@ -73,11 +73,15 @@ def face_areas(lumping: Lumping, side: Side) -> Array:
 
 def side_store(lumping: Lumping, side: Side) -> Store:
     """For any condition but a fixed head, whose nodes are not unknowns."""
-    weights, condition = np.zeros(lumping.grid.shape), side.condition
-    weights[plane(lumping.grid, side)] = face_areas(lumping, side)
+    condition, areas = side.condition, face_areas(lumping, side)
+    law: Law
     if isinstance(condition, WaterTable):
-        return Store(side.name, weights * (condition.specific_yield * condition.retreat), elastic)
-    if isinstance(condition, Leaky):
-        return Store(side.name, weights / condition.resistance, steady)
-    assert isinstance(condition, Wall)
-    return Store(side.name, weights, WallLaw(condition))
+        areas, law = areas * (condition.specific_yield * condition.retreat), elastic
+    elif isinstance(condition, Leaky):
+        areas, law = areas / condition.resistance, steady
+    else:
+        assert isinstance(condition, Wall)
+        law = WallLaw(condition)
+    weights = np.zeros(lumping.grid.shape)
+    weights[plane(lumping.grid, side)] = areas
+    return Store(side.name, weights, law)

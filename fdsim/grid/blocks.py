@@ -3,12 +3,12 @@
 from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 from math import isfinite
 
 import numpy as np
 
+from fdsim.lazy import lazy
 from fdsim.model import Array, Box, Model, Property, Raster, Region
 
 OUTSIDE = -1
@@ -46,7 +46,7 @@ class Blocks:
         cells = (self.index(0, x) * region.shape[1] + self.index(1, y)) * region.shape[2] + self.index(2, z)
         return Materials(region.take(cells), properties.reshape(4, -1).take(cells, axis=1))
 
-    @cached_property
+    @lazy
     def interfaces(self) -> tuple[Array, ...]:
         """Along each axis, the indices of the edges across which something changes."""
         return tuple(_changes(self.materials.properties.swapaxes(0, axis + 1)) for axis in range(3))

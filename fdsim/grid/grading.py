@@ -6,7 +6,6 @@ the error has an expansion in even powers of the spacing.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import accumulate, pairwise
 from math import ceil
 
@@ -14,6 +13,7 @@ import numpy as np
 
 from fdsim.compiled import kernel
 from fdsim.grid.focus import Focus, as_table, count_cells
+from fdsim.lazy import lazy
 from fdsim.model import Array
 
 _MOST_WATCHED = 12
@@ -39,11 +39,11 @@ class Grading:
     def interpolates(self) -> bool:
         return self.explicit or len(self.watched) > _MOST_WATCHED
 
-    @cached_property
+    @lazy
     def focus_table(self) -> Array:
         return as_table(self.foci)
 
-    @cached_property
+    @lazy
     def breaks(self) -> Array:
         """The marks, and those watched positions that are not as good as on a node already."""
         if self.interpolates:
@@ -55,7 +55,7 @@ class Grading:
                 taken.append(cells)
         return np.array(sorted(breaks))
 
-    @cached_property
+    @lazy
     def _table(self) -> tuple[Array, Array]:
         """Positions, and the number of cells up to each at refinement 1."""
         if self.explicit:
@@ -69,7 +69,7 @@ class Grading:
         count_cells(self.focus_table, positions, cells)
         return positions, cells
 
-    @cached_property
+    @lazy
     def _cells_to_breaks(self) -> Array:
         return np.interp(self.breaks, *self._table)
 

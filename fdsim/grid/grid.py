@@ -1,7 +1,6 @@
 """One grid: three axes, and the material of each cell."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from fdsim.grid.axis import Axis
 from fdsim.grid.blocks import Materials
 from fdsim.grid.site import Site
 from fdsim.grid.symmetry import Symmetry
+from fdsim.lazy import lazy
 from fdsim.model import Array, Numerics
 
 
@@ -20,7 +20,7 @@ class Grid:
     numerics: Numerics
     refinement: int
 
-    @cached_property
+    @lazy
     def shape(self) -> tuple[int, int, int]:
         return self.axes[0].size, self.axes[1].size, self.axes[2].size
 
@@ -28,7 +28,7 @@ class Grid:
     def everywhere(self) -> tuple[slice, ...]:
         return tuple(slice(0, size) for size in self.shape)
 
-    @cached_property
+    @lazy
     def materials(self) -> Materials:
         x, y, z = np.ix_(*(axis.centres for axis in self.axes))
         return self.site.blocks.at(x, y, self._under_roof(x, z))
@@ -43,7 +43,7 @@ class Grid:
         hinge = self.site.hinge
         return z if self.site.model.roof is None else hinge + (z - hinge) * self.site.squeeze(x, z)
 
-    @cached_property
+    @lazy
     def drift(self) -> Array:
         """Drawdown over the unknown, for each x: see `Site.swelling`."""
         nodes = self.axes[0].nodes

@@ -2,7 +2,6 @@
 
 from bisect import bisect_left
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 from math import inf, isinf, prod
 
@@ -18,6 +17,7 @@ from fdsim.grid.grading import Grading
 from fdsim.grid.grid import Grid
 from fdsim.grid.site import Site
 from fdsim.grid.symmetry import Symmetry, find_symmetry
+from fdsim.lazy import lazy
 from fdsim.model import Numerics, Range
 
 FIRST_REACH = 4.0  # diffusion lengths from the outermost well or observation to a far edge
@@ -34,15 +34,15 @@ class Layout:
     reach: float = FIRST_REACH
     kept_counts: tuple[tuple[int, ...], ...] = ((), (), ())
 
-    @cached_property
+    @lazy
     def symmetry(self) -> Symmetry:
         return find_symmetry(self.site, self.numerics)
 
-    @cached_property
+    @lazy
     def is_explicit(self) -> bool:
         return any(nodes is not None for nodes in self.numerics.nodes)
 
-    @cached_property
+    @lazy
     def has_far_edge(self) -> bool:
         return any(isinf(end) for ends in self.site.model.box for end in ends)
 
@@ -53,7 +53,7 @@ class Layout:
             grading and grading.interpolates for grading in self.gradings
         )
 
-    @cached_property
+    @lazy
     def gradings(self) -> tuple[Grading | None, ...]:
         """None for a collapsed axis."""
         given = [nodes is not None for nodes in self.numerics.nodes]
@@ -64,7 +64,7 @@ class Layout:
             for axis in range(3)
         )
 
-    @cached_property
+    @lazy
     def cell_counts(self) -> tuple[tuple[int, ...], ...]:
         counts = []
         for grading, kept in zip(self.gradings, self.kept_counts, strict=True):
@@ -169,7 +169,7 @@ class Layout:
             )
         return low, high
 
-    @cached_property
+    @lazy
     def _features(self) -> list[Range]:
         """The range along each axis that the grid has to cover."""
         site, symmetry, ranges = self.site, self.symmetry, []
@@ -184,7 +184,7 @@ class Layout:
             ranges.append((min(positions), max(positions)))
         return ranges
 
-    @cached_property
+    @lazy
     def _span(self) -> float:
         """The size of everything that the grid has to cover, with the anisotropy scaled out."""
         intake = self.site.intakes[0]

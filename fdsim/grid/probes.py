@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import accumulate
 from math import prod
 
@@ -11,6 +10,7 @@ import numpy as np
 from fdsim.compiled import kernel
 from fdsim.grid.grid import Grid
 from fdsim.grid.rows import Rows
+from fdsim.lazy import lazy
 from fdsim.model import Array
 
 Stencils = tuple[Array, Array]  # nodes and weights, [line, entry]
@@ -55,7 +55,7 @@ class Probes:
         along = self.grid.axes[0].interpolation(self.x if x is None else x)
         return self._rows(self.starts, along, self.levels, box or self.grid.everywhere)
 
-    @cached_property
+    @lazy
     def on_section(self) -> Rows:
         """The weighted mean for each line of values given on one section of constant x."""
         lines, total = len(self.x), self.levels.sum(axis=1, keepdims=True)

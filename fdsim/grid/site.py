@@ -1,13 +1,13 @@
 """The lengths, times and materials of a model that decide what a grid has to resolve."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 from math import exp, inf, pi, sqrt
 
 import numpy as np
 
 from fdsim.grid.blocks import Blocks, paint_blocks
+from fdsim.lazy import lazy
 from fdsim.model import Array, Model, Side, WaterTable, Well
 
 _NUDGES = np.array([[1, 1, 1], [-1, -1, -1], [1, -1, -1], [-1, 1, 1]], dtype=float)
@@ -30,7 +30,7 @@ class Intake:
     clearance: float
     level_matters: bool
 
-    @cached_property
+    @lazy
     def aspect(self) -> Array:
         """The lengths along each axis that are hydraulically equal to one along x."""
         return np.sqrt(self.conductivity / self.conductivity[0])
@@ -49,21 +49,21 @@ class Intake:
 class Site:
     model: Model
 
-    @cached_property
+    @lazy
     def blocks(self) -> Blocks:
         return paint_blocks(self.model)
 
-    @cached_property
+    @lazy
     def intakes(self) -> tuple[Intake, ...]:
         return tuple(self._intake(number) for number in range(len(self.model.wells)))
 
-    @cached_property
+    @lazy
     def changes(self) -> Array:
         """Every time at which a well starts or changes."""
         starts = [well.schedule.starts for well in self.model.wells]
         return starts[0] if len(starts) == 1 else np.unique(np.concatenate(starts))
 
-    @cached_property
+    @lazy
     def lags(self) -> tuple[float, float]:
         """The shortest and longest time from a change of pumping to an output. Infinite if steady."""
         times, changes = self.model.times, self.changes
@@ -75,7 +75,7 @@ class Site:
         latest = changes[np.searchsorted(changes, felt) - 1]
         return float((felt - latest).min()), float(felt[-1] - changes[0])
 
-    @cached_property
+    @lazy
     def moving_side(self) -> Side | None:
         sides = self.model.sides
         return next((s for s in sides if isinstance(s.condition, WaterTable) and s.condition.moving), None)
@@ -84,11 +84,11 @@ class Site:
     def is_nonlinear(self) -> bool:
         return self.moving_side is not None or (self.model.slope is not None and self.model.slope.moving)
 
-    @cached_property
+    @lazy
     def thickness(self) -> float:
         return self.model.box[2][1] - self.model.box[2][0]
 
-    @cached_property
+    @lazy
     def swelling(self) -> float:
         """The equations are those of an aquifer whose cross-section grows as exp(swelling * x).
 
@@ -101,7 +101,7 @@ class Site:
     def exponent(self, x: Array) -> Array:
         return self.swelling * (x - self.model.wells[0].bottom[0] if self.model.slope else x)
 
-    @cached_property
+    @lazy
     def hinge(self) -> float:
         """A roof presses the grid down above this elevation: the highest interface that it never cuts."""
         roof, edges = self.model.roof, self.blocks.edges[2]
@@ -127,7 +127,7 @@ class Site:
     def screen(self, well: Well) -> tuple[float, float]:
         return self.grid_z(well.bottom[0], well.bottom[2]), self.grid_z(well.top[0], well.top[2])
 
-    @cached_property
+    @lazy
     def drawdown_unit(self) -> float:
         """Q / 4πT of the strongest well, with T that of the layers it taps."""
         units = []
@@ -145,7 +145,7 @@ class Site:
             units.append(min(unit, well.max_drawdown / 10))
         return float(max(units))
 
-    @cached_property
+    @lazy
     def watched(self) -> Array:
         """The x, y, lowest z and highest z of each observation that is not a level in a well."""
         surface = self.model.box[0][0]
@@ -155,7 +155,7 @@ class Site:
         watched[:, 2:] = np.minimum(np.maximum(watched[:, 2:], base), top)
         return watched
 
-    @cached_property
+    @lazy
     def points(self) -> tuple[Array, Array, Array]:
         """The x, y and range on the grid's z axis of each observation, then of each surface station."""
         rows = []

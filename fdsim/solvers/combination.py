@@ -12,6 +12,7 @@ from fdsim.model import Array
 from fdsim.solvers.extrapolation import extrapolate, front_error, observed_order, remaining_error
 from fdsim.solvers.single_grid import GridSolver
 from fdsim.solvers.solution import Budget, Level, Recipe, Solution, Stop
+from fdsim.solvers.threads import available_cores, spread
 from fdsim.solvers.trace import Trace, budget_terms
 
 
@@ -32,11 +33,18 @@ class Ladder:
     unknowns: dict[int, int] = field(default_factory=dict)
     terms: list[str | None] = field(default_factory=list)
 
-    def climb(self, refinement: int) -> GridSolver:
-        solver = GridSolver(self.layout.grid(refinement))
-        self.traces[refinement] = solver.trace(self.time_tolerance)
-        inactive = solver.equations.whole.inactive[solver.equations.free]
-        self.unknowns[refinement] = inactive.size - int(np.count_nonzero(inactive))
+    def climb(self, *refinements: int) -> GridSolver:
+        """Solve the grids side by side, the finest first. Its solver comes back, to be used again."""
+
+        def solve(refinement: int) -> tuple[GridSolver, Trace]:
+            solver = GridSolver(self.layout.grid(refinement))
+            return solver, solver.trace(self.time_tolerance)
+
+        solved = spread(solve, refinements[::-1], self.layout.numerics.threads or available_cores())
+        for refinement, (solver, trace) in zip(refinements, solved[::-1], strict=True):
+            inactive = solver.equations.system.inactive
+            self.traces[refinement] = trace
+            self.unknowns[refinement] = inactive.size - int(np.count_nonzero(inactive))
         self.terms = budget_terms(solver.equations)
         return solver
 

@@ -5,13 +5,13 @@ one matrix product and each band is contiguous.
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import pairwise
 from math import ceil, prod
 
 import numpy as np
 
 from fdsim.assembly.system import STEPS, System
+from fdsim.lazy import lazy
 from fdsim.model import Array
 from fdsim.solvers.banded import Section, Taps, band_shape, empty_bands, solve_bands
 from fdsim.solvers.lanes import WIDTH
@@ -37,7 +37,7 @@ class DirectSolver:
         along = {axis: prod(system.shape[a] for a in remaining[n + 1 :]) for n, axis in enumerate(remaining)}
         self.steps = [*(STEPS[axis] for axis in modal), tuple(along.get(axis, 0) for axis in range(3))]
 
-    @cached_property
+    @lazy
     def is_exact(self) -> bool:
         """Whether `rough_factor` is good to about ten digits."""
         return self.system.bores is None and all(modes.is_accurate for modes in self.separated.modes)
@@ -65,7 +65,7 @@ class DirectSolver:
 
         return solve
 
-    @cached_property
+    @lazy
     def section(self) -> Section:
         """Its last term is the inactive nodes."""
         separated, steps = self.separated, self.steps[-1]

@@ -60,8 +60,9 @@ def reduced_response(
             ladder = _next_shifts(sizes, changes > target, used)
             used = np.append(used, ladder)
             basis.reserve(len(ladder) * len(sources))
-            for shift in ladder:
-                basis.improve(shift, INNER_TOLERANCE)
+            # Two at a time, for two threads. Being far apart, they have little to learn from each other.
+            for pair in ladder.reshape(2, -1).T:
+                basis.improve(pair, INNER_TOLERANCE)
             coefficients = basis.coefficients(shifts)
             readings, stored = basis.read(coefficients), basis.stored(coefficients)
             earlier, watched = watched, np.hstack([readings, laws * stored])
@@ -78,12 +79,12 @@ def reduced_response(
 
 
 def _next_shifts(sizes: Array, unsettled: Array, used: Array) -> Array:
-    """Real shifts near the unsettled sizes, each as far as can be from all before it (Leja points)."""
+    """An even count of real shifts near the unsettled sizes, each far from all before it (Leja points)."""
     step = 0.02  # decades
     exponents = np.arange(np.log10(sizes.min()), np.log10(sizes.max()) + step, step)
     candidates = 10 ** exponents[np.abs(exponents[:, None] - np.log10(sizes[unsettled])).min(axis=1) <= 0.5]
     shifts = used
-    for _ in range(max(2, round(SHIFTS_PER_DECADE * step * len(candidates)))):
+    for _ in range(2 * max(1, round(SHIFTS_PER_DECADE * step * len(candidates) / 2))):
         distances = np.abs(candidates[:, None] - shifts) / (candidates[:, None] + shifts)
         shifts = np.append(shifts, candidates[np.log(distances + step).sum(axis=1).argmax()])
     return np.sort(shifts[len(used) :])[::-1]

@@ -41,13 +41,20 @@ class Basis:
         self._room = self._spare = np.empty((count, self._solver.system.size))
         self._panels.append(self._room[:0])
 
-    def improve(self, shift: float, tolerance: float) -> None:
-        """Add the error of each reduced solution at a real shift, found to this relative tolerance."""
-        solver = self._solver.shifted(shift)
-        fields = self._spare[: self._loads.shape[1]]
-        self._expand(self.coefficients(np.array([shift]))[0].real.T, fields)
-        for index, field in enumerate(fields):
-            field[:] = solver.iterate(self._sources[[index]].toarray()[0] - solver.apply(field), tolerance)
+    def improve(self, shifts: Array, tolerance: float) -> None:
+        """Add the error of each reduced solution at some real shifts, found to this relative tolerance."""
+        count, threads = self._loads.shape[1], self._solver.threads
+        fields = self._spare[: len(shifts) * count]
+        self._expand(self.coefficients(shifts).real.swapaxes(1, 2).reshape(len(fields), -1), fields)
+
+        def at_shift(number: int) -> None:
+            solver = self._solver.shifted(shifts[number])
+            for source, field in enumerate(fields[number * count :][:count]):
+                field[:] = solver.iterate(
+                    self._sources[[source]].toarray()[0] - solver.apply(field), tolerance
+                )
+
+        spread(at_shift, range(len(shifts)), threads)
         self._keep(self._orthonormalise(fields))
 
     def coefficients(self, shifts: Array) -> Array:

@@ -1,7 +1,6 @@
 """The modes along an axis that separates, with every eigenvalue accurate however graded the axis is."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from math import inf, sqrt
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy import linalg
 
 from fdsim.assembly.system import Law, steady
 from fdsim.compiled import kernel
+from fdsim.lazy import lazy
 from fdsim.model import Array
 
 _OVERLAP = 1e-13  # between two modes; the water budget closes to about this
@@ -23,7 +23,7 @@ class Modes:
     links: Array
     ends: tuple[tuple[Array, Law], ...]
 
-    @cached_property
+    @lazy
     def varies(self) -> bool:
         return any(law is not steady for _, law in self.ends)
 
@@ -50,7 +50,7 @@ class Modes:
             axis=1
         ), vectors
 
-    @cached_property
+    @lazy
     def _fixed(self) -> tuple[Array, Array]:
         """From the singular values of the bidiagonal Cholesky factor, which keep their relative accuracy."""
         size = len(self.widths)

@@ -8,8 +8,7 @@ import numpy as np
 from fdsim.assembly.system import System, add_outflow
 from fdsim.errors import CaseError
 from fdsim.model import Array
-from fdsim.solvers import multigrid_kernels as kernels
-from fdsim.solvers.multigrid_kernels import network
+from fdsim.solvers import multigrid_sweeps as sweeps
 from fdsim.solvers.multigrid_levels import Block, Level, build_levels
 from fdsim.solvers.threads import spread
 
@@ -147,7 +146,9 @@ class Multigrid:
         return compliance, following, self._restrict(level, passed)
 
     def _restrict(self, level: Level, values: Array) -> Array:
-        return np.concatenate(spread(lambda part: part @ values, level.restriction, self.threads))
+        coarse = np.empty(sum(len(pointers) - 1 for _, (pointers, _, _) in level.restriction))
+        spread(lambda part: sweeps.restrict(*part, values, coarse), level.restriction, self.threads)
+        return coarse
 
     def _cycle(self, depth: int, source: Array) -> Array:
         """A forward sweep from zero, a correction from the next level, and a backward sweep."""
@@ -157,18 +158,16 @@ class Multigrid:
         drawdown, work = np.empty(len(source)), np.empty(len(source))
 
         def sweep_forward(block: Block) -> None:
-            rows = block.rows
-            kernels.sweep(network(block.earlier), rows.start, True, compliance[rows], source[rows], drawdown)
+            sweeps.sweep_forward(block.rows.start, block.links[0], compliance, source, drawdown)
 
         def find_residual(block: Block) -> None:
-            work[block.rows] = following[block.rows] * (block.later @ drawdown + block.outer @ drawdown)
+            sweeps.find_residual(block.rows.start, block.links, following, drawdown, work)
 
         def correct(block: Block) -> None:
-            drawdown[block.rows] += following[block.rows] * (block.interpolation @ correction)
+            sweeps.correct(block.rows.start, block.interpolation, following, correction, drawdown)
 
         def sweep_backward(block: Block) -> None:
-            inflow = source[block.rows] + block.earlier @ drawdown + block.outer @ drawdown
-            kernels.sweep(network(block.later), block.rows.start, False, compliance[block.rows], inflow, work)
+            sweeps.sweep_backward(block.rows.start, block.links, compliance, source, drawdown, work)
 
         spread(sweep_forward, level.blocks, self.threads)
         spread(find_residual, level.blocks, self.threads)

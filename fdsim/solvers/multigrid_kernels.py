@@ -1,4 +1,4 @@
-"""The hot loops of multigrid.
+"""The hot loops that build the levels of multigrid.
 
 A network is the (pointers, columns, values) of a CSR matrix of conductances between nodes, with no diagonal.
 Most kernels work on the rows from `start` to `stop`, so that threads can share a level.
@@ -136,20 +136,3 @@ def interpolate(
         for place in range(found):
             gathered[parents[place]] = 0.0
         rows[0][node - start + 1] = count
-
-
-@kernel
-def sweep(
-    triangle: Network, start: int, forward: bool, compliance: Array, inflow: Array, drawdown: Array
-) -> None:
-    """Gauss-Seidel: balance each node in turn against those that the sweep has passed.
-
-    `triangle`, `compliance` (the reciprocal diagonal) and `inflow` hold only the rows from `start` on.
-    """
-    pointers, columns, values = triangle
-    for step in range(len(inflow)):
-        row = np.uint32(step if forward else len(inflow) - 1 - step)
-        total = inflow[row]
-        for link in range(pointers[row], pointers[row + 1]):
-            total += values[link] * drawdown[columns[link]]
-        drawdown[np.uint32(start + row)] = total * compliance[row]

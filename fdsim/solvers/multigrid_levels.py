@@ -25,18 +25,16 @@ class Block:
     """Some rows of a level.
 
     Attributes:
-        earlier, later: Conductances to the nodes before and after each one, inside the block.
-        outer: Conductances to other blocks, and `ballast` on the diagonal.
+        links: Conductances to earlier nodes of the block, to other blocks, and to later nodes of the block.
+            The second has `ballast` on its diagonal.
         ballast: Damps the sweeps where they see only old values (Baker, Falgout, Kolev and Yang 2011).
         interpolation: From the next level's nodes to these.
     """
 
     rows: slice
-    earlier: sparse.csr_array
-    later: sparse.csr_array
-    outer: sparse.coo_array
+    links: tuple[Network, Network, Network]
     ballast: Array
-    interpolation: sparse.csr_array
+    interpolation: Network
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,13 +44,13 @@ class Level:
     Attributes:
         totals: The sum of each node's conductances.
         coarse: Which nodes go on to the next level.
-        restriction: The transpose of the interpolation, in blocks of rows.
+        restriction: The transpose of the interpolation, in blocks of rows, each with its first row.
     """
 
     blocks: list[Block]
     totals: Array
     coarse: Array
-    restriction: list[sparse.csr_array]
+    restriction: list[tuple[int, Network]]
 
 
 def cut(size: int, links: int) -> list[slice]:
@@ -116,17 +114,18 @@ def _coarsen(matrix: sparse.csr_array, threads: int) -> tuple[Level, sparse.csr_
         earlier, outer, later = (_side(links, rows, side) for side in (-1, 0, 1))
         ballast = abs(outer).sum(axis=1) / 2
         outer = outer + sparse.diags_array(ballast, offsets=rows.start, shape=outer.shape)
-        return Block(rows, earlier, later, outer.tocoo(), ballast, _matrix(weights, count).copy())
+        sides = network(earlier), network(outer.tocsr()), network(later)
+        return Block(rows, sides, ballast, network(_matrix(weights, count).copy()))
 
     blocks = spread(block, cuts, threads)
-    interpolation = _stack([block.interpolation for block in blocks], threads)
+    interpolation = _stack([_matrix(block.interpolation, count) for block in blocks], threads)
     transpose = interpolation.T.tocsr()
 
-    def project(rows: slice) -> tuple[sparse.csr_array, sparse.csr_array]:
+    def project(rows: slice) -> tuple[tuple[int, Network], sparse.csr_array]:
         restriction = transpose[rows]
         drained = restriction.copy()
         drained.data *= totals[drained.indices]
-        return restriction, (restriction @ matrix - drained) @ interpolation
+        return (rows.start, network(restriction)), (restriction @ matrix - drained) @ interpolation
 
     restriction, products = zip(*spread(project, cut(count, matrix.nnz), threads), strict=True)
     return Level(blocks, totals, coarse, list(restriction)), _stack(list(products), threads)

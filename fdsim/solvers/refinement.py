@@ -11,7 +11,7 @@ from fdsim.grid.layout import Layout
 from fdsim.grid.site import Site
 from fdsim.model import Array, Model, Numerics
 from fdsim.solvers.combination import Ladder, error_scale
-from fdsim.solvers.limits import check_supply, why_too_large
+from fdsim.solvers.limits import bytes_needed, check_supply, why_too_large
 from fdsim.solvers.single_grid import GridSolver
 from fdsim.solvers.solution import Recipe, Solution
 from fdsim.solvers.threads import serial_blas
@@ -22,6 +22,8 @@ Progress = Callable[[str, float], None]
 REFINEMENTS = (2, 3, 4, 6, 8, 12, 16, 24, 32)
 _SIDE_SHARE = 0.25  # of the tolerance, for the far edge and time together
 _SMALL = 3000  # nodes
+_WORTH_SHARING = 20_000  # nodes
+_LITTLE_MEMORY = 3e8  # bytes
 _STEPPING_COST = 20  # a grid that must be stepped through time is kept this much smaller
 
 
@@ -40,8 +42,9 @@ def solve(
         ladder = Ladder(Layout(site, numerics, recipe.reach, recipe.cell_counts), recipe.time_tolerance)
         _check_fits(ladder.layout, recipe.refinements[-1])
         for done, refinement in enumerate(recipe.refinements):
-            report(_stage(ladder.layout, refinement), done / len(recipe.refinements))
-            ladder.climb(refinement)
+            if refinement not in ladder.traces:
+                report(_stage(ladder.layout, refinement), done / len(recipe.refinements))
+                ladder.climb(*_together(ladder.layout, refinement, recipe.refinements))
         return ladder.solution()
 
 
@@ -67,7 +70,7 @@ def _refine(layout: Layout, report: Progress) -> Solution:
                 limit = reason
                 break
             report(_stage(layout, refinement), min(refinement - 1, 3) / 4)
-            ladder.climb(refinement)
+            ladder.climb(*_together(layout, refinement, (2, 3, 4)))
         if refinement >= 4:  # an estimate that leans on the coarsest grid is only a last resort
             if (solution := ladder.solution()).converged:
                 return solution
@@ -109,6 +112,21 @@ def _settle(layout: Layout) -> Ladder:
         else:
             break
     return ladder
+
+
+def _together(layout: Layout, refinement: int, certain: tuple[int, ...]) -> list[int]:
+    """The next grid, with the later ones that are `certain` to be needed if threads can share them.
+
+    On small grids and in time steps the threads would only queue for the interpreter. Large grids keep
+    them busy one at a time, in less memory.
+    """
+    finest = certain[-1]
+    shared = layout.node_count(finest) > _WORTH_SHARING and not (
+        layout.site.is_nonlinear or layout.is_explicit
+    )
+    if shared and bytes_needed(layout, finest) < _LITTLE_MEMORY and not why_too_large(layout, finest):
+        return [refinement, *(later for later in certain if later > refinement)]
+    return [refinement]
 
 
 def _difference(site: Site, base: Trace, better: Trace) -> Array:

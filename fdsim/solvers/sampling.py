@@ -1,7 +1,6 @@
 """The response of a linear aquifer to a unit inflow at each port, at a set of Laplace variables."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from math import ceil
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from fdsim.assembly.equations import Equations
 from fdsim.assembly.system import System
 from fdsim.grid.rows import Rows
+from fdsim.lazy import lazy
 from fdsim.model import Array
 from fdsim.solvers.compact import CompactSolver
 from fdsim.solvers.direct import DirectSolver
@@ -43,15 +43,15 @@ class Sampler:
     def __init__(self, equations: Equations, threads: int) -> None:
         self.equations, self.threads = equations, threads
 
-    @cached_property
+    @lazy
     def _direct(self) -> DirectSolver:
         return DirectSolver(self.equations.system)
 
-    @cached_property
+    @lazy
     def _taps(self) -> tuple[Rows, Rows]:
         return self.equations.taps(self.equations.free)
 
-    @cached_property
+    @lazy
     def _groups(self) -> list[Rows]:
         """The sources, as many at a time as there is room for."""
         sources = self._taps[1]
@@ -59,7 +59,7 @@ class Sampler:
             return [sources]
         return [sources.between(first, first + most) for first in range(0, sources.height, most)]
 
-    @cached_property
+    @lazy
     def _compact(self) -> list[CompactSolver]:
         return [CompactSolver(self._direct, group, self._taps[0]) for group in self._groups]
 
@@ -84,12 +84,11 @@ class Sampler:
         # Forming only what is read takes less memory. Either way, an even count shares out better.
         work = len(shifts) * sources.height * sources.width / _BATCH_VALUES
         count = 1 if work < 6 else min(2 * ceil(work / (20 if compact else 2)), len(shifts))
-        threads = self.threads if count == 1 else 1
 
         def read_batch(batch: Array) -> Array:
             if compact:
-                return np.concatenate([solver(batch, threads) for solver in compact], axis=2)
-            solve, system = direct.factor(batch, threads), direct.system
+                return np.concatenate([solver(batch, self.threads) for solver in compact], axis=2)
+            solve, system = direct.factor(batch, self.threads), direct.system
             fed = (group.dense().reshape(1, -1, *system.shape) for group in self._groups)
             return np.concatenate([_read(system, readers, solve(each), fields) for each in fed], axis=2)
 

@@ -7,13 +7,13 @@ numbers alone, so it serves any shape.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from math import prod
 
 import numpy as np
 
 from fdsim.assembly.system import STEPS, Law, Offset, System
 from fdsim.compiled import kernel
+from fdsim.lazy import lazy
 from fdsim.model import Array
 from fdsim.solvers.modes import Modes
 
@@ -34,7 +34,7 @@ class Separated:
     terms: tuple[tuple[Array, Law | int], ...]
     inactive: Array
 
-    @cached_property
+    @lazy
     def axes(self) -> list[int]:
         """The axes that are left, longest first."""
         shape = self.inactive.shape

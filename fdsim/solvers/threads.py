@@ -2,9 +2,10 @@
 
 import os
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from functools import cache
+from itertools import count
+from threading import Condition, Thread
 from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -17,18 +18,91 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+class _Job:
+    def __init__(self, function: Callable[[Any], Any], items: list, number: int) -> None:
+        self.function, self.items, self.number = function, items, number
+        self.outcomes: list[Any] = [None] * len(items)
+        self.taken = self.done = 0
+        self.failure: BaseException | None = None
+
+
+class _Crew:
+    """Threads that take items from the open jobs. Whoever brings a job works too, so jobs can nest."""
+
+    def __init__(self, helpers: int) -> None:
+        self.open: list[_Job] = []
+        self.changed, self.numbers = Condition(), count()
+        for _ in range(helpers):
+            Thread(target=self._help, name="fdsim", daemon=True).start()
+
+    def run(self, function: Callable[[Any], Any], items: list) -> list:
+        with self.changed:
+            self.open.append(job := _Job(function, items, next(self.numbers)))
+            self.changed.notify_all()
+        try:
+            while self._do_item(job):
+                pass
+        except BaseException:
+            with self.changed:
+                self._close(job)
+            raise
+        if job.failure:
+            raise job.failure
+        return job.outcomes
+
+    def _help(self) -> None:
+        while True:
+            self._do_item(None)
+
+    def _do_item(self, own: _Job | None) -> bool:
+        """False once `own` is done. While it is not, its bringer helps only with later, smaller jobs."""
+        with self.changed:
+            while not (job := self._choose(own)):
+                if own and own.done == own.taken:
+                    return False
+                self.changed.wait()
+            number, job.taken = job.taken, job.taken + 1
+            if job.taken == len(job.items):
+                self._close(job)
+        try:
+            job.outcomes[number] = job.function(job.items[number])
+        except BaseException as failure:
+            job.failure = job.failure or failure
+            if own and not isinstance(failure, Exception):  # an interrupt does not wait for the others
+                raise
+        finally:
+            with self.changed:
+                job.done += 1
+                if job.failure:
+                    self._close(job)
+                if job is not own and job.done == job.taken:
+                    self.changed.notify_all()
+        return True
+
+    def _choose(self, own: _Job | None) -> _Job | None:
+        if own is None:
+            return self.open[0] if self.open else None
+        if own in self.open:
+            return own
+        return next((job for job in self.open if job.number > own.number and own.done < own.taken), None)
+
+    def _close(self, job: _Job) -> None:
+        if job in self.open:
+            self.open.remove(job)
+
+
 @cache
-def _pool(threads: int, process: int) -> ThreadPoolExecutor:
-    """Keyed by process, because a forked child inherits the pool but not its threads."""
-    return ThreadPoolExecutor(threads, thread_name_prefix="fdsim")
+def _crew(threads: int, process: int) -> _Crew:
+    """Keyed by process, because a forked child inherits the crew but not its threads."""
+    return _Crew(threads - 1)
 
 
 def spread(function: Callable[[Item], Outcome], items: Iterable[Item], threads: int) -> list[Outcome]:
-    """`function` of each item, in order. It must not itself spread over more than one thread."""
+    """`function` of each item, in order. It may spread work of its own over the same threads."""
     items = list(items)
-    if threads == 1 or len(items) == 1:
+    if threads == 1 or len(items) < 2:
         return [function(item) for item in items]
-    return list(_pool(threads, os.getpid()).map(function, items))
+    return _crew(threads, os.getpid()).run(function, items)
 
 
 @cache

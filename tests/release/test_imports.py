@@ -20,6 +20,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 ORDER = [
     "errors",
     "compiled",
+    "lazy",
     "model",
     "case",
     "shapes",

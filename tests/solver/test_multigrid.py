@@ -11,6 +11,7 @@ from fdsim.assembly.system import STEPS
 from fdsim.errors import CaseError
 from fdsim.solvers import multigrid, multigrid_levels
 from fdsim.solvers import multigrid_kernels as kernels
+from fdsim.solvers import multigrid_sweeps as sweeps
 from fdsim.solvers.multigrid import Multigrid
 
 KINDS = {
@@ -124,8 +125,13 @@ def strong_links(links):
     return links * (links >= kernels.STRONG * links.max(axis=1, keepdims=True))
 
 
+def dense(network, width):
+    pointers, columns, values = network
+    return sparse.csr_array((values, columns, pointers), shape=(len(pointers) - 1, width)).toarray()
+
+
 def interpolation_of(level):
-    return sparse.vstack([block.interpolation for block in level.blocks]).toarray()
+    return np.vstack([dense(block.interpolation, level.coarse.sum()) for block in level.blocks])
 
 
 def test_outflow_twin(system):
@@ -136,9 +142,9 @@ def test_outflow_twin(system):
 def test_blocks_hold_the_galerkin_product(system):
     matrix = laplacian(system)
     for level in multigrid_levels.build_levels(system, 1)[:3]:
-        parts = [block.earlier + block.later + block.outer for block in level.blocks]
+        parts = [sum(dense(side, len(matrix)) for side in block.links) for block in level.blocks]
         ballast = np.concatenate([block.ballast for block in level.blocks])
-        stored = np.diag(level.totals + ballast) - sparse.vstack(parts).toarray()
+        stored = np.diag(level.totals + ballast) - np.vstack(parts)
         np.testing.assert_allclose(stored, matrix, atol=1e-12 * matrix.max())
         matrix = interpolation_of(level).T @ matrix @ interpolation_of(level)
 
@@ -163,13 +169,17 @@ def test_interpolation_twin(system):
     np.testing.assert_allclose(interpolation_of(level), weights / weights.sum(axis=1, keepdims=True))
 
 
-@pytest.mark.parametrize("forward", [True, False])
-def test_sweep_twin(system, forward):
+def test_sweep_twin(system):
     matrix, inflow = system.matrix(1.0).toarray(), np.random.default_rng(0).random(system.size)
-    triangle = np.tril(matrix) if forward else np.triu(matrix)
-    links, drawdown = kernels.network(sparse.csr_array(links_of(triangle))), np.empty(system.size)
-    kernels.sweep(links, 0, forward, 1 / matrix.diagonal(), inflow, drawdown)
-    np.testing.assert_allclose(drawdown, linalg.solve_triangular(triangle, inflow, lower=forward))
+    links, compliance = links_of(matrix), 1 / matrix.diagonal()
+    sides = tuple(
+        kernels.network(sparse.csr_array(side)) for side in (np.tril(links), 0 * links, np.triu(links))
+    )
+    first, second = np.empty((2, system.size))
+    sweeps.sweep_forward(0, sides[0], compliance, inflow, first)
+    np.testing.assert_allclose(first, linalg.solve_triangular(matrix, inflow, lower=True))
+    sweeps.sweep_backward(0, sides, compliance, inflow, first, second)
+    np.testing.assert_allclose(second, first + linalg.solve_triangular(matrix, inflow - matrix @ first))
 
 
 def test_cycle_is_symmetric_and_positive(system):

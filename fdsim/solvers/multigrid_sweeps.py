@@ -1,0 +1,63 @@
+"""The hot loops of a multigrid cycle.
+
+Each works on the rows of one block, which begin at `start`. Its networks hold only those rows, and its other
+arrays hold the whole level.
+"""
+
+import numpy as np
+
+from fdsim.compiled import kernel
+from fdsim.model import Array
+from fdsim.solvers.multigrid_kernels import Network
+
+
+@kernel
+def sweep_forward(start: int, earlier: Network, compliance: Array, source: Array, drawdown: Array) -> None:
+    """Gauss-Seidel from zero: balance each node in turn against those that the sweep has passed."""
+    for row in range(len(earlier[0]) - 1):
+        node = np.uint32(start + row)
+        drawdown[node] = _gather(earlier, row, drawdown, source[node]) * compliance[node]
+
+
+@kernel
+def sweep_backward(
+    start: int, links: tuple[Network, ...], compliance: Array, source: Array, old: Array, new: Array
+) -> None:
+    """The transpose of the forward sweep, from an `old` drawdown."""
+    earlier, outer, later = links
+    for row in range(len(earlier[0]) - 2, -1, -1):
+        node = np.uint32(start + row)
+        inflow = _gather(earlier, row, old, _gather(outer, row, old, source[node]))
+        new[node] = _gather(later, row, new, inflow) * compliance[node]
+
+
+@kernel
+def find_residual(
+    start: int, links: tuple[Network, ...], following: Array, drawdown: Array, left: Array
+) -> None:
+    """What the forward sweep has left unbalanced, as far as each node follows the next level."""
+    _, outer, later = links
+    for row in range(len(later[0]) - 1):
+        node = np.uint32(start + row)
+        left[node] = following[node] * _gather(later, row, drawdown, _gather(outer, row, drawdown, 0.0))
+
+
+@kernel
+def restrict(start: int, restriction: Network, fine: Array, coarse: Array) -> None:
+    for row in range(len(restriction[0]) - 1):
+        coarse[np.uint32(start + row)] = _gather(restriction, row, fine, 0.0)
+
+
+@kernel
+def correct(start: int, interpolation: Network, following: Array, correction: Array, drawdown: Array) -> None:
+    for row in range(len(interpolation[0]) - 1):
+        node = np.uint32(start + row)
+        drawdown[node] += following[node] * _gather(interpolation, row, correction, 0.0)
+
+
+@kernel
+def _gather(links: Network, row: int, values: Array, total: float) -> float:
+    pointers, columns, weights = links
+    for link in range(pointers[np.uint32(row)], pointers[np.uint32(row + 1)]):
+        total += weights[link] * values[columns[link]]
+    return total
