@@ -10,7 +10,7 @@ from functools import lru_cache
 from math import ceil, log10
 
 import numpy as np
-from scipy.linalg import blas
+from scipy.linalg import blas, lapack
 
 from fdsim.compiled import kernel
 from fdsim.model import Array
@@ -28,16 +28,20 @@ class Exponentials:
         # The ends of the window limit the accuracy too, so it widens as the samples get denser.
         low, high = 0.4 ** (samples_per_decade - 3.5) / longest, 30 / shortest
         decades = log10(high / low)
-        self.shifts = np.geomspace(low, high, ceil(samples_per_decade * decades) + 2) * np.exp(1j * _ANGLE)
-        rates = np.geomspace(low / 100, high * 100, ceil(_RATES_PER_DECADE * (decades + 4)))
+        self.shifts = _geometric(low, high, ceil(samples_per_decade * decades) + 2) * np.exp(1j * _ANGLE)
+        rates = _geometric(low / 100, high * 100, ceil(_RATES_PER_DECADE * (decades + 4)))
         # A rate of zero is the store of a closed aquifer, and a huge one is an instant response.
         self.rates = np.concatenate([[0.0], rates, [1e12 * high]])
-        self._sizes = np.hypot(self.rates, low) * np.concatenate([[3.0], np.ones(len(rates)), [100.0]])
-        terms = self._sizes / (self.shifts[:, None] + self.rates)
-        samples = 2 * len(terms)
-        stacked = np.vstack([np.vstack([terms.real, terms.imag]).T, _NOISE * np.eye(samples)])
-        basis, self._triangle = np.linalg.qr(stacked)
-        self._basis = basis[:-samples] * self._sizes[:, None]
+        sizes = np.hypot(self.rates, low)
+        sizes[0], sizes[-1] = 3 * sizes[0], 100 * sizes[-1]
+        terms = sizes / (self.shifts[:, None] + self.rates)
+        count = 2 * len(terms)
+        stacked = np.zeros((count, count + len(sizes)))
+        stacked.ravel()[:: stacked.shape[1] + 1] = _NOISE
+        stacked[: len(terms), count:], stacked[len(terms) :, count:] = terms.real, terms.imag
+        # With a diagonal on top, the rest of the orthogonal factor is one product (Björck and Paige 1992).
+        factors, block, _ = lapack.dgeqrt(count, stacked.T, overwrite_a=True)
+        self._triangle, self._basis = factors[:count], (factors[count:] @ block) * -sizes[:, None]
 
     def residues(self, samples: Array) -> Array:
         """From [shift, ...] to [..., rate]."""
@@ -47,7 +51,8 @@ class Exponentials:
 
     def weights(self, states: Array) -> Array:
         """From [..., rate] to [..., shift]: a response is the real part of its samples times these."""
-        solved = blas.dtrsm(1.0, self._triangle, (states.reshape(-1, len(self.rates)) @ self._basis).T).T
+        projected = self._basis.T @ states.reshape(-1, len(self.rates)).T
+        solved = blas.dtrsm(1.0, self._triangle, projected.T, side=1, trans_a=True, overwrite_b=True)
         count = len(self.shifts)
         return (solved[:, :count] - 1j * solved[:, count:]).reshape(*states.shape[:-1], -1)
 
@@ -59,6 +64,10 @@ class Exponentials:
         states = np.zeros((3, len(times), len(self.rates)))
         _integrate(self.rates, *(np.array(each, dtype=float) for each in (starts, rates, times)), states)
         return states
+
+
+def _geometric(first: float, last: float, count: int) -> Array:
+    return first * (last / first) ** (np.arange(count) / (count - 1))
 
 
 @kernel

@@ -46,7 +46,6 @@ def reduced_response(
             yields it is relative to the source.
     """
     sizes = np.abs(shifts)
-    target = tolerance / 2  # a pass can change less than the error that it leaves
     judges = _sample(system) if readers is None else sparse.csr_array(readers)
     unfelt = abs(judges).sum(axis=1)[:, None] * (UNSEEN if readers is None else UNFELT)
     sources = sources.reshape(len(sources), -1)
@@ -56,7 +55,9 @@ def reduced_response(
         solver = Multigrid(system, sizes.min(), threads)
         basis = Basis(solver, np.sqrt(sizes.min() * sizes.max()), sources, judges)
         watched, changes, used = np.zeros(1), np.full(len(shifts), np.inf), np.empty(0)
-        for _ in range(MOST_PASSES):
+        for passes in range(MOST_PASSES):
+            # A pass can change less than the error that it leaves, and the more so the slower they converge.
+            target = tolerance / max(passes, 2)
             ladder = _next_shifts(sizes, changes > target, used)
             used = np.append(used, ladder)
             basis.reserve(len(ladder) * len(sources))

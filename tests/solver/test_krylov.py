@@ -68,7 +68,7 @@ def test_drawdown_through_time_meets_the_tolerance(kind):
     exact = through_time(readers.toarray() @ exact_fields(system, sources))
     floor = 1e-3 * typical_drawdown(system, sources)[:, None]
     scale = np.maximum(np.maximum(exact, exact.max(axis=2, keepdims=True) / 10), floor)
-    for tolerance in (1e-3, 1e-5):
+    for tolerance in (1e-3, 1e-4, 3e-5, 1e-5):
         found = through_time(reduced_response(system, SHIFTS, sources, readers, tolerance, 1))
         assert np.max(np.abs(found[: len(PROBES)] - exact) / scale) <= tolerance
 
