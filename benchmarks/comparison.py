@@ -1,7 +1,9 @@
 """Run one problem with its peer and with fdsim, at several accuracies."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import attrgetter
 from pathlib import Path
 
 from fdsim.validation import exact_drawdown
@@ -9,7 +11,7 @@ from fdsim.validation import exact_drawdown
 import fdsim
 from benchmarks import baseline, modflow, moving_baseline, ours
 from benchmarks.cells import Settings
-from benchmarks.measure import Run, TooSlowError, fastest, scaled_error
+from benchmarks.measure import SECONDS_FOR_TURNS, Run, TooSlowError, in_turns, scaled_error
 from benchmarks.problems import Problem
 from fdsim.model import Array
 from fdsim.solvers.threads import available_cores
@@ -39,18 +41,23 @@ class Comparison:
 
 def compare(problem: Problem, directory: Path) -> Comparison:
     case = ours.write_case(problem.site, directory / "fdsim", tolerance=problem.error)
-    reference = _our_reference(problem, case)
     ours.solve(case)  # compile or load the kernels before anything is timed
-    serial, threaded = ours.run(case), ours.run(case, available_cores())
-    our_error = scaled_error(serial.drawdown, reference)
-    our_curve = []
-    for factor in OUR_LADDER:
-        result = serial if factor == 1 else ours.best_solve(case, tolerance=factor * problem.error, threads=1)
-        our_curve.append((scaled_error(result.drawdown, reference), result.solve_seconds))
+    our_reference = _our_reference(problem, case)
+    reference = _converged_peer(problem, directory / "peer") if "grid" in problem.site else our_reference
+    runs, settings = _climb(problem, reference, directory / "peer")
 
-    if "grid" in problem.site:
-        reference = _converged_peer(problem, directory / "peer")
-    runs = _climb(problem, reference, directory / "peer")
+    attempts: list[Callable] = [ours.attempt(case, threads=available_cores())]
+    attempts += [ours.attempt(case, tolerance=factor * problem.error, threads=1) for factor in OUR_LADDER]
+    if peer_repeats := runs[-1].solve_seconds < SECONDS_FOR_TURNS:
+        attempts.append(partial(run_peer, problem, settings, directory / "peer"))
+    on_all_cores, *results = in_turns(attempts, attrgetter("solve_seconds"))
+    if peer_repeats:
+        runs[-1] = results.pop()
+
+    costs = ours.costs([ours.run_command(case, threads) for threads in (1, available_cores())], case)
+    serial, threaded = map(ours.as_run, (results[OUR_LADDER.index(1)], on_all_cores), costs)
+    our_error = scaled_error(serial.drawdown, our_reference)
+    our_curve = [(scaled_error(result.drawdown, our_reference), result.solve_seconds) for result in results]
     curve = [(scaled_error(run.drawdown, reference), run.solve_seconds) for run in runs]
     name = "MODFLOW 6" if _uses_modflow(problem) else "plain baseline"
     return Comparison(problem, name, runs[-1], curve[-1][0], curve, serial, threaded, our_error, our_curve)
@@ -69,19 +76,19 @@ def _uses_modflow(problem: Problem) -> bool:
     return not problem.against_baseline and modflow.version() is not None
 
 
-def _climb(problem: Problem, reference: Array, directory: Path) -> list[Run]:
+def _climb(problem: Problem, reference: Array, directory: Path) -> tuple[list[Run], Settings]:
+    """The peer's runs, and the settings of the last."""
     runs: list[Run] = []
     for factor in PEER_LADDER:
-        attempt = partial(run_peer, problem, problem.settings.coarsened(factor), directory)
         try:
-            runs.append(attempt() if factor > 1 else fastest(attempt, lambda run: run.solve_seconds))
+            runs.append(run_peer(problem, problem.settings.coarsened(factor), directory))
         except TooSlowError:
             if not runs:
                 raise
             break
         if scaled_error(runs[-1].drawdown, reference) <= problem.error:
             break
-    return runs
+    return runs, problem.settings.coarsened(PEER_LADDER[len(runs) - 1])
 
 
 def _our_reference(problem: Problem, case: Path) -> Array:

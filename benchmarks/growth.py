@@ -6,15 +6,16 @@ import numpy as np
 
 from benchmarks import ours, sites
 from benchmarks.lognormal import lognormal_site
-from benchmarks.measure import Run
 from benchmarks.tables import Table, at_most, figure, megabytes
 
 
 def scaling(directory: Path, layers: tuple[int, int] = (42, 91)) -> Table:
     """The steady log-normal block, by default with 0.3 and 3 million unknowns."""
-    idle, low, high = (
-        ours.run(ours.write_case(lognormal_site(count, steady=True), directory / str(count)))
-        for count in (8, *layers)
+    idle, low, high = ours.runs(
+        [
+            ours.write_case(lognormal_site(count, steady=True), directory / str(count))
+            for count in (8, *layers)
+        ]
     )
     memory = [run.cost.memory for run in (low, high)]
     added = [peak - idle.cost.memory for peak in memory]
@@ -45,7 +46,7 @@ def schedules(directory: Path, changes: tuple[int, int] = (1000, 10_000)) -> Tab
     """The 2-D fault for a year, with seeded random rates read from a file."""
     rows = []
     for title, follows in (("24 output times", False), ("An output time for every change", True)):
-        few, many = (_scheduled(directory / f"{count}-{follows}", count, follows) for count in changes)
+        few, many = ours.runs([_scheduled(directory / f"{n}-{follows}", n, follows) for n in changes])
         growth = many.solve_seconds / few.solve_seconds
         figures = (few.solve_seconds, many.solve_seconds, growth, many.cost.seconds / few.cost.seconds)
         rows.append([title, *map(figure, figures), at_most(10, growth)])
@@ -53,7 +54,7 @@ def schedules(directory: Path, changes: tuple[int, int] = (1000, 10_000)) -> Tab
     return Table(["Schedule", *solves, "Growth of the solve", "Of the whole command", "Target"], rows)
 
 
-def _scheduled(directory: Path, changes: int, output_at_each: bool) -> Run:
+def _scheduled(directory: Path, changes: int, output_at_each: bool) -> Path:
     times = np.linspace(0, 365, changes + 1)
     site = sites.FAULT | {"wells": [{"name": "PW", "x": 50, "schedule": {"file": "rates.csv"}}]}
     if output_at_each:
@@ -61,4 +62,4 @@ def _scheduled(directory: Path, changes: int, output_at_each: bool) -> Run:
     ours.write_case(site, directory)
     rows = np.column_stack([times[:-1], np.random.default_rng(1).uniform(50, 150, changes)])
     np.savetxt(directory / "rates.csv", rows, fmt="%.6f", delimiter=",", header="time,rate", comments="")
-    return ours.run(directory)
+    return directory

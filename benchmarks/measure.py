@@ -6,6 +6,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from time import perf_counter
 from typing import TypeVar
@@ -16,7 +17,7 @@ from fdsim.model import Array
 
 STOPWATCH = Path(__file__).with_name("stopwatch.py")
 SECONDS_ALLOWED = 400
-REPEATS, SECONDS_FOR_REPEATS = 7, 8
+TURNS, SHORTEST_TURN, SECONDS_FOR_TURNS = 15, 0.25, 30
 
 Outcome = TypeVar("Outcome")
 
@@ -58,12 +59,22 @@ def cost_of(command: Sequence[str | Path], directory: Path, **environment: str) 
     return Cost(**found)
 
 
-def fastest(attempt: Callable[[], Outcome], seconds: Callable[[Outcome], float]) -> Outcome:
-    """The best of as many attempts as there is time for: noise only ever adds to a time."""
-    started, outcomes = perf_counter(), [attempt()]
-    while len(outcomes) < REPEATS and perf_counter() - started < SECONDS_FOR_REPEATS:
-        outcomes.append(attempt())
-    return min(outcomes, key=seconds)
+def in_turns(attempts: Sequence[Callable[[], Outcome]], seconds: Callable[[Outcome], float]) -> list[Outcome]:
+    """For each kind of attempt, the median one of its best turn.
+
+    A machine's speed drifts, so rivals take turns. A quick attempt is repeated to fill its turn, or it would
+    gain from quiet moments that are too short for a slow one.
+    """
+    medians: list[list[Outcome]] = [[] for _ in attempts]
+    spent = [0.0] * len(attempts)
+    for _, (number, attempt) in product(range(TURNS), enumerate(attempts)):
+        if spent[number] < SECONDS_FOR_TURNS:
+            started, turn = perf_counter(), [attempt()]
+            while sum(map(seconds, turn)) < SHORTEST_TURN:
+                turn.append(attempt())
+            medians[number].append(sorted(turn, key=seconds)[len(turn) // 2])
+            spent[number] += perf_counter() - started
+    return [min(turns, key=seconds) for turns in medians]
 
 
 def scaled_error(drawdown: Array, exact: Array) -> float:

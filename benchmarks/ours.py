@@ -1,6 +1,9 @@
 """Time fdsim on a case directory: warm inside this process, and as a whole command."""
 
 import sys
+from collections.abc import Callable, Sequence
+from functools import partial
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -8,9 +11,10 @@ import tomli_w
 
 import fdsim
 from benchmarks import lognormal
-from benchmarks.measure import Cost, Run, cost_of, fastest
+from benchmarks.measure import Cost, Run, cost_of, in_turns
 from benchmarks.sites import Site
 from fdsim.results.summary import unknowns
+from fdsim.solvers.exponentials import exponentials_for
 
 COMMAND = (sys.executable, "-m", "fdsim")
 
@@ -28,10 +32,15 @@ def solve(directory: Path, **numerics: float) -> fdsim.Result:
     return fdsim.run(_load(directory, numerics))
 
 
-def best_solve(directory: Path, **numerics: float) -> fdsim.Result:
-    """Each attempt starts from the case, and takes in every grid and the error estimate."""
+def attempt(directory: Path, **numerics: float) -> Callable[[], fdsim.Result]:
+    """Each call starts from the case, and takes in every grid and the error estimate."""
     case = _load(directory, numerics)
-    return fastest(lambda: fdsim.run(case), lambda result: result.solve_seconds)
+
+    def afresh() -> fdsim.Result:
+        exponentials_for.cache_clear()  # they would outlast a run, and serve the next with the same times
+        return fdsim.run(case)
+
+    return afresh
 
 
 def run_command(directory: Path, threads: int = 1) -> list[str]:
@@ -39,14 +48,21 @@ def run_command(directory: Path, threads: int = 1) -> list[str]:
     return [*COMMAND, "run", str(directory.resolve()), *options]
 
 
-def best_command(command: list[str], directory: Path) -> Cost:
-    return fastest(lambda: cost_of(command, directory), lambda cost: cost.seconds)
+def costs(commands: Sequence[list[str]], directory: Path) -> list[Cost]:
+    return in_turns([partial(cost_of, command, directory) for command in commands], attrgetter("seconds"))
 
 
-def run(directory: Path, threads: int = 1) -> Run:
-    result = best_solve(directory, threads=threads)
-    cost = best_command(run_command(directory, threads), directory)
+def as_run(result: fdsim.Result, cost: Cost) -> Run:
     return Run(result.drawdown, unknowns(result), result.solve_seconds, cost)
+
+
+def runs(directories: Sequence[Path]) -> list[Run]:
+    """Of several cases, on one thread."""
+    results = in_turns(
+        [attempt(directory, threads=1) for directory in directories], attrgetter("solve_seconds")
+    )
+    commands = [run_command(directory) for directory in directories]
+    return list(map(as_run, results, costs(commands, directories[0])))
 
 
 def _load(directory: Path, numerics: dict[str, float]) -> fdsim.Case:

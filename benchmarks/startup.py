@@ -22,10 +22,8 @@ FIRST_RUNS = {
 def startup(directory: Path) -> Table:
     small = ours.run_command(ours.write_case(sites.FAULT, directory / "small"))
     cost_of(small, directory)
-    helping, importing, warm = (
-        ours.best_command(command, directory).seconds
-        for command in ([*ours.COMMAND, "--help"], [sys.executable, "-c", IMPORTS], small)
-    )
+    commands = [[*ours.COMMAND, "--help"], [sys.executable, "-c", IMPORTS], small]
+    helping, importing, warm = (cost.seconds for cost in ours.costs(commands, directory))
     rows = [
         ["`fdsim --help`", figure(helping), ""],
         [f"`{IMPORTS}`", figure(importing), ""],

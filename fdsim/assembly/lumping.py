@@ -9,6 +9,8 @@ from fdsim.model import Array
 # Along one axis: the block of each cell, and what the cell gives to its lower and to its upper node.
 Parts = tuple[Array, Array, Array]
 
+_ALL_TO_LOWER = np.ones(1), np.zeros(1)
+
 
 class Lumping:
     """Values are given by block, like `materials`, and results by node.
@@ -40,13 +42,16 @@ class Lumping:
     def end(self, values: Array, axis: int, end: int) -> Array:
         """Over the first or the last section across an axis."""
         parts, shape = list(self.parts), list(self.grid.shape)
-        parts[axis], shape[axis] = (parts[axis][0][end:][:1], np.ones(1), np.zeros(1)), 1
+        parts[axis], shape[axis] = (parts[axis][0][end:][:1], *_ALL_TO_LOWER), 1
         return _lump(values, parts, tuple(shape))
 
 
 def _lump(values: Array, parts: list[Parts], shape: tuple[int, ...]) -> Array:
-    totals = np.empty(shape)
-    _fill_totals(np.ascontiguousarray(values, dtype=float), *parts, totals)
+    values, totals = np.ascontiguousarray(values, dtype=float), np.empty(shape)
+    if shape[2] == values.shape[2] == 1:  # the innermost loop should be a long one
+        _fill_totals(values[None, ..., 0], parts[2], *parts[:2], totals[None, ..., 0])
+    else:
+        _fill_totals(values, *parts, totals)
     return totals
 
 

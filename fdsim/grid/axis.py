@@ -13,6 +13,7 @@ import numpy as np
 from fdsim.compiled import kernel
 from fdsim.grid.focus import as_table
 from fdsim.grid.interpolation import interpolate
+from fdsim.lazy import lazy
 from fdsim.model import Array
 
 _NO_FOCI = as_table([])
@@ -31,10 +32,11 @@ class Axis:
     foci: Array
 
     @classmethod
-    def straight(cls, nodes: Array, kinks: Array, foci: Array) -> "Axis":
+    def straight(cls, nodes: Array, kinks: Array, foci: Array, copies: int) -> "Axis":
+        """With two `copies`, it stands for both sides of a mirror plane."""
         lengths = nodes[1:] - nodes[:-1]
-        halves = lengths / 2
-        return cls(nodes, halves, halves, 1 / lengths, kinks, foci)
+        halves = lengths * (copies / 2)
+        return cls(nodes, halves, halves, copies / lengths, kinks, foci)
 
     @classmethod
     def radial(cls, nodes: Array, kinks: Array, foci: Array) -> "Axis":
@@ -51,10 +53,6 @@ class Axis:
     def collapsed(cls, low: float, high: float) -> "Axis":
         edges = np.array([low, high], dtype=float)
         return cls(edges, edges[1:] - low, np.zeros(1), np.zeros(0), np.zeros(0), _NO_FOCI)
-
-    def doubled(self) -> "Axis":
-        """To stand for both sides of a mirror plane."""
-        return Axis(self.edges, 2 * self.lower, 2 * self.upper, 2 * self.link, self.kinks, self.foci)
 
     def weighted(self, exponent: Array) -> "Axis":
         """With a cross-section of exp(exponent) at the nodes. The links are exact for steady flow."""
@@ -75,7 +73,7 @@ class Axis:
     def nodes(self) -> Array:
         return self.centres if self.is_collapsed else self.edges
 
-    @property
+    @lazy
     def centres(self) -> Array:
         return (self.edges[1:] + self.edges[:-1]) / 2
 

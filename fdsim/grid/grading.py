@@ -80,7 +80,7 @@ class Grading:
 
     def nodes(self, cell_counts: tuple[int, ...], refinement: int) -> Array:
         positions, cells = self._table
-        at_breaks = np.array([refinement * count for count in accumulate(cell_counts, initial=0)])
+        at_breaks = refinement * np.array([0, *accumulate(cell_counts)])
         steps = np.empty(at_breaks[-1] + 1)
         _smooth_steps(at_breaks, self._cells_to_breaks, steps)
         nodes = np.interp(steps, cells, positions)

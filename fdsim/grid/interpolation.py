@@ -10,7 +10,10 @@ STENCIL = 6  # nodes
 
 
 def interpolate(edges: Array, kinks: Array, foci: Array, positions: Array) -> tuple[Array, Array]:
-    """The nodes and weights for each position. A stencil that needs fewer nodes repeats its last one."""
+    """The nodes and weights for each position. One beyond the axis reads its end.
+
+    A stencil that needs fewer nodes repeats its last one.
+    """
     nodes, places = np.empty((len(positions), STENCIL), np.int64), np.empty((len(positions), STENCIL + 1))
     if _find_stencils(edges, kinks, positions, nodes, places):
         stretch(foci, places)
@@ -24,7 +27,7 @@ def _find_stencils(edges: Array, kinks: Array, positions: Array, nodes: Array, p
     """Fill in the nodes, and the place of each followed by the position. True if any lies between nodes."""
     between = False
     for row in range(len(positions)):
-        position, cell, above = positions[row], 0, len(edges) - 1
+        position, cell, above = min(max(positions[row], edges[0]), edges[-1]), 0, len(edges) - 1
         while above - cell > 1:
             middle = (cell + above) // 2
             cell, above = (middle, above) if edges[middle] <= position else (cell, middle)

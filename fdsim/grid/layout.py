@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from dataclasses import dataclass
 from itertools import pairwise
-from math import inf, isinf, prod
+from math import inf, isinf
 
 import numpy as np
 
@@ -81,11 +81,9 @@ class Layout:
         for_tolerance = min(max(self.numerics.tolerance / 1e-3, 1.0) ** (1 / 6), 1.5)
         return 1.0 if self.is_explicit else for_tolerance * (1.4 if all(self.gradings) else 1.0)
 
-    def shape(self, refinement: int) -> tuple[int, ...]:
-        return tuple(refinement * sum(counts) + 1 for counts in self.cell_counts)
-
     def node_count(self, refinement: int) -> int:
-        return prod(self.shape(refinement))
+        x, y, z = map(sum, self.cell_counts)
+        return (refinement * x + 1) * (refinement * y + 1) * (refinement * z + 1)
 
     def grid(self, refinement: int, *, extended: bool = False) -> Grid:
         """`extended` adds cells beyond each far edge, to show whether the edge matters."""
@@ -110,9 +108,7 @@ class Layout:
             )
         if revolution and axis == 0:
             return Axis.radial(nodes, kinks, grading.focus_table)
-        line = Axis.straight(nodes, kinks, grading.focus_table)
-        if self.symmetry.mirror(axis) is not None:
-            return line.doubled()
+        line = Axis.straight(nodes, kinks, grading.focus_table, 2 if self.symmetry.is_folded(axis) else 1)
         return line.weighted(site.exponent(nodes)) if axis == 0 and site.swelling else line
 
     def _far_ends(self, axis: int) -> tuple[bool, bool]:

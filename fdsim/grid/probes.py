@@ -40,13 +40,12 @@ class Probes:
 
     def __init__(self, grid: Grid, probes: Sequence[Probe]) -> None:
         self.grid = grid
-        counts = (n for probe in probes for n in ([1] * len(probe.x) if probe.apart else [len(probe.x)]))
-        self.starts = np.array(list(accumulate(counts, initial=0)))
-        x, y = grid.symmetry.fold(*(np.concatenate([getattr(p, name) for p in probes]) for name in "xy"))
-        self.x, self.y = (
-            np.minimum(np.maximum(along, axis.edges[0]), axis.edges[-1])
-            for along, axis in zip((x, y), grid.axes, strict=False)
-        )
+        counts: list[int] = []
+        for probe in probes:
+            counts += [1] * len(probe.x) if probe.apart else [len(probe.x)]
+        self.starts = np.array([0, *accumulate(counts)])
+        x, y = np.concatenate([probe.x for probe in probes]), np.concatenate([probe.y for probe in probes])
+        self.x, self.y = grid.symmetry.fold(x, y)
         self.across = grid.axes[1].interpolation(self.y)
         self.levels = np.concatenate([probe.weights for probe in probes])
 
@@ -65,8 +64,9 @@ class Probes:
 
     def _rows(self, first_lines: Array, along: Stencils, levels: Array, box: tuple[slice, ...]) -> Rows:
         most = np.count_nonzero(levels) * along[0].shape[1] * self.across[0].shape[1]
-        starts, nodes, weights = np.zeros_like(first_lines), np.empty(most, np.int64), np.empty(most)
-        corner, shape = tuple(side.start for side in box), tuple(side.stop - side.start for side in box)
+        starts, nodes, weights = first_lines.copy(), np.empty(most, np.int64), np.empty(most)
+        x, y, z = box
+        corner, shape = (x.start, y.start, z.start), (x.stop - x.start, y.stop - y.start, z.stop - z.start)
         count = _fill_rows(first_lines, along, self.across, levels, (corner, shape), (starts, nodes, weights))
         return Rows(starts, nodes[:count], weights[:count], prod(shape))
 

@@ -35,9 +35,9 @@ class Rows(NamedTuple):
         return sums.reshape(*values.shape[:-1], self.height)
 
     def dense(self) -> Array:
-        places = np.arange(self.height).repeat(self.starts[1:] - self.starts[:-1]) * self.width + self.nodes
-        totals = np.bincount(places, self.weights, self.height * self.width)
-        return totals.reshape(self.height, self.width).astype(float, copy=False)
+        matrix = np.zeros((self.height, self.width))
+        _add_entries(self.starts, self.nodes, self.weights, matrix)
+        return matrix
 
     def sparse(self) -> sparse.csr_array:
         entries = (self.weights, self.nodes, self.starts)
@@ -50,3 +50,10 @@ def _add_sums(starts: Array, nodes: Array, weights: Array, fields: Array, sums: 
         for row in range(len(starts) - 1):
             for entry in range(starts[row], starts[row + 1]):
                 sums[field, row] += weights[entry] * fields[field, nodes[entry]]
+
+
+@kernel
+def _add_entries(starts: Array, nodes: Array, weights: Array, matrix: Array) -> None:
+    for row in range(len(matrix)):
+        for entry in range(starts[row], starts[row + 1]):
+            matrix[row, nodes[entry]] += weights[entry]

@@ -122,7 +122,12 @@ class Site:
         base, top = self.model.box[2]
         if z > self.hinge:
             z = self.hinge + (z - self.hinge) / float(self.squeeze(x, z))
-        return top if z > top - 1e-12 * min(self.thickness, abs(top)) else max(z, base)
+        return top if z > self._all_but_top else base if z < base else z
+
+    @lazy
+    def _all_but_top(self) -> float:
+        top = self.model.box[2][1]
+        return top - 1e-12 * min(self.thickness, abs(top))
 
     def screen(self, well: Well) -> tuple[float, float]:
         return self.grid_z(well.bottom[0], well.bottom[2]), self.grid_z(well.top[0], well.top[2])

@@ -24,11 +24,10 @@ class CompactSolver:
         self.sources = sources.dense().reshape(1, sources.height, *map(len, self.fed))
         self.read, self.readers = _compacted(direct, readers, len(stores))
         # The total of a store is where its own extra rows cross.
-        self.totals = np.array([0] * len(stores))
+        self.totals = [0] * len(stores)
         for nodes in self.read:
-            self.totals = self.totals * (len(nodes) + len(stores)) + np.arange(
-                len(nodes), len(nodes) + len(stores)
-            )
+            formed = len(nodes) + len(stores)
+            self.totals = [place * formed + len(nodes) + store for store, place in enumerate(self.totals)]
         by_store = [_profiles(direct, store.weights) for store in stores]
         self.profiles = [np.array(profiles) for profiles in zip(*by_store, strict=True)]
 
@@ -49,7 +48,8 @@ class CompactSolver:
 def _profiles(direct: DirectSolver, weights: Array) -> list[Array]:
     """Along each modal axis and then over the section, from the lines through the largest weight."""
     modal = len(direct.shape) - 1
-    peak = np.unravel_index(weights.argmax(), weights.shape)
+    column, k = divmod(int(weights.argmax()), weights.shape[2])
+    peak = (*divmod(column, weights.shape[1]), k)
     place, ordered = [peak[axis] for axis in direct.order], weights.transpose(direct.order)
     lines = [ordered[*place[:n], :, *place[n + 1 :]] / (weights[peak] or 1.0) for n in range(modal)]
     return [*lines, ordered[*place[:modal]].ravel()]

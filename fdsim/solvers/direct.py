@@ -67,7 +67,6 @@ class DirectSolver:
 
     @lazy
     def section(self) -> Section:
-        """Its last term is the inactive nodes."""
         separated, steps = self.separated, self.steps[-1]
         rows: dict[int, Array] = {}
         for (i, j, k), values in separated.conductances.items():
@@ -75,8 +74,7 @@ class DirectSolver:
             row = np.roll(row, stride) if stride < 0 else row
             rows[abs(stride)] = row + rows[abs(stride)] if abs(stride) in rows else row
         rows = rows or {1: np.zeros(self.length)}
-        terms = [*(weights for weights, _ in separated.terms), separated.inactive]
-        weights = np.array([term.transpose(self.order).ravel() for term in terms], dtype=float)
+        weights = np.array([weights.transpose(self.order).ravel() for weights, _ in separated.terms])
         return Section(np.array(list(rows.values())), np.array(list(rows), dtype=np.int64), weights)
 
 
@@ -88,12 +86,12 @@ class Factors:
         decompositions = {modes.axis: modes.at(shifts) for modes in solver.separated.modes}
         self.vectors = [vectors for _, vectors in decompositions.values()]
         self.shape = (len(shifts), *solver.shape[:-1])
-        mixes = np.ones((*self.shape, len(self.section.weights)), dtype=shifts.dtype)
-        for term, (_, law) in enumerate(solver.separated.terms):
+        terms = solver.separated.terms
+        mixes = np.empty((*self.shape, len(terms)), dtype=shifts.dtype)
+        for term, (_, law) in enumerate(terms):
             values = decompositions[law][0] if isinstance(law, int) else law(shifts)
-            mixes[..., term] = values.reshape(
-                len(values), *(-1 if axis == law else 1 for axis in decompositions)
-            )
+            along_modes = [-1 if axis == law else 1 for axis in decompositions]
+            mixes[..., term] = values.reshape(len(values), *along_modes)
         self.mixes = mixes.reshape(prod(self.shape), -1)
         systems, entries = len(self.mixes), prod(band_shape(self.section))
         lanes = WIDTH if systems > 2 and WIDTH * entries <= _MOST_PACKED_ENTRIES else 1

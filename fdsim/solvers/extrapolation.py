@@ -14,11 +14,20 @@ _SAFETY_WHEN_SLOW = 8.0  # enough for an error that falls only in proportion to 
 
 def extrapolate(refinements: Sequence[int], values: Sequence[Array]) -> Array:
     """The value at zero spacing of the polynomial in spacing squared through all those given."""
-    squares, finest = [refinement**2 for refinement in refinements], values[-1]
+    finest = values[-1]
     total = np.array(finest, dtype=float)
-    for square, value in zip(squares[:-1], values[:-1], strict=True):
-        total += prod(square / (square - other) for other in squares if other != square) * (value - finest)
+    for weight, value in zip(_weights(*refinements), values[:-1], strict=True):
+        total += weight * (value - finest)
     return total
+
+
+@cache
+def _weights(*refinements: int) -> list[float]:
+    """Lagrange's, for all but the last grid."""
+    squares = [refinement**2 for refinement in refinements]
+    return [
+        prod(square / (square - other) for other in squares if other != square) for square in squares[:-1]
+    ]
 
 
 def observed_order(refinements: Sequence[int], values: Sequence[Array], scale: Array) -> float:

@@ -6,14 +6,13 @@ then falls apart into one smaller system for each mode (Lynch, Rice and Thomas 1
 numbers alone, so it serves any shape.
 """
 
-from dataclasses import dataclass
 from math import prod
+from typing import NamedTuple
 
 import numpy as np
 
-from fdsim.assembly.system import STEPS, Law, Offset, System
+from fdsim.assembly.system import STEPS, Law, Offset, System, steady
 from fdsim.compiled import kernel
-from fdsim.lazy import lazy
 from fdsim.model import Array
 from fdsim.solvers.modes import Modes
 
@@ -22,29 +21,28 @@ _LARGEST_AXIS = 700
 _LARGEST_VARYING_AXIS = 160  # its modes are found anew for every shift
 
 
-@dataclass(frozen=True, eq=False)
-class Separated:
+class Separated(NamedTuple):
     """What is left of a system once `modes` are taken out; their axes have length 1 in every array.
 
-    Each term is a set of weights, times either a law of the shift or the eigenvalues of an axis.
+    Each term is a set of weights, times either a law of the shift or the eigenvalues of an axis. `axes` are
+    those that are left, longest first. `inactive` is None if there are no such nodes.
     """
 
     modes: tuple[Modes, ...]
     conductances: dict[Offset, Array]
     terms: tuple[tuple[Array, Law | int], ...]
-    inactive: Array
-
-    @lazy
-    def axes(self) -> list[int]:
-        """The axes that are left, longest first."""
-        shape = self.inactive.shape
-        return sorted((axis for axis in range(3) if shape[axis] > 1), key=lambda axis: -shape[axis])
+    inactive: Array | None
+    axes: list[int]
 
 
 def separate(system: System) -> Separated:
     """Take out axes until one is left or none separates, the cheapest first."""
-    terms = tuple((store.weights, store.law) for store in system.stores if store.weights.any())
-    current = Separated((), system.conductances, terms, system.inactive)
+    terms = tuple((store.weights, store.law) for store in system.stores)
+    inactive = system.inactive if np.count_nonzero(system.inactive) else None
+    axes = sorted(
+        [axis for axis in range(3) if system.shape[axis] > 1], key=system.shape.__getitem__, reverse=True
+    )
+    current = Separated((), system.conductances, terms, inactive, axes)
     while len(current.axes) > 1:
         options = []
         for axis in reversed(current.axes):
@@ -55,7 +53,10 @@ def separate(system: System) -> Separated:
         if not options:
             break
         current = min(options, key=_drawbacks)
-    return current
+    if current.inactive is None:
+        return current
+    # A row sum of 1 keeps the matrix regular there.
+    return current._replace(terms=(*current.terms, (current.inactive.astype(float), steady)))
 
 
 def _drawbacks(option: Separated) -> tuple[bool, bool]:
@@ -63,9 +64,11 @@ def _drawbacks(option: Separated) -> tuple[bool, bool]:
 
 
 def _take_out(current: Separated, axis: int) -> Separated | None:
-    size, inactive = current.inactive.shape[axis], current.inactive[*[slice(None)] * axis, :1]
+    size, inactive = current.conductances[STEPS[axis]].shape[axis], current.inactive
     across = {offset: values for offset, values in current.conductances.items() if offset != STEPS[axis]}
-    if size > _LARGEST_AXIS or any(offset[axis] for offset in across) or (current.inactive != inactive).any():
+    if size > _LARGEST_AXIS or any(offset[axis] for offset in across):
+        return None
+    if inactive is not None and (current.inactive != (inactive := inactive.take([0], axis))).any():
         return None
     along = _outer_factors(current.conductances[STEPS[axis]], axis)
     first = along and _outer_factors(next(iter(across.values())), axis)
@@ -93,7 +96,8 @@ def _take_out(current: Separated, axis: int) -> Separated | None:
     modes = Modes(axis, widths, links[:-1], tuple(ends))
     if modes.varies and size > _LARGEST_VARYING_AXIS:
         return None
-    return Separated((*current.modes, modes), conductances, tuple(terms), inactive)
+    axes = [other for other in current.axes if other != axis]
+    return Separated((*current.modes, modes), conductances, tuple(terms), inactive, axes)
 
 
 def _outer_factors(values: Array, axis: int) -> tuple[Array, Array] | None:

@@ -1,14 +1,14 @@
 """Independent pieces of work on several cores, with results that do not depend on how many."""
 
 import os
-from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from itertools import count
 from threading import Condition, Thread
 from typing import Any, TypeVar
 
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import LibController, ThreadpoolController
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -106,10 +106,18 @@ def spread(function: Callable[[Item], Outcome], items: Iterable[Item], threads: 
 
 
 @cache
-def _libraries() -> ThreadpoolController:
-    return ThreadpoolController()
+def _blas_libraries() -> list[LibController]:
+    return ThreadpoolController().select(user_api="blas").lib_controllers
 
 
-def serial_blas() -> AbstractContextManager[Any]:
+@contextmanager
+def serial_blas() -> Iterator[None]:
     """Keep BLAS on the calling thread: its own threads only fight with ours over matrices this small."""
-    return _libraries().limit(limits=1, user_api="blas")
+    threaded = [(library, threads) for library in _blas_libraries() if (threads := library.num_threads) != 1]
+    try:
+        for library, _ in threaded:
+            library.set_num_threads(1)
+        yield
+    finally:
+        for library, threads in threaded:
+            library.set_num_threads(threads)

@@ -23,7 +23,8 @@ PROBLEMS = problems(with_modflow=False)
 
 @pytest.fixture(autouse=True)
 def single_attempts(monkeypatch):
-    monkeypatch.setattr(measure, "REPEATS", 1)
+    monkeypatch.setattr(measure, "TURNS", 1)
+    monkeypatch.setattr(measure, "SHORTEST_TURN", 0)
 
 
 @pytest.mark.parametrize(
@@ -107,7 +108,7 @@ def test_a_command_that_fails_or_overruns_gives_no_figure(monkeypatch, tmp_path)
 
 
 def test_the_manual_has_a_place_for_the_tables(monkeypatch, tmp_path):
-    monkeypatch.setattr(ours, "best_command", lambda *_: measure.Cost(1.0, np.nan))
+    monkeypatch.setattr(ours, "costs", lambda commands, _: [measure.Cost(1.0, np.nan)] * len(commands))
     page = command.PAGE.read_text(encoding="utf-8")
     for table in (report.speed([]), report.commands([]), report.threads([])):
         assert table.merged_into(page) == page
