@@ -75,11 +75,6 @@ class Equations:
     def ports(self) -> list[Port]:
         return find_ports(self.grid)
 
-    @lazy
-    def resistance(self) -> Array:
-        """[port, port]: what lies between the wall of each port and the water in its well."""
-        return np.diag(np.array([port.resistance for port in self.ports]))
-
     @property
     def points(self) -> tuple[Observation, ...]:
         model = self.grid.site.model
@@ -102,12 +97,10 @@ class Equations:
             )
         return readers, rows.between(read)
 
-    def bypass(self, sources: Rows) -> Array:
-        """[store, port]: what a port takes straight from held nodes, given its `sources` on the free ones."""
-        bypass = np.zeros((len(self.system.stores), len(self.ports)))
-        if self.held.sides and len((everywhere := self.taps()[1]).nodes) > len(sources.nodes):
-            bypass[len(self.whole.stores) :] = everywhere.read(self.held.shares())
-        return bypass
+    def bypass(self, sources: Rows) -> Array | float:
+        """[held side, port]: what a port takes straight from it, given its `sources` on the free nodes."""
+        everywhere = self.taps()[1]
+        return everywhere.read(self.held.shares()) if len(everywhere.nodes) > len(sources.nodes) else 0.0
 
     def transmissions(self, shifts: Array) -> Array:
         """[shift, point]: drawdown at each point over what its probe reads; 1 except inside a wall."""

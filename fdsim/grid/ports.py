@@ -52,18 +52,19 @@ def _vertical_ports(grid: Grid, number: int) -> list[Port]:
     intake = grid.site.intakes[number]
     well, axis = intake.well, grid.axes[2]
     x, y = np.array([well.top[0]], dtype=float), np.array([well.top[1]], dtype=float)
-    ring_x, ring_y, shortfall = _wall(grid, intake)
+    ring, shortfall = _wall(grid, intake)
     low, high = grid.site.screen(well)
     shares = axis.shares(low, high)
     length = (well.top[2] - well.bottom[2]) * exp(-well.top[0] / grid.site.model.decay_length)
     pieces = _pieces(grid, intake, shares) if well.uniform_head else [shares]
     ports = []
     for piece, conductivity in zip(pieces, _conductivities(grid, intake, pieces), strict=True):
-        share = float(piece.sum())
-        losses = max(well.skin, 0.0) + shortfall
+        share = sum(piece.tolist())
+        losses, levels = max(well.skin, 0.0) + shortfall, piece[None] / share
         resistance = losses / (2 * pi * conductivity * length * share) if length else 0.0
-        wall = Probe(ring_x, ring_y, (piece[None] / (share * len(ring_x))).repeat(len(ring_x), axis=0))
-        ports.append(Port(number, share, Probe(x, y, piece[None] / share), wall, resistance))
+        source = Probe(x, y, levels)
+        wall = Probe(*ring, (levels / len(ring[0])).repeat(len(ring[0]), axis=0)) if ring else source
+        ports.append(Port(number, share, source, wall, resistance))
     return ports
 
 
@@ -94,23 +95,22 @@ def _conductivities(grid: Grid, intake: Intake, pieces: list[Array]) -> list[flo
     return [float(by_node @ piece / piece.sum()) for piece in pieces]
 
 
-def _wall(grid: Grid, intake: Intake) -> tuple[Array, Array, float]:
-    """Where in plan to read a well's level, and the logarithm of that radius over the well's own."""
+def _wall(grid: Grid, intake: Intake) -> tuple[tuple[Array, Array] | None, float]:
+    """Where in plan to read a well's level if not on its axis, and the log of that radius over its own."""
     site, (x, y, _) = grid.site, intake.well.top
-    centre = np.array([x], dtype=float), np.array([y], dtype=float)
     if grid.symmetry.revolution or not intake.level_matters:
-        return *centre, 0.0
+        return None, 0.0
     cells = [_cell_size(grid, axis, intake.well.top[axis]) for axis in range(2)]
     if any(nodes is not None for nodes in grid.numerics.nodes[:2]) and 2 * max(cells) > intake.radius:
         # The user's own cells are too large to hold the bore (Peaceman 1983).
         stretch = intake.aspect[1]
         equivalent = _PEACEMAN * np.hypot(cells[0], cells[1] / stretch)
-        return *centre, log(equivalent / (intake.radius * (1 + 1 / stretch) / 2))
+        return None, log(equivalent / (intake.radius * (1 + 1 / stretch) / 2))
     ring_x, ring_y = x + intake.radius * _RING.real, y + intake.radius * _RING.imag
     (west, east), (south, north), _ = site.model.box
     ground = site.blocks.at(ring_x, ring_y, (intake.well.bottom[2] + intake.well.top[2]) / 2)
     wet = (ground.region >= 0) & (west <= ring_x) & (ring_x <= east) & (south <= ring_y) & (ring_y <= north)
-    return ring_x[wet], ring_y[wet], 0.0
+    return (ring_x[wet], ring_y[wet]), 0.0
 
 
 def _cell_size(grid: Grid, axis: int, position: float) -> float:

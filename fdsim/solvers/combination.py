@@ -69,7 +69,9 @@ class Ladder:
         error, estimated = np.full_like(drawdown, np.nan), len(last) > 1 and numerics.estimate_error
         if estimated:
             error = remaining_error(last, grids, scale, interpolated=layout.interpolates)
-            error += np.abs(drawdown - extrapolate(last, grids)) + self.other_error * scale * (drawdown != 0)
+            error += self.other_error * scale * (drawdown != 0)
+            if used != last:
+                error += np.abs(drawdown - extrapolate(last, grids))
             if len(last) == 3 and times is not None and not layout.is_explicit:
                 rise = slope[:count] * (times[:reached] - site.changes[0])
                 error += front_error(last, drawdown, rise, site.drawdown_unit)

@@ -34,14 +34,12 @@ class Exponentials:
         self.rates = np.concatenate([[0.0], rates, [1e12 * high]])
         sizes = np.hypot(self.rates, low)
         sizes[0], sizes[-1] = 3 * sizes[0], 100 * sizes[-1]
-        terms = sizes / (self.shifts[:, None] + self.rates)
-        count = 2 * len(terms)
+        count = 2 * len(self.shifts)
         stacked = np.zeros((count, count + len(sizes)))
-        stacked.ravel()[:: stacked.shape[1] + 1] = _NOISE
-        stacked[: len(terms), count:], stacked[len(terms) :, count:] = terms.real, terms.imag
+        _fill_terms(self.shifts, self.rates, sizes, stacked)
         # With a diagonal on top, the rest of the orthogonal factor is one product (Björck and Paige 1992).
         factors, block, _ = lapack.dgeqrt(count, stacked.T, overwrite_a=True)
-        self._triangle, self._basis = factors[:count], (factors[count:] @ block) * -sizes[:, None]
+        self._triangle, self._basis = factors[:count], (block.T @ factors[count:].T * -sizes).T
 
     def residues(self, samples: Array) -> Array:
         """From [shift, ...] to [..., rate]."""
@@ -68,6 +66,18 @@ class Exponentials:
 
 def _geometric(first: float, last: float, count: int) -> Array:
     return first * (last / first) ** (np.arange(count) / (count - 1))
+
+
+@kernel
+def _fill_terms(shifts: Array, rates: Array, sizes: Array, stacked: Array) -> None:
+    """A row for each real part and then each imaginary part: the noise on it, then its terms."""
+    for sample in range(len(shifts)):
+        real, imaginary = stacked[sample], stacked[len(shifts) + sample]
+        real[sample] = imaginary[len(shifts) + sample] = _NOISE
+        for term in range(len(rates)):
+            along, across = shifts[sample].real + rates[term], shifts[sample].imag
+            size = sizes[term] / (along**2 + across**2)
+            real[len(stacked) + term], imaginary[len(stacked) + term] = size * along, -size * across
 
 
 @kernel

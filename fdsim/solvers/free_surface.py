@@ -63,6 +63,7 @@ class FreeSurfaceAquifer:
         self.sources, self.held = sources.dense(), equations.held.shares()
         self.is_free = 1 - self.held.sum(axis=0)
         self.drift = np.repeat(equations.grid.drift, self.nodes // len(equations.grid.drift))
+        self.resistance = np.diag([port.resistance for port in equations.ports])
         self.inflow, self.turnover = np.zeros(len(equations.ports)), 0.0
         self.exact = False
         self.multigrid: Multigrid | None = None
@@ -94,7 +95,7 @@ class FreeSurfaceAquifer:
         self.walls = self.readers.between(points, points + len(self.sources))
         self.responses = np.array([self._precondition(source) for source in self.sources])
         self.impedance = self.walls.read(self.responses).T
-        pumps.connect(self.impedance + self.equations.resistance, shift)
+        pumps.connect(self.impedance + self.resistance, shift)
 
     def _factor(self, shift: float) -> Callable[[Array], Array]:
         if self.direct.bandwidth <= widest_band(np.array([shift])):

@@ -6,6 +6,7 @@ from math import ceil
 import numpy as np
 
 from fdsim.assembly.equations import Equations
+from fdsim.assembly.stores import WallLaw
 from fdsim.assembly.system import System
 from fdsim.grid.rows import Rows
 from fdsim.lazy import lazy
@@ -69,14 +70,17 @@ class Sampler:
             readings = self._directly(shifts, fields)
         else:
             readings = _iteratively(system, shifts, sources, readers, tolerance, self.threads, fields)
-        points, walls, nodes = len(equations.points), readers.height, readers.height + len(system.stores)
-        laws = np.array([store.law(shifts) for store in system.stores]).T
-        return Samples(
-            readings[:, :points] * equations.transmissions(shifts)[:, :, None],
-            readings[:, points:walls] + equations.resistance,
-            readings[:, walls:nodes] * laws[:, :, None] + equations.bypass(sources),
-            readings[:, nodes:] if fields else None,
-        )
+        count, probed, last = len(equations.points), readers.height, readers.height + len(system.stores)
+        points, walls, yields = readings[:, :count], readings[:, count:probed], readings[:, probed:last]
+        if any(isinstance(store.law, WallLaw) for store in system.stores):
+            points *= equations.transmissions(shifts)[:, :, None]
+        for number, port in enumerate(equations.ports):
+            walls[:, number, number] += port.resistance
+        for number, store in enumerate(system.stores):
+            yields[:, number] *= store.law(shifts)[:, None]
+        if equations.held.sides:
+            yields[:, len(equations.whole.stores) :] += equations.bypass(sources)
+        return Samples(points, walls, yields, readings[:, last:] if fields else None)
 
     def _directly(self, shifts: Array, fields: bool) -> Array:
         direct, (readers, sources) = self._direct, self._taps

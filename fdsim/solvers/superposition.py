@@ -4,12 +4,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from fdsim.grid.ports import Port
+from fdsim.assembly.equations import Equations
 from fdsim.grid.site import Site
 from fdsim.model import Array
 from fdsim.solvers.exponentials import Exponentials, exponentials_for
 from fdsim.solvers.pumps import casing_areas, incidence, tied_ports
-from fdsim.solvers.sampling import Sampler
+from fdsim.solvers.sampling import Sampler, Samples
 from fdsim.solvers.trace import Trace, on_all_nodes, with_well_levels
 
 
@@ -19,24 +19,18 @@ def superposed_trace(sampler: Sampler, tolerance: float, field_times: Array | No
     exponentials = exponentials_for(*site.lags, tolerance)
     shifts = exponentials.shifts
     samples = sampler.sample(shifts, tolerance, fields=field_times is not None)
-    storage = shifts[:, None] * casing_areas(site)
-    inflow, levels = _share_out(equations.ports, samples.impedance, storage)
-    weights, (pumped, delivered) = _weights(site, exponentials), _pumping(site)
-
-    responses = [levels, samples.points @ inflow, samples.yields @ inflow, storage[:, :, None] * levels]
-    every = _series(np.concatenate(responses, axis=1), weights)
+    weights, (pumped, delivered, losses) = _weights(site, exponentials), _pumping(site)
+    responses, nodes = _by_well(equations, shifts, samples)
+    every = _series(responses, weights)
     wells, last_point = len(pumped), len(pumped) + len(equations.points)
-    in_wells, points, yields = every[:, :wells], every[:, wells:last_point], every[:, last_point:]
-    losses = np.array([[well.quadratic_loss] for well in site.model.wells]) * pumped * np.abs(pumped)
-    fields = None
-    if samples.fields is not None:
-        fields = on_all_nodes(equations, _series(samples.fields @ inflow, weights[0][:, field_times]).T)
+    levels, points, yields = every[:, :wells], every[:, wells:last_point], every[:, last_point:]
+    fields = None if nodes is None else on_all_nodes(equations, _series(nodes, weights[0][:, field_times]).T)
     return Trace(
-        with_well_levels(equations, points[0], in_wells[0] + losses),
-        with_well_levels(equations, points[1], in_wells[1]),
+        with_well_levels(equations, points[0], levels[0] + losses),
+        with_well_levels(equations, points[1], levels[1]),
         np.concatenate([-pumped, yields[0]]),
         np.concatenate([-delivered, yields[2]]),
-        dry=np.zeros(points[0].shape, dtype=bool),
+        dry=np.zeros(points.shape[1:], dtype=bool),
         fields=fields,
     )
 
@@ -47,15 +41,23 @@ def _series(responses: Array, weights: Array) -> Array:
     return rows.reshape(len(rows), -1).view(float) @ weights
 
 
-def _share_out(ports: list[Port], impedance: Array, storage: Array) -> tuple[Array, Array]:
-    """The inflow at each port and the level in each well, for a unit rate pumped from each well."""
-    count, wells = len(ports), storage.shape[1]
-    if count == wells and not storage.any():  # each well has one port, which takes all that is pumped
-        return np.eye(wells), impedance
-    matrix = tied_ports(incidence(ports), impedance)
-    matrix[:, count:, count:] = storage[:, None] * np.eye(wells)
-    answer = np.linalg.inv(matrix)[:, :, count:]
-    return answer[:, :count], answer[:, count:]
+def _by_well(equations: Equations, shifts: Array, samples: Samples) -> tuple[Array, Array | None]:
+    """[shift, row, well] for a unit rate pumped: the levels, points, stores and casings; and the nodes."""
+    site, ports = equations.grid.site, len(equations.ports)
+    if ports == len(site.model.wells) and not any(well.casing_radius for well in site.model.wells):
+        no_casings = np.zeros(samples.impedance.shape)  # so each well's one port takes all that is pumped
+        return np.concatenate(
+            [samples.impedance, samples.points, samples.yields, no_casings], 1
+        ), samples.fields
+    storage = shifts[:, None, None] * np.diag(casing_areas(site))
+    matrix = tied_ports(incidence(equations.ports), samples.impedance)
+    matrix[:, ports:, ports:] = storage
+    answer = np.linalg.inv(matrix)[:, :, ports:]
+    inflow, levels = answer[:, :ports], answer[:, ports:]
+    responses = np.concatenate(
+        [levels, samples.points @ inflow, samples.yields @ inflow, storage @ levels], 1
+    )
+    return responses, None if samples.fields is None else samples.fields @ inflow
 
 
 @lru_cache(maxsize=2)
@@ -71,15 +73,16 @@ def _weights(site: Site, exponentials: Exponentials) -> Array:
 
 
 @lru_cache(maxsize=1)
-def _pumping(site: Site) -> tuple[Array, Array]:
-    """The rate and the volume pumped, [well, time]."""
+def _pumping(site: Site) -> Array:
+    """The rate and the volume pumped and the quadratic loss, each [well, time]."""
     times = site.model.times
     assert times is not None
-    rates, volumes = np.zeros((2, len(site.model.wells), len(times)))
+    rates, volumes, losses = pumping = np.zeros((3, len(site.model.wells), len(times)))
     for number, well in enumerate(site.model.wells):
         starts, values = well.schedule.starts, well.schedule.values
         latest = starts.searchsorted(times) - 1
         at_starts = np.concatenate([[0.0], (values[:-1] * (starts[1:] - starts[:-1])).cumsum()])
         rates[number] = (latest >= 0) * values[latest]
         volumes[number] = (latest >= 0) * at_starts[latest] + rates[number] * (times - starts[latest])
-    return rates, volumes
+        losses[number] = well.quadratic_loss * rates[number] * np.abs(rates[number])
+    return pumping
