@@ -64,67 +64,92 @@ def solve_bands(
 
     `bands` has room for the factors of every pack, to be used again once `factored`, or for just one.
     """
-    size, tapped = bands.shape[1], len(taps.read)
-    line = np.empty((size + bands.shape[2] + len(mixes.T) + len(taps.totals), *bands.shape[3:]), bands.dtype)
-    by_lane = line.reshape(len(line), -1)  # after its nodes, the line has room for numbers in transit
-    lanes = by_lane.shape[1]
+    size, tapped, by_lanes = bands.shape[1], len(taps.read), bands.shape[3:]
+    line = np.zeros((size + len(taps.totals), *by_lanes), bands.dtype)  # the nodes, then their totals
+    mix, spare = np.zeros((mixes.shape[1], *by_lanes), bands.dtype), np.zeros(bands.shape[2:], bands.dtype)
+    in_line, in_mix = line.reshape(len(line), -1), mix.reshape(len(mix), -1)
+    lanes, zero = in_line.shape[1], load(line, (0,))
     for first in range(0, len(mixes), lanes):
         band, used = bands[first // lanes % len(bands)], min(lanes, len(mixes) - first)
         if not factored:
-            for term in range(len(mixes.T)):
+            for term in range(len(mix)):
                 for lane in range(lanes):
-                    by_lane[size + term, lane] = mixes[first + min(lane, used - 1), term]
-            _eliminate(band, section, line)
+                    in_mix[term, lane] = mixes[first + min(lane, used - 1), term]
+            if band.shape[1] == 2:
+                _eliminate_line(band, section.conductances, section.weights, mix)
+            else:
+                _eliminate(band, section, mix, line, spare)
         for source in range(sources.shape[1]):
             for node in range(size):
-                store(line, (node,), filled(load(line, (node,)), 0.0))
+                store(line, (node,), zero)
             for lane in range(used):
                 for tap in range(len(taps.fed)):
-                    by_lane[taps.fed[tap], lane] = sources[first + lane, source, tap]
-            _substitute(band, line, taps.totals)
+                    in_line[np.uint64(taps.fed[tap]), lane] = sources[first + lane, source, tap]
+            if band.shape[1] == 2:
+                _substitute_line(band, line)
+            else:
+                _substitute(band, line)
+            for row in range(len(taps.totals)):
+                total = zero
+                for node in range(size):
+                    total += taps.totals[row, node] * load(line, (node,))
+                store(line, (size + row,), total)
             for lane in range(used):
-                for tap in range(tapped):
-                    readings[first + lane, source, tap] = by_lane[taps.read[tap], lane]
-                for row in range(len(taps.totals)):
-                    readings[first + lane, source, tapped + row] = by_lane[size + row, lane]
+                for tap in range(readings.shape[2]):
+                    place = taps.read[tap] if tap < tapped else size + tap - tapped
+                    readings[first + lane, source, tap] = in_line[np.uint64(place), lane]
 
 
 @kernel
-def _eliminate(band: Array, section: Section, line: Array) -> None:
-    """The mix comes after the nodes of `line`, which take each row sum over its pivot."""
+def _eliminate_line(band: Array, links: Array, weights: Array, mix: Array) -> None:
+    """A line of nodes, the commonest case, is far faster in registers."""
+    carried = zero = filled(load(mix, (0,)), 0.0)
+    for node in range(len(band)):
+        link, row_sum = links[0, node], zero
+        for term in range(len(mix)):
+            row_sum += weights[term, node] * load(mix, (term,))
+        inverse = reciprocal(row_sum + filled(zero, link) + carried)
+        carried = link * (row_sum + carried) * inverse
+        store(band, (node, 0), inverse)
+        store(band, (node, 1), link * inverse)
+
+
+@kernel
+def _substitute_line(band: Array, line: Array) -> None:
+    carried = filled(load(line, (0,)), 0.0)
+    for node in range(len(band)):
+        inflow = load(line, (node,)) + carried
+        store(line, (node,), load(band, (node, 0)) * inflow)
+        carried = load(band, (node, 1)) * inflow
+    for node in range(len(band) - 1, -1, -1):
+        carried = load(line, (node,)) + load(band, (node, 1)) * carried
+        store(line, (node,), carried)
+
+
+@kernel
+def _eliminate(band: Array, section: Section, mix: Array, passed: Array, multipliers: Array) -> None:
+    """Row by row, each from those behind it. `passed` takes each row sum over its pivot."""
     size, entries = band.shape[:2]
-    zero = filled(load(line, (0,)), 0.0)
-    for node in range(size):
-        row_sum = zero
-        for term in range(len(section.weights)):
-            row_sum += section.weights[term, node] * load(line, (size + term,))
-        store(line, (node,), row_sum)
-    if entries == 2:  # a line of nodes, the commonest case, is far faster in registers
-        carried = zero
-        for node in range(size):
-            link, row_sum = section.conductances[0, node], load(line, (node,)) + carried
-            inverse = reciprocal(row_sum + filled(zero, link))
-            store(band, (node, 0), inverse)
-            store(band, (node, 1), link * inverse)
-            carried = link * row_sum * inverse
-        return
+    zero = filled(load(mix, (0,)), 0.0)
     reach = entries - _AT_ONCE
     for node in range(size):
         for step in range(1, entries):
             store(band, (node, step), zero)
         for offset in range(len(section.strides)):
             store(band, (node, section.strides[offset]), filled(zero, section.conductances[offset, node]))
-        row_sum, behind = load(line, (node,)), min(reach, node)
+        row_sum, behind = zero, min(reach, node)
+        for term in range(len(mix)):
+            row_sum += section.weights[term, node] * load(mix, (term,))
         for back in range(behind, 0, -1):
             link = load(band, (node - back, back))
-            row_sum += link * load(line, (node - back,))
-            store(line, (size + back,), link * load(band, (node - back, 0)))
+            row_sum += link * load(passed, (node - back,))
+            store(multipliers, (back,), link * load(band, (node - back, 0)))
         pivot = row_sum
         for step in range(1, reach + 1, _AT_ONCE):
             first, second = load(band, (node, step)), load(band, (node, step + 1))
             third, fourth = load(band, (node, step + 2)), load(band, (node, step + 3))
             for back in range(min(behind, reach - step), 0, -1):
-                multiplier, row, entry = load(line, (size + back,)), node - back, back + step
+                multiplier, row, entry = load(multipliers, (back,)), node - back, back + step
                 first += multiplier * load(band, (row, entry))
                 second += multiplier * load(band, (row, entry + 1))
                 third += multiplier * load(band, (row, entry + 2))
@@ -136,36 +161,19 @@ def _eliminate(band: Array, section: Section, line: Array) -> None:
             pivot += (first + second) + (third + fourth)
         inverse = reciprocal(pivot)
         store(band, (node, 0), inverse)
-        store(line, (node,), row_sum * inverse)
+        store(passed, (node,), row_sum * inverse)
 
 
 @kernel
-def _substitute(band: Array, line: Array, totals: Array) -> None:
-    """From sources to the solution, with its totals after it."""
-    size, entries = band.shape[:2]
-    reach, zero = entries - _AT_ONCE, filled(load(line, (0,)), 0.0)
-    if entries == 2:
-        carried = zero
-        for node in range(size):
-            inflow = load(line, (node,)) + carried
-            store(line, (node,), load(band, (node, 0)) * inflow)
-            carried = load(band, (node, 1)) * inflow
-        for node in range(size - 1, -1, -1):
-            carried = load(line, (node,)) + load(band, (node, 1)) * carried
-            store(line, (node,), carried)
-    else:
-        for node in range(size):
-            inflow = load(line, (node,))
-            for back in range(min(reach, node), 0, -1):
-                inflow += load(band, (node - back, back)) * load(line, (node - back,))
-            store(line, (node,), load(band, (node, 0)) * inflow)
-        for node in range(size - 1, -1, -1):
-            inflow = zero
-            for step in range(min(reach, size - 1 - node), 0, -1):
-                inflow += load(band, (node, step)) * load(line, (node + step,))
-            store(line, (node,), load(line, (node,)) + load(band, (node, 0)) * inflow)
-    for row in range(len(totals)):
-        total = zero
-        for node in range(size):
-            total += totals[row, node] * load(line, (node,))
-        store(line, (size + row,), total)
+def _substitute(band: Array, line: Array) -> None:
+    size, reach = len(band), band.shape[1] - _AT_ONCE
+    for node in range(size):
+        inflow = load(line, (node,))
+        for back in range(min(reach, node), 0, -1):
+            inflow += load(band, (node - back, back)) * load(line, (node - back,))
+        store(line, (node,), load(band, (node, 0)) * inflow)
+    for node in range(size - 1, -1, -1):
+        inflow = filled(load(line, (node,)), 0.0)
+        for step in range(min(reach, size - 1 - node), 0, -1):
+            inflow += load(band, (node, step)) * load(line, (node + step,))
+        store(line, (node,), load(line, (node,)) + load(band, (node, 0)) * inflow)
