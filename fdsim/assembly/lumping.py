@@ -61,8 +61,8 @@ def _fill_totals(values: Array, x: Parts, y: Parts, z: Parts, totals: Array) -> 
     section, column = np.empty(values.shape[1:]), np.empty(values.shape[2])
     for i in range(totals.shape[0]):
         before, behind, after, ahead = _either_side(x, i)
-        for j in range(section.shape[0]):
-            for k in range(section.shape[1]):
+        for j in range(values.shape[1]):
+            for k in range(values.shape[2]):
                 section[j, k] = behind * values[before, j, k] + ahead * values[after, j, k]
         for j in range(totals.shape[1]):
             before, behind, after, ahead = _either_side(y, j)

@@ -96,7 +96,8 @@ def _along_fronts(site: Site) -> Iterator[Placed]:
 def _at_interfaces(site: Site, near_fields: list[float]) -> Iterator[Placed]:
     """Drawdown that arrives along an interface soaks into each side of it in a thin layer."""
     blocks, model = site.blocks, site.model
-    seen = _least_conductivity_seen(site)
+    varied = any(len(interfaces) for interfaces in blocks.interfaces)
+    seen = _least_conductivity_seen(site) if varied else site.intakes[0].conductivity
     for axis in range(3):
         interfaces, edges = blocks.interfaces[axis], blocks.edges[axis]
         faces = [(edges[i], i - 1, -1) for i in interfaces] + [(edges[i], i, 1) for i in interfaces]

@@ -31,8 +31,8 @@ class Probe:
 
 def observe(grid: Grid) -> Probe:
     """Every point. One in a wall reads the face beside it, and a level in a well is filled in later."""
-    x, y, heights = grid.site.points
-    return Probe(x, y, grid.axes[2].means(heights), apart=True)
+    x, y, screen, screens = grid.site.points
+    return Probe(x, y, grid.axes[2].means(screens).take(screen, 0), apart=True)
 
 
 class Probes:

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from math import exp, inf, pi, sqrt
+from math import exp, inf, nextafter, pi, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
 from fdsim.grid.blocks import Blocks, paint_blocks
 from fdsim.lazy import lazy
-from fdsim.model import Array, Model, Side, WaterTable, Well
+from fdsim.model import Array, Model, Range, Side, WaterTable, Well
 
 _NUDGES = np.array([[1, 1, 1], [-1, -1, -1], [1, -1, -1], [-1, 1, 1]], dtype=float)
 
@@ -43,6 +44,15 @@ class Intake:
     @property
     def is_oblique(self) -> bool:
         return self.well.bottom[:2] != self.well.top[:2]
+
+
+class Points(NamedTuple):
+    """Where drawdown is read. `screen` gives each its row of `screens`, the ranges on the grid's z axis."""
+
+    x: Array
+    y: Array
+    screen: Array
+    screens: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +148,7 @@ class Site:
         units = []
         for intake in self.intakes:
             well, edges = intake.well, self.blocks.edges[2]
-            first, last = self.blocks.index(2, np.array([well.bottom[2], np.nextafter(well.top[2], -inf)]))
+            first, last = (self.blocks.index(2, z) for z in (well.bottom[2], nextafter(well.top[2], -inf)))
             tapped = edges[max(first, last) + 1] - edges[first]
             if not np.isfinite(tapped):
                 tapped = max(well.top[2] - well.bottom[2], min(intake.clearance, 1 / np.finfo(float).eps))
@@ -146,7 +156,7 @@ class Site:
             transmissivity = sqrt(intake.conductivity[0] * intake.conductivity[1]) * tapped
             values, levels = np.abs(well.schedule.values), well.schedule.holds_level
             # A held level is typically some ten times Q / 4πT.
-            unit = np.where(levels, values / 10, values / (4 * pi * transmissivity)).max()
+            unit = (values / np.where(levels, 10, 4 * pi * transmissivity)).max()
             units.append(min(unit, well.max_drawdown / 10))
         return float(max(units))
 
@@ -161,14 +171,18 @@ class Site:
         return watched
 
     @lazy
-    def points(self) -> tuple[Array, Array, Array]:
-        """The x, y and range on the grid's z axis of each observation, then of each surface station."""
-        rows = []
-        for point in self.model.observations + self.model.surface_stations:
-            x = self.model.box[0][0] if point.on_water_table else point.x
-            rows.append((x, point.y, self.grid_z(x, point.z[0]), self.grid_z(x, point.z[1])))
-        table = np.array(rows, dtype=float).reshape(-1, 4)
-        return table[:, 0], table[:, 1], table[:, 2:].copy()
+    def points(self) -> Points:
+        """Each observation, then each surface station."""
+        points = self.model.observations + self.model.surface_stations
+        x = [self.model.box[0][0] if point.on_water_table else point.x for point in points]
+        numbers: dict[tuple[float, Range], int] = {}
+        places = ((at if self.model.roof else 0.0, point.z) for at, point in zip(x, points, strict=True))
+        screen = [numbers.setdefault(place, len(numbers)) for place in places]
+        screens = [[self.grid_z(at, z) for z in ends] for at, ends in numbers]
+        along_x, along_y = np.array([x, [point.y for point in points]], dtype=float)
+        return Points(
+            along_x, along_y, np.array(screen, dtype=int), np.array(screens, dtype=float).reshape(-1, 2)
+        )
 
     def _intake(self, number: int) -> Intake:
         model, well = self.model, self.model.wells[number]

@@ -44,7 +44,7 @@ def empty_bands(section: Section, packs: int, lanes: int, dtype: np.dtype) -> Ar
 @kernel
 def _to_cache_line(room: Array) -> int:
     """Lanes that straddle two lines take twice as long to load."""
-    return -np.int64(room.ctypes.data) % _CACHE_LINE // room.itemsize
+    return int(-np.int64(room.ctypes.data) % _CACHE_LINE) // room.itemsize
 
 
 def band_shape(section: Section) -> tuple[int, int]:

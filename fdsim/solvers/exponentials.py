@@ -19,6 +19,7 @@ from fdsim.model import Array
 _ANGLE = 0.4 * np.pi
 _RATES_PER_DECADE = 10
 _NOISE = 1e-12
+_BLOCK = 8  # columns that LAPACK factorises at a time
 
 
 class Exponentials:
@@ -32,26 +33,28 @@ class Exponentials:
         rates = _geometric(low / 100, high * 100, ceil(_RATES_PER_DECADE * (decades + 4)))
         # A rate of zero is the store of a closed aquifer, and a huge one is an instant response.
         self.rates = np.concatenate([[0.0], rates, [1e12 * high]])
-        sizes = np.hypot(self.rates, low)
-        sizes[0], sizes[-1] = 3 * sizes[0], 100 * sizes[-1]
-        count = 2 * len(self.shifts)
-        stacked = np.zeros((count, count + len(sizes)))
-        _fill_terms(self.shifts, self.rates, sizes, stacked)
-        # With a diagonal on top, the rest of the orthogonal factor is one product (Björck and Paige 1992).
-        factors, block, _ = lapack.dgeqrt(count, stacked.T, overwrite_a=True)
-        self._triangle, self._basis = factors[:count], (block.T @ factors[count:].T * -sizes).T
+        self._sizes = np.hypot(self.rates, low)
+        self._sizes[0] *= 3
+        self._sizes[-1] *= 100
+        terms = np.empty((2 * len(self.shifts), len(self.rates)))
+        _fill_terms(self.shifts, self.rates, self._sizes, terms)
+        # The QR factors of the noise on each sample, stacked on the terms.
+        noise = _NOISE * np.eye(len(terms), order="F")
+        self._triangle, *self._reflectors, _ = lapack.dtpqrt(0, _BLOCK, noise, terms.T, True, True)
 
     def residues(self, samples: Array) -> Array:
         """From [shift, ...] to [..., rate]."""
         flat = samples.reshape(len(samples), -1)
         solved = blas.dtrsm(1.0, self._triangle, np.vstack([flat.real, flat.imag]), trans_a=True)
-        return (solved.T @ self._basis.T).reshape(*samples.shape[1:], -1)
+        below = np.zeros((len(self.rates), flat.shape[1]))
+        _, residues, _ = lapack.dtpmqrt(0, *self._reflectors, solved, below)
+        return (residues.T * self._sizes).reshape(*samples.shape[1:], -1)
 
     def weights(self, states: Array) -> Array:
         """From [..., rate] to [..., shift]: a response is the real part of its samples times these."""
-        projected = self._basis.T @ states.reshape(-1, len(self.rates)).T
-        solved = blas.dtrsm(1.0, self._triangle, projected.T, side=1, trans_a=True, overwrite_b=True)
-        count = len(self.shifts)
+        flat, count = (states * self._sizes).reshape(-1, len(self.rates)), len(self.shifts)
+        projected, _, _ = lapack.dtpmqrt(0, *self._reflectors, np.zeros((2 * count, len(flat))).T, flat, "R")
+        solved = blas.dtrsm(1.0, self._triangle, projected, side=1, trans_a=True, overwrite_b=True)
         return (solved[:, :count] - 1j * solved[:, count:]).reshape(*states.shape[:-1], -1)
 
     def states(self, starts: Array, rates: Array, times: Array) -> Array:
@@ -69,15 +72,13 @@ def _geometric(first: float, last: float, count: int) -> Array:
 
 
 @kernel
-def _fill_terms(shifts: Array, rates: Array, sizes: Array, stacked: Array) -> None:
-    """A row for each real part and then each imaginary part: the noise on it, then its terms."""
+def _fill_terms(shifts: Array, rates: Array, sizes: Array, terms: Array) -> None:
+    """The real parts of size / (shift + rate), and below them the imaginary parts."""
     for sample in range(len(shifts)):
-        real, imaginary = stacked[sample], stacked[len(shifts) + sample]
-        real[sample] = imaginary[len(shifts) + sample] = _NOISE
         for term in range(len(rates)):
             along, across = shifts[sample].real + rates[term], shifts[sample].imag
             size = sizes[term] / (along**2 + across**2)
-            real[len(stacked) + term], imaginary[len(stacked) + term] = size * along, -size * across
+            terms[sample, term], terms[len(shifts) + sample, term] = size * along, -size * across
 
 
 @kernel

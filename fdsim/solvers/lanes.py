@@ -3,6 +3,8 @@
 Numba uses the processor's vector instructions only in long inner loops. A `Lanes` value is the last axis of
 an array, held in registers, so a recurrence over short rows advances `WIDTH` systems for the price of one.
 LLVM fits it to whatever the processor has. An array without that axis gives a single lane.
+
+Numba's cache watches only a kernel's own file, so a change here needs a change to `banded.py` too.
 """
 
 import operator
@@ -10,12 +12,14 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 WIDTH = 8
 _FUSED = ("contract",)
+# An intrinsic is given the types of its arguments, and returns its signature and a builder of its code.
+intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
 
 
 class Lanes(types.Type):

@@ -4,7 +4,7 @@ import ctypes
 import os
 import re
 import sys
-from math import inf
+from math import inf, isinf
 from pathlib import Path
 
 import numpy as np
@@ -18,12 +18,12 @@ from fdsim.model import FixedHead, Leaky, Model
 def check_supply(site: Site) -> None:
     model = site.model
     supplied = any(isinstance(side.condition, FixedHead | Leaky) for side in model.sides)
-    unbounded = ~np.isfinite(model.box)
-    widening = bool(site.swelling) and unbounded[0, int(site.swelling > 0)]
-    if supplied or widening or unbounded.any(axis=1).all():
+    unbounded = [isinf(low) or isinf(high) for low, high in model.box]
+    widening = bool(site.swelling) and isinf(model.box[0][site.swelling > 0])
+    if supplied or widening or all(unbounded):
         return
     if model.times is None:
-        if unbounded.any() and not site.swelling and _wells_cancel(model):
+        if any(unbounded) and not site.swelling and _wells_cancel(model):
             return
         raise CaseError(
             "time.steady: there is no steady state to solve for, because no side resupplies the aquifer or "

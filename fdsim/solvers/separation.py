@@ -68,8 +68,10 @@ def _take_out(current: Separated, axis: int) -> Separated | None:
     across = {offset: values for offset, values in current.conductances.items() if offset != STEPS[axis]}
     if size > _LARGEST_AXIS or any(offset[axis] for offset in across):
         return None
-    if inactive is not None and (current.inactive != (inactive := inactive.take([0], axis))).any():
-        return None
+    if inactive is not None:
+        inactive = inactive.take([0], axis)
+        if np.count_nonzero(inactive != current.inactive):
+            return None
     along = _outer_factors(current.conductances[STEPS[axis]], axis)
     first = along and _outer_factors(next(iter(across.values())), axis)
     if not along or not first or first[0].min() <= 0:
