@@ -106,7 +106,8 @@ class Basis:
         def part(rows: slice) -> Array:
             stacked = np.array([images(field, rows) for field in fields])
             flat = stacked.reshape(-1, stacked.shape[-1])
-            products = np.concatenate([panel[:, rows] @ flat.T for panel in [*self._panels, fields]])
+            # For so small a result `@` would keep the interpreter lock.
+            products = np.concatenate([np.dot(panel[:, rows], flat.T) for panel in [*self._panels, fields]])
             return products.reshape(-1, *stacked.shape[:2]).transpose(2, 0, 1)
 
         return np.sum(self._spread(part), axis=0)
