@@ -25,7 +25,7 @@ OUR_LADDER = (10, 1, 0.1)
 class Comparison:
     """`peer` is its last run, which reached the error unless it ran out of time or of ladder.
 
-    A curve is a list of (error, solve seconds).
+    A curve is a list of (error, solve seconds). `tighter_gain` is that of threads at our tightest tolerance.
     """
 
     problem: Problem
@@ -37,6 +37,7 @@ class Comparison:
     threaded: Run
     our_error: float
     our_curve: list[tuple[float, float]]
+    tighter_gain: float
 
 
 def compare(problem: Problem, directory: Path) -> Comparison:
@@ -46,21 +47,27 @@ def compare(problem: Problem, directory: Path) -> Comparison:
     reference = _converged_peer(problem, directory / "peer") if "grid" in problem.site else our_reference
     runs, settings = _climb(problem, reference, directory / "peer")
 
-    attempts: list[Callable] = [ours.attempt(case, threads=available_cores())]
-    attempts += [ours.attempt(case, tolerance=factor * problem.error, threads=1) for factor in OUR_LADDER]
+    cores = available_cores()
+    ways = [(1, cores), (OUR_LADDER[-1], cores), *((factor, 1) for factor in OUR_LADDER)]
+    attempts: list[Callable] = [
+        ours.attempt(case, tolerance=factor * problem.error, threads=threads) for factor, threads in ways
+    ]
     if peer_repeats := runs[-1].solve_seconds < SECONDS_FOR_TURNS:
         attempts.append(partial(run_peer, problem, settings, directory / "peer"))
-    on_all_cores, *results = in_turns(attempts, attrgetter("solve_seconds"))
+    on_all_cores, tighter, *results = in_turns(attempts, attrgetter("solve_seconds"))
     if peer_repeats:
         runs[-1] = results.pop()
 
-    costs = ours.costs([ours.run_command(case, threads) for threads in (1, available_cores())], case)
+    costs = ours.costs([ours.run_command(case, threads) for threads in (1, cores)], case)
     serial, threaded = map(ours.as_run, (results[OUR_LADDER.index(1)], on_all_cores), costs)
     our_error = scaled_error(serial.drawdown, our_reference)
     our_curve = [(scaled_error(result.drawdown, our_reference), result.solve_seconds) for result in results]
     curve = [(scaled_error(run.drawdown, reference), run.solve_seconds) for run in runs]
     name = "MODFLOW 6" if _uses_modflow(problem) else "plain baseline"
-    return Comparison(problem, name, runs[-1], curve[-1][0], curve, serial, threaded, our_error, our_curve)
+    gain = results[-1].solve_seconds / tighter.solve_seconds
+    return Comparison(
+        problem, name, runs[-1], curve[-1][0], curve, serial, threaded, our_error, our_curve, gain
+    )
 
 
 def run_peer(problem: Problem, settings: Settings, directory: Path) -> Run:
