@@ -14,7 +14,7 @@ from fdsim.grid.ports import Port, bore_storage, find_ports
 from fdsim.grid.probes import Probes, observe
 from fdsim.grid.rows import Rows
 from fdsim.lazy import lazy
-from fdsim.model import Array, FixedHead, Observation, Side, Wall
+from fdsim.model import Array, Observation, Side, Wall
 
 
 def straight_cells(lumping: Lumping) -> tuple[dict[Offset, Array], Array | None]:
@@ -22,9 +22,8 @@ def straight_cells(lumping: Lumping) -> tuple[dict[Offset, Array], Array | None]
     grid, materials = lumping.grid, lumping.materials
     axes = (axis for axis in range(3) if grid.shape[axis] > 1)
     conductances = {STEPS[axis]: lumping.links(materials.conductivity[axis], axis) for axis in axes}
-    return conductances, None if grid.site.model.times is None else lumping.volumes(
-        materials.specific_storage
-    )
+    is_steady = grid.site.model.times is None
+    return conductances, None if is_steady else lumping.volumes(materials.specific_storage)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,15 +47,13 @@ class Equations:
         else:
             conductances, storage = Deformable(grid, 2).assemble(grid.elevations)
             conductances = {offset: values for offset, values in conductances.items() if values.any()}
-        stores = [
-            side_store(lumping, side) for side in self.sides if not isinstance(side.condition, FixedHead)
-        ]
+        stores = [side_store(lumping, side) for side in self.sides if side not in self.held.sides]
         if model.times is not None and storage is not None:
             stores.insert(0, Store(DRAINAGE if model.slope else ELASTIC_STORAGE, storage, elastic))
             bores = bore_storage(grid, storage)
-        inactive = (
-            lumping.volumes(lumping.materials.region >= 0) == 0 if model.voids else np.zeros(grid.shape, bool)
-        )
+        inactive = np.zeros(grid.shape, bool)
+        if model.voids:
+            inactive = lumping.volumes(lumping.materials.region >= 0) == 0
         return System(grid.shape, conductances, tuple(stores), inactive, bores)
 
     @lazy
@@ -92,9 +89,8 @@ class Equations:
         readers = rows.between(0, read)
         if self.grid.site.model.slope:
             drift = self.grid.drift[box[0] if box else slice(None)]
-            readers = readers._replace(
-                weights=readers.weights * drift[readers.nodes * len(drift) // rows.width]
-            )
+            sections = readers.nodes * len(drift) // rows.width
+            readers = readers._replace(weights=readers.weights * drift[sections])
         return readers, rows.between(read)
 
     def bypass(self, sources: Rows) -> Array | float:

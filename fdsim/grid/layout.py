@@ -118,10 +118,9 @@ class Layout:
     def _grading(self, axis: int, foci: list[Focus]) -> Grading:
         site, symmetry = self.site, self.symmetry
         kinks = site.blocks.edges[axis][site.blocks.interfaces[axis]].tolist()
-        wells = site.model.wells
-        breaks = [
-            end for w in wells for end in (site.screen(w) if axis == 2 else (w.bottom[axis], w.top[axis]))
-        ]
+        breaks: list[float] = []
+        for well in site.model.wells:
+            breaks += site.screen(well) if axis == 2 else (well.bottom[axis], well.top[axis])
         if axis == 2:
             kinks = [kink for kink in kinks if kink <= site.hinge] + breaks
         elif axis == 0:

@@ -175,14 +175,13 @@ class Site:
         """Each observation, then each surface station."""
         points = self.model.observations + self.model.surface_stations
         x = [self.model.box[0][0] if point.on_water_table else point.x for point in points]
+        # Only under a roof does a screen's place on the grid depend on x.
         numbers: dict[tuple[float, Range], int] = {}
         places = ((at if self.model.roof else 0.0, point.z) for at, point in zip(x, points, strict=True))
         screen = [numbers.setdefault(place, len(numbers)) for place in places]
         screens = [[self.grid_z(at, z) for z in ends] for at, ends in numbers]
-        along_x, along_y = np.array([x, [point.y for point in points]], dtype=float)
-        return Points(
-            along_x, along_y, np.array(screen, dtype=int), np.array(screens, dtype=float).reshape(-1, 2)
-        )
+        at_x, at_y = np.array([x, [point.y for point in points]], dtype=float)
+        return Points(at_x, at_y, np.array(screen, int), np.array(screens, float).reshape(-1, 2))
 
     def _intake(self, number: int) -> Intake:
         model, well = self.model, self.model.wells[number]

@@ -50,9 +50,8 @@ class Basis:
         def at_shift(number: int) -> None:
             solver = self._solver.shifted(shifts[number])
             for source, field in enumerate(fields[number * count :][:count]):
-                field[:] = solver.iterate(
-                    self._sources[[source]].toarray()[0] - solver.apply(field), tolerance
-                )
+                residual = self._sources[[source]].toarray()[0] - solver.apply(field)
+                field[:] = solver.iterate(residual, tolerance)
 
         spread(at_shift, range(len(shifts)), threads)
         self._keep(self._orthonormalise(fields))

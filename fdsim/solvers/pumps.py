@@ -49,9 +49,8 @@ def is_passive(site: Site, ports: list[Port]) -> bool:
     """Whether the wells are linear and never change their law, so that their effects can be superposed."""
     owners = [port.well for port in ports]
     for number, well in enumerate(site.model.wells):
-        starts_late = well.schedule.starts[0] > site.changes[0] and (
-            well.casing_radius or owners.count(number) > 1
-        )
+        is_late = well.schedule.starts[0] > site.changes[0]
+        starts_late = is_late and (well.casing_radius or owners.count(number) > 1)
         controlled = np.count_nonzero(well.schedule.holds_level) or well.max_drawdown < inf
         if starts_late or controlled or (well.casing_radius and well.quadratic_loss):
             return False

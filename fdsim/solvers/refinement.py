@@ -121,10 +121,9 @@ def _together(layout: Layout, refinement: int, certain: tuple[int, ...]) -> list
     them busy one at a time, in less memory.
     """
     finest = certain[-1]
-    shared = layout.node_count(finest) > _WORTH_SHARING and not (
-        layout.site.is_nonlinear or layout.is_explicit
-    )
-    if shared and bytes_needed(layout, finest) < _LITTLE_MEMORY and not why_too_large(layout, finest):
+    if layout.node_count(finest) <= _WORTH_SHARING or layout.site.is_nonlinear or layout.is_explicit:
+        return [refinement]
+    if bytes_needed(layout, finest) < _LITTLE_MEMORY and not why_too_large(layout, finest):
         return [refinement, *(later for later in certain if later > refinement)]
     return [refinement]
 

@@ -39,9 +39,8 @@ def separate(system: System) -> Separated:
     """Take out axes until one is left or none separates, the cheapest first."""
     terms = tuple((store.weights, store.law) for store in system.stores)
     inactive = system.inactive if np.count_nonzero(system.inactive) else None
-    axes = sorted(
-        [axis for axis in range(3) if system.shape[axis] > 1], key=system.shape.__getitem__, reverse=True
-    )
+    axes = [axis for axis in range(3) if system.shape[axis] > 1]
+    axes.sort(key=system.shape.__getitem__, reverse=True)
     current = Separated((), system.conductances, terms, inactive, axes)
     while len(current.axes) > 1:
         options = []

@@ -19,6 +19,8 @@ def available_cores() -> int:
 
 
 class _Job:
+    """It is open while it has items that no thread has taken, and none has failed."""
+
     def __init__(self, function: Callable[[Any], Any], items: list, number: int) -> None:
         self.function, self.items, self.number = function, items, number
         self.outcomes: list[Any] = [None] * len(items)
@@ -55,7 +57,7 @@ class _Crew:
             self._do_item(None)
 
     def _do_item(self, own: _Job | None) -> bool:
-        """False once `own` is done. While it is not, its bringer helps only with later, smaller jobs."""
+        """False once `own` is done. Until then its bringer helps only with later jobs, which are smaller."""
         with self.changed:
             while not (job := self._choose(own)):
                 if own and own.done == own.taken:
