@@ -18,7 +18,7 @@ from fdsim.grid.grid import Grid
 from fdsim.grid.site import Site
 from fdsim.grid.symmetry import Symmetry, find_symmetry
 from fdsim.lazy import lazy
-from fdsim.model import Numerics, Range
+from fdsim.model import FixedHead, Numerics, Range
 
 FIRST_REACH = 4.0  # diffusion lengths from the outermost well or observation to a far edge
 _FARTHEST_DRIFT = 20.0  # decay lengths; nothing comes back from further against a taper or a slope
@@ -67,13 +67,22 @@ class Layout:
     @lazy
     def cell_counts(self) -> tuple[tuple[int, ...], ...]:
         counts = []
-        for grading, kept in zip(self.gradings, self.kept_counts, strict=True):
+        for axis, (grading, kept) in enumerate(zip(self.gradings, self.kept_counts, strict=True)):
             if grading is None or len(kept) == len(grading.breaks) - 1:
                 counts.append(kept if grading else ())
             else:
                 factor = _BESIDE_EXPLICIT if self.is_explicit and not grading.explicit else 1
-                counts.append(tuple(factor * count for count in grading.cell_counts(self._coarseness)))
+                wanted = tuple(factor * count for count in grading.cell_counts(self._coarseness))
+                counts.append((2,) if wanted == (1,) and self._is_held_at_both_ends(axis) else wanted)
         return tuple(counts)
+
+    def _is_held_at_both_ends(self, axis: int) -> bool:
+        """Then a single cell would leave no unknown."""
+        model = self.site.model
+        sides = [side for side in model.sides if side.axis == axis]
+        held = {side.end for side in sides if isinstance(side.condition, FixedHead)}
+        far = {end for end in (0, -1) if isinf(model.box[axis][end])}
+        return len(held | far) == 2 and not self.symmetry.is_folded(axis)
 
     @property
     def _coarseness(self) -> float:

@@ -132,3 +132,28 @@ def test_the_time_error_stays_under_the_floor_where_nothing_is_felt():
     solution = solved(case)
     assert solution.converged
     assert mismatch(solution, exact_drawdown(case)) < 5e-4
+
+
+BETWEEN_FIXED_HEADS = {
+    "shape": "layered",
+    "top_elevation": 10,
+    "top": "fixed-head",
+    "bottom": "fixed-head",
+    "layers": [{"name": "sand", "thickness": 10, "conductivity": 5, "specific_storage": 1e-4}],
+}
+
+
+def test_one_given_cell_between_two_fixed_heads_is_cut_in_two():
+    one, two = (
+        solved(site(BETWEEN_FIXED_HEADS, [{"x": 0, "rate": 100}], [{"x": 3}], None, grid={"z": nodes}))
+        for nodes in ([0, 10], [0, 5, 10])
+    )
+    assert one.drawdown == pytest.approx(two.drawdown, rel=0.01)
+    assert one.drawdown > 0.1
+
+
+def test_a_thin_layer_between_two_fixed_heads_has_unknowns_on_its_coarsest_grid():
+    wells = [{"x": 300 * number, "y": 400 * number, "rate": 100} for number in range(10)]
+    solution = solved(site(BETWEEN_FIXED_HEADS, wells, [{"x": -500}], None))
+    assert solution.converged
+    assert np.abs(solution.drawdown) < 1e-5
