@@ -4,7 +4,7 @@ Numba uses the processor's vector instructions only in long inner loops. A `Lane
 an array, held in registers, so a recurrence over short rows advances `WIDTH` systems for the price of one.
 LLVM fits it to whatever the processor has. An array without that axis gives a single lane.
 
-Numba's cache watches only a kernel's own file, so a change here needs a change to `banded.py` too.
+Numba's cache watches only a kernel's own file, so delete `__pycache__` after a change here.
 """
 
 import operator
