@@ -62,8 +62,8 @@ def paint_blocks(model: Model) -> Blocks:
         region[inside] = number
         for target, value in zip(properties, _properties(painted), strict=True):
             if isinstance(value, Raster):
-                cells = [_cell_index(value.edges[axis], centres[axis][inside[axis]]) for axis in range(3)]
-                target[inside] = value.values[np.ix_(*cells)]
+                x, y, z = (_cell_index(value.edges[axis], centres[axis][inside[axis]]) for axis in range(3))
+                target[inside] = value.values.take(x, 0).take(y, 1).take(z, 2)
             elif value is not None:
                 target[inside] = value
     for void in model.voids:

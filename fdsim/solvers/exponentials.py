@@ -52,10 +52,18 @@ class Exponentials:
 
     def weights(self, states: Array) -> Array:
         """From [..., rate] to [..., shift]: a response is the real part of its samples times these."""
-        flat, count = (states * self._sizes).reshape(-1, len(self.rates)), len(self.shifts)
-        projected, _, _ = lapack.dtpmqrt(0, *self._reflectors, np.zeros((2 * count, len(flat))).T, flat, "R")
+        projected, count = self._project(states.reshape(-1, len(self.rates))), len(self.shifts)
         solved = blas.dtrsm(1.0, self._triangle, projected, side=1, trans_a=True, overwrite_b=True)
-        return (solved[:, :count] - 1j * solved[:, count:]).reshape(*states.shape[:-1], -1)
+        weights = np.empty((len(solved), count), complex)
+        weights.real, weights.imag = solved[:, :count], -solved[:, count:]
+        return weights.reshape(*states.shape[:-1], -1)
+
+    def _project(self, states: Array) -> Array:
+        """Each row on the orthogonal factor. For many rows it pays to form that factor."""
+        if len(states) > 2 * len(self.rates):
+            return (self._project(np.eye(len(self.rates))).T @ states.T).T
+        above = np.zeros((len(states), len(self._triangle)), order="F")
+        return lapack.dtpmqrt(0, *self._reflectors, above, states * self._sizes, "R")[0]
 
     def states(self, starts: Array, rates: Array, times: Array) -> Array:
         """[3, time, rate]: each state under pumping that changes at `starts`, its slope, and its integral.

@@ -4,8 +4,11 @@ The levels know nothing of storage or boundaries, so one set of them serves ever
 blocks of rows for the threads to share. The cuts depend on its size alone, and so do the results.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
+from operator import call
 
 import numpy as np
 from scipy import sparse
@@ -99,26 +102,29 @@ def _coarsen(matrix: sparse.csr_array, threads: int) -> tuple[Level, sparse.csr_
         cuts,
         threads,
     )
-    order = np.argsort(~dependants, kind="stable")
     coarse = np.zeros(size, bool)
-    kernels.choose_coarse(links, thresholds, order, coarse)
+
+    def choose() -> None:
+        kernels.choose_coarse(links, thresholds, np.argsort(~dependants, kind="stable"), coarse)
+
+    # The choice cannot be shared, so the other threads sort the links meanwhile.
+    tasks: list[Callable] = [choose, *(partial(_sorted_links, links, rows) for rows in cuts)]
+    _, *sorted_links = spread(call, tasks, threads)
     coarse &= totals > 0
     count = int(coarse.sum())
     numbers = np.full(size, -1, np.int32)
     numbers[coarse] = np.arange(count)
 
-    def block(rows: slice) -> Block:
+    def interpolate(rows: slice) -> sparse.csr_array:
         height = rows.stop - rows.start
         weights = _empty(height, kernels.PARENTS * height)
         kernels.interpolate(links, rows.start, rows.stop, thresholds, numbers, np.zeros(count), weights)
-        earlier, outer, later = (_side(links, rows, side) for side in (-1, 0, 1))
-        ballast = abs(outer).sum(axis=1) / 2
-        outer = outer + sparse.diags_array(ballast, offsets=rows.start, shape=outer.shape)
-        sides = network(earlier), network(outer.tocsr()), network(later)
-        return Block(rows, sides, ballast, network(_matrix(weights, count).copy()))
+        return _matrix(weights, count).copy()
 
-    blocks = spread(block, cuts, threads)
-    interpolation = _stack([_matrix(block.interpolation, count) for block in blocks], threads)
+    parts = spread(interpolate, cuts, threads)
+    pieces = zip(cuts, sorted_links, parts, strict=True)
+    blocks = [Block(rows, sides, ballast, network(part)) for rows, (sides, ballast), part in pieces]
+    interpolation = _stack(parts, threads)
     transpose = interpolation.T.tocsr()
 
     def project(rows: slice) -> tuple[tuple[int, Network], sparse.csr_array]:
@@ -129,6 +135,14 @@ def _coarsen(matrix: sparse.csr_array, threads: int) -> tuple[Level, sparse.csr_
 
     restriction, products = zip(*spread(project, cut(count, matrix.nnz), threads), strict=True)
     return Level(blocks, totals, coarse, list(restriction)), _stack(list(products), threads)
+
+
+def _sorted_links(links: Network, rows: slice) -> tuple[tuple[Network, Network, Network], Array]:
+    """The links and the ballast of a block."""
+    earlier, outer, later = (_side(links, rows, side) for side in (-1, 0, 1))
+    ballast = abs(outer).sum(axis=1) / 2
+    outer = outer + sparse.diags_array(ballast, offsets=rows.start, shape=outer.shape)
+    return (network(earlier), network(outer.tocsr()), network(later)), ballast
 
 
 def _side(links: Network, rows: slice, side: int) -> sparse.csr_array:

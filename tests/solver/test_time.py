@@ -78,3 +78,12 @@ def test_outputs_before_any_pumping_are_zero():
     solution = solved(site(CONFINED, [late], [{"x": 30}], [0, 1, 5]))
     assert solution.converged
     assert not solution.drawdown.any()
+
+
+@pytest.mark.parametrize("outputs", [5, 500])
+def test_weights_and_residues_give_a_pure_exponential_at_few_or_many_times(outputs):
+    exponentials, times = Exponentials(0.01, 100, 5.5), np.geomspace(0.01, 100, outputs)
+    states, samples = exponentials.states(np.zeros(1), np.ones(1), times)[0], 1 / (exponentials.shifts + 0.7)
+    expected = -np.expm1(-0.7 * times) / 0.7
+    assert (exponentials.weights(states) @ samples).real == pytest.approx(expected, rel=1e-5)
+    assert states @ exponentials.residues(samples) == pytest.approx(expected, rel=1e-5)
