@@ -42,7 +42,7 @@ Placed = tuple[int, Focus]  # an axis, and a focus on it in model coordinates
 
 
 def as_table(foci: list[Focus]) -> Array:
-    return np.array(list(dict.fromkeys(foci)), dtype=float).reshape(-1, len(Focus._fields))
+    return np.array(foci, dtype=float).reshape(-1, len(Focus._fields))
 
 
 @kernel

@@ -61,7 +61,7 @@ class Grading:
         if self.explicit:
             return self.marks, np.arange(len(self.marks), dtype=float)
         low, high = self.marks[0], self.marks[-1]
-        sides = (side for focus in dict.fromkeys(self.foci) for side in focus.samples(high - low))
+        sides = (side for focus in self.foci for side in focus.samples(high - low))
         positions = np.concatenate([self.marks, *sides])
         positions = positions[(positions >= low) & (positions <= high)]
         positions.sort()

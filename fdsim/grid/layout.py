@@ -149,6 +149,7 @@ class Layout:
         # A kink that rounding has merged with a neighbour moves onto it.
         middles = [(before + after) / 2 for before, after in pairwise(marks.tolist())]
         kinked = sorted({bisect_left(middles, kink) for kink in kinks} - {0, len(middles)})
+        foci = list(dict.fromkeys(foci))
         return Grading(marks, marks[kinked], foci, self._watched(axis), explicit=given is not None)
 
     def _watched(self, axis: int) -> list[float]:

@@ -120,12 +120,15 @@ def _together(layout: Layout, refinement: int, certain: tuple[int, ...]) -> list
     On small grids and in time steps the threads would only queue for the interpreter. Large grids keep
     them busy one at a time, in less memory.
     """
-    finest = certain[-1]
-    if layout.node_count(finest) <= _WORTH_SHARING or layout.site.is_nonlinear or layout.is_explicit:
-        return [refinement]
-    if bytes_needed(layout, finest) < _LITTLE_MEMORY and not why_too_large(layout, finest):
-        return [refinement, *(later for later in certain if later > refinement)]
-    return [refinement]
+    later = [other for other in certain if other > refinement]
+    shared = (
+        later
+        and not (layout.site.is_nonlinear or layout.is_explicit)
+        and layout.node_count(later[-1]) > _WORTH_SHARING
+        and bytes_needed(layout, later[-1]) < _LITTLE_MEMORY
+        and not why_too_large(layout, later[-1])
+    )
+    return [refinement, *later] if shared else [refinement]
 
 
 def _difference(site: Site, base: Trace, better: Trace) -> Array:
