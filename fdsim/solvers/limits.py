@@ -53,7 +53,7 @@ def bytes_needed(layout: Layout, refinement: int) -> float:
 
 def why_too_large(layout: Layout, refinement: int) -> str | None:
     count, needed = layout.node_count(refinement), bytes_needed(layout, refinement)
-    memory = available_memory() if needed > 1e8 else inf
+    memory = available_memory() if needed > 1e7 else inf
     if needed > memory:
         return f"{count:,} unknowns would need about {needed / 1e9:.1f} GB, and {memory / 1e9:.1f} GB is free"
     if count > layout.numerics.max_unknowns:
