@@ -1,7 +1,9 @@
 """The traces of ever finer grids, combined into one solution with its error."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from operator import call
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from fdsim.model import Array
 from fdsim.solvers.extrapolation import extrapolate, front_error, observed_order, remaining_error
 from fdsim.solvers.single_grid import GridSolver
 from fdsim.solvers.solution import Budget, Level, Recipe, Solution, Stop
-from fdsim.solvers.threads import available_cores, spread
+from fdsim.solvers.threads import overlap, spread
 from fdsim.solvers.trace import Trace, budget_terms
 
 
@@ -33,27 +35,33 @@ class Ladder:
     unknowns: dict[int, int] = field(default_factory=dict)
     terms: list[str | None] = field(default_factory=list)
 
-    def climb(self, *refinements: int) -> GridSolver:
-        """Solve the grids side by side, the finest first. Its solver comes back, to be used again."""
+    def climb(self, refinement: int) -> GridSolver:
+        """Solve a grid. Its solver comes back, to be used again."""
+        return self._solve(GridSolver(self.layout.grid(refinement)))
 
-        def solve(refinement: int) -> tuple[GridSolver, Trace]:
-            solver = GridSolver(self.layout.grid(refinement))
-            return solver, solver.trace(self.time_tolerance)
+    def climb_together(self, refinements: Sequence[int], check: Callable[[], None] = lambda: None) -> None:
+        """Solve the grids on all threads, the finest first. `check` can call them off by raising."""
+        finest = GridSolver(self.layout.grid(refinements[-1]))
+        tasks = [partial(self._solve, finest), *(partial(self.climb, n) for n in refinements[-2::-1])]
+        if finest.is_direct:
+            overlap([tasks[0], check, *tasks[1:]])
+        else:  # multigrid leaves the interpreter free, but shares out a grid this small poorly
+            check()
+            spread(call, tasks, finest.threads)
 
-        solved = spread(solve, refinements[::-1], self.layout.numerics.threads or available_cores())
-        for refinement, (solver, trace) in zip(refinements, solved[::-1], strict=True):
-            inactive = solver.equations.system.inactive
-            self.traces[refinement] = trace
-            self.unknowns[refinement] = inactive.size - int(np.count_nonzero(inactive))
-        self.terms = budget_terms(solver.equations)
+    def _solve(self, solver: GridSolver) -> GridSolver:
+        equations, refinement = solver.equations, solver.equations.grid.refinement
+        self.traces[refinement] = solver.trace(self.time_tolerance)
+        self.unknowns[refinement] = equations.system.size - int(np.count_nonzero(equations.system.inactive))
+        self.terms = budget_terms(equations)
         return solver
 
     def solution(self) -> Solution:
         """Extrapolated from the last three grids, unless the user asked for a grid of their own."""
         layout, site, numerics = self.layout, self.layout.site, self.layout.numerics
         times, count = site.model.times, len(site.model.observations)
-        last = list(self.traces)[-3:]
-        used = list(self.traces)[:1] if layout.is_explicit else last
+        last = sorted(self.traces)[-3:]
+        used = [min(self.traces)] if layout.is_explicit else last
         reached = min(self.traces[refinement].drawdown.shape[1] for refinement in {*last, *used})
         if (stop := self._stop(used, last)) and times is not None:
             reached = min(reached, int(np.searchsorted(times, stop.time, side="right")))
@@ -92,7 +100,7 @@ class Ladder:
             order=observed_order(last, grids, scale) if len(last) == 3 else float("nan"),
             levels=tuple(
                 Level(refinement, self.unknowns[refinement], trace.drawdown[:count, :reached])
-                for refinement, trace in self.traces.items()
+                for refinement, trace in sorted(self.traces.items())
                 if trace.drawdown.shape[1] >= reached
             ),
             recipe=Recipe(layout.cell_counts, layout.reach, tuple(used), self.time_tolerance),
@@ -124,7 +132,7 @@ class Ladder:
             is_dry = site.model.slope and well.max_drawdown >= site.thickness
             event = "runs dry" if is_dry else "reaches max_drawdown"
             yield f"Well {well.name} {event}{when} and cuts back; the budget gives what it delivers."
-        stops = [stop.time for trace in list(self.traces.values())[-2:] if (stop := trace.stop)]
+        stops = [stop.time for n in sorted(self.traces)[-2:] if (stop := self.traces[n].stop)]
         if stops and max(stops) > 1.02 * min(stops):
             yield (
                 f"The time of the stop is rough: the last two grids give {stops[0]:.3g} and {stops[-1]:.3g}. "

@@ -94,17 +94,12 @@ class Factors:
             mixes[..., term] = values.reshape(len(values), *along_modes)
         self.mixes = mixes.reshape(prod(self.shape), -1)
         systems, entries = len(self.mixes), prod(band_shape(self.section))
-        lanes = WIDTH if systems > 2 and WIDTH * entries <= _MOST_PACKED_ENTRIES else 1
-        packs = ceil(systems / lanes)
+        self.lanes = WIDTH if systems > 2 and WIDTH * entries <= _MOST_PACKED_ENTRIES else 1
+        packs = ceil(systems / self.lanes)
         count = min(threads, packs, systems * entries // _WORTH_A_THREAD + 1)
-        ends = list(pairwise(packs * n // count for n in range(count + 1)))
-        self.parts = [slice(lanes * first, lanes * last) for first, last in ends]
-        self.kept = reused and systems * entries <= _MOST_KEPT_ENTRIES
-        self.bands = [
-            empty_bands(self.section, last - first if self.kept else 1, lanes, shifts.dtype)
-            for first, last in ends
-        ]
-        self.factored = False
+        self.parts = list(pairwise(packs * n // count for n in range(count + 1)))
+        self.keeps = reused and systems * entries <= _MOST_KEPT_ENTRIES
+        self.kept: dict[tuple[int, int], Array] = {}
 
     def solve(self, sources: Array, taps: Taps) -> Array:
         """From a work array over the nodes that are fed to one over what is read."""
@@ -114,14 +109,16 @@ class Factors:
         fed = fed.reshape(len(self.mixes), count, -1)
         read = np.empty((len(self.mixes), count, len(taps.read) + len(taps.totals)), dtype=fed.dtype)
 
-        def solve_part(number: int) -> None:
-            part = self.parts[number]
-            solve_bands(
-                self.section, self.mixes[part], self.bands[number], self.factored, taps, fed[part], read[part]
-            )
+        def solve_part(packs: tuple[int, int]) -> None:
+            (first, last), bands = packs, self.kept.get(packs)
+            systems, factored = slice(self.lanes * first, self.lanes * last), bands is not None
+            if bands is None:  # made by the thread that fills them, in memory that it has just used
+                bands = empty_bands(self.section, last - first if self.keeps else 1, self.lanes, fed.dtype)
+            solve_bands(self.section, self.mixes[systems], bands, factored, taps, fed[systems], read[systems])
+            if self.keeps:
+                self.kept[packs] = bands
 
-        spread(solve_part, range(len(self.parts)), self.threads)
-        self.factored = self.kept
+        spread(solve_part, self.parts, self.threads)
         return read.reshape(*self.shape, count, -1)
 
 

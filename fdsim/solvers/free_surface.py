@@ -98,7 +98,7 @@ class FreeSurfaceAquifer:
         pumps.connect(self.impedance + self.resistance, shift)
 
     def _factor(self, shift: float) -> Callable[[Array], Array]:
-        if self.direct.bandwidth <= widest_band(np.array([shift])):
+        if self.direct.bandwidth <= widest_band(one_shift=True):
             solve = self.direct.rough_factor(np.array([shift]), self.threads)
             return lambda sources: solve(sources[None])[0]
         multigrid = self.multigrid = (

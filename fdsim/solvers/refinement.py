@@ -3,25 +3,21 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from fdsim.compiled import on_first_compilation
 from fdsim.errors import CaseError
 from fdsim.grid.layout import Layout
 from fdsim.grid.site import Site
-from fdsim.model import Array, Model, Numerics
-from fdsim.solvers.combination import Ladder, error_scale
+from fdsim.model import Model, Numerics
+from fdsim.solvers.combination import Ladder
 from fdsim.solvers.limits import bytes_needed, check_supply, why_too_large
-from fdsim.solvers.single_grid import GridSolver
+from fdsim.solvers.settling import settle
 from fdsim.solvers.solution import Recipe, Solution
-from fdsim.solvers.threads import serial_blas
-from fdsim.solvers.trace import Trace
+from fdsim.solvers.threads import serial_blas, thread_count
 
 Progress = Callable[[str, float], None]
 
 REFINEMENTS = (2, 3, 4, 6, 8, 12, 16, 24, 32)
-_SIDE_SHARE = 0.25  # of the tolerance, for the far edge and time together
-_SMALL = 3000  # nodes
+_FIRST = REFINEMENTS[:3]  # the least that an estimate needs
 _WORTH_SHARING = 20_000  # nodes
 _LITTLE_MEMORY = 3e8  # bytes
 _STEPPING_COST = 20  # a grid that must be stepped through time is kept this much smaller
@@ -44,7 +40,7 @@ def solve(
         for done, refinement in enumerate(recipe.refinements):
             if refinement not in ladder.traces:
                 report(_stage(ladder.layout, refinement), done / len(recipe.refinements))
-                ladder.climb(*_together(ladder.layout, refinement, recipe.refinements))
+                _climb(ladder, refinement, recipe.refinements)
         return ladder.solution()
 
 
@@ -53,14 +49,14 @@ def plan(model: Model, numerics: Numerics) -> Recipe:
     layout = Layout(Site(model), numerics)
     if model.times is None:  # the effect of a far edge can fall as slowly as 1 / distance
         layout = replace(layout, reach=layout.reach / numerics.tolerance)
-    refinements = (1,) if layout.is_explicit else (2, 3, 4)
+    refinements = (1,) if layout.is_explicit else _FIRST
     return Recipe(layout.cell_counts, layout.reach, refinements, numerics.tolerance / 10)
 
 
 def _refine(layout: Layout, report: Progress) -> Solution:
     _check_fits(layout, 2)
     report("Checking the far edge and the time error", 0.0)
-    ladder = _settle(layout)
+    ladder = settle(layout, _together(layout, list(_FIRST)), lambda: report(_stage(layout, 4), 0.25))
     layout, tolerance = ladder.layout, layout.numerics.tolerance
     estimates: list[float] = []
     limit = "no finer grid is tried"
@@ -70,7 +66,7 @@ def _refine(layout: Layout, report: Progress) -> Solution:
                 limit = reason
                 break
             report(_stage(layout, refinement), min(refinement - 1, 3) / 4)
-            ladder.climb(*_together(layout, refinement, (2, 3, 4)))
+            _climb(ladder, refinement, _FIRST)
         if refinement >= 4:  # an estimate that leans on the coarsest grid is only a last resort
             if (solution := ladder.solution()).converged:
                 return solution
@@ -84,59 +80,29 @@ def _refine(layout: Layout, report: Progress) -> Solution:
     return replace(solution, warnings=(*solution.warnings, missed))
 
 
-def _settle(layout: Layout) -> Ladder:
-    """On a coarse grid, move the far edge out and tighten time until neither matters."""
-    site, tolerance = layout.site, layout.numerics.tolerance
-    # All small grids cost much the same, so if the first that is needed anyway is small, it serves.
-    coarse = (
-        2 if not layout.is_explicit and layout.node_count(2) < _SMALL and not why_too_large(layout, 4) else 1
-    )
-    ladder = Ladder(layout, tolerance / 10)
-    for attempts_left in reversed(range(10)):
-        layout, time_tolerance = ladder.layout, ladder.time_tolerance
-        solver = ladder.climb(coarse)
-        base = ladder.traces[coarse]
-        if layout.has_far_edge or site.model.times is not None:
-            wider = GridSolver(layout.grid(coarse, extended=True)) if layout.has_far_edge else solver
-            ladder.other_error = _difference(site, base, wider.trace(time_tolerance / 8))
-        worst = ladder.other_error.max(initial=0.0)
-        if worst <= _SIDE_SHARE * tolerance or not attempts_left:
-            break
-        timing = 0.0 if site.model.times is None else worst
-        if timing and layout.has_far_edge:  # either could be to blame
-            timing = _difference(site, base, solver.trace(time_tolerance / 8)).max()
-        if timing > worst / 2 and time_tolerance > tolerance / 2000:
-            ladder = Ladder(layout, time_tolerance / 8)
-        elif timing <= worst / 2 and not layout.is_explicit:
-            ladder = Ladder(replace(layout, reach=layout.reach * 8), time_tolerance)
-        else:
-            break
-    return ladder
+def _climb(ladder: Ladder, refinement: int, certain: tuple[int, ...]) -> None:
+    """Solve a grid, and perhaps with it the later ones that are `certain` to be needed."""
+    if grids := _together(ladder.layout, [other for other in certain if other >= refinement]):
+        ladder.climb_together(grids)
+    else:
+        ladder.climb(refinement)
 
 
-def _together(layout: Layout, refinement: int, certain: tuple[int, ...]) -> list[int]:
-    """The next grid, with the later ones that are `certain` to be needed if threads can share them.
+def _together(layout: Layout, refinements: list[int]) -> list[int]:
+    """The grids if threads can share them, and otherwise none.
 
     On small grids and in time steps the threads would only queue for the interpreter. Large grids keep
     them busy one at a time, in less memory.
     """
-    later = [other for other in certain if other > refinement]
     shared = (
-        later
+        len(refinements) > 1
+        and thread_count(layout.numerics) > 1
         and not (layout.site.is_nonlinear or layout.is_explicit)
-        and layout.node_count(later[-1]) > _WORTH_SHARING
-        and bytes_needed(layout, later[-1]) < _LITTLE_MEMORY
-        and not why_too_large(layout, later[-1])
+        and layout.node_count(refinements[-1]) > _WORTH_SHARING
+        and bytes_needed(layout, refinements[-1]) < _LITTLE_MEMORY
+        and not why_too_large(layout, refinements[-1])
     )
-    return [refinement, *later] if shared else [refinement]
-
-
-def _difference(site: Site, base: Trace, better: Trace) -> Array:
-    """Twice the largest change at each observation, relative to the scale."""
-    count = len(site.model.observations)
-    reached = min(base.drawdown.shape[1], better.drawdown.shape[1])
-    first, second = base.drawdown[:count, :reached], better.drawdown[:count, :reached]
-    return 2 * (np.abs(first - second) / error_scale(site, second)).max(axis=1, initial=0.0, keepdims=True)
+    return refinements if shared else []
 
 
 def _stage(layout: Layout, refinement: int) -> str:

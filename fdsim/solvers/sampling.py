@@ -64,9 +64,12 @@ class Sampler:
     def _compact(self) -> list[CompactSolver]:
         return [CompactSolver(self._direct, group, self._taps[0]) for group in self._groups]
 
+    def is_direct(self, *, one_shift: bool) -> bool:
+        return self._direct.bandwidth <= widest_band(one_shift=one_shift)
+
     def sample(self, shifts: Array, tolerance: float, *, fields: bool) -> Samples:
         equations, system, (readers, sources) = self.equations, self.equations.system, self._taps
-        if self._direct.bandwidth <= widest_band(shifts):
+        if self.is_direct(one_shift=len(shifts) == 1):
             readings = self._directly(shifts, fields)
         else:
             readings = _iteratively(system, shifts, sources, readers, tolerance, self.threads, fields)
@@ -101,9 +104,9 @@ class Sampler:
         return np.concatenate(spread(read_batch, np.array_split(shifts, count), self.threads))
 
 
-def widest_band(shifts: Array) -> int:
+def widest_band(*, one_shift: bool) -> int:
     """Beyond this, multigrid is faster. It gains more when one reduced basis serves many shifts."""
-    return 110 if len(shifts) == 1 else 40
+    return 110 if one_shift else 40
 
 
 def _iteratively(

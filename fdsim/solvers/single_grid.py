@@ -16,14 +16,19 @@ from fdsim.solvers.retreating import RetreatingSurface
 from fdsim.solvers.sampling import Sampler
 from fdsim.solvers.stepping import DIAGONAL, SHORTEST_STEP, Stepper
 from fdsim.solvers.superposition import superposed_trace
-from fdsim.solvers.threads import available_cores
+from fdsim.solvers.threads import thread_count
 from fdsim.solvers.trace import Trace, on_all_nodes, with_well_levels
 
 
 class GridSolver:
     def __init__(self, grid: Grid) -> None:
-        self.equations, self.threads = Equations(grid), grid.numerics.threads or available_cores()
+        self.equations, self.threads = Equations(grid), thread_count(grid.numerics)
         self.sampler = Sampler(self.equations, self.threads)
+
+    @property
+    def is_direct(self) -> bool:
+        """Whether a linear model is solved by elimination, and not by multigrid."""
+        return self.sampler.is_direct(one_shift=self.equations.grid.site.model.times is None)
 
     def trace(self, tolerance: float, field_times: Array | None = None) -> Trace:
         """`tolerance` is that of time. `field_times` indexes the outputs at which to keep every node."""

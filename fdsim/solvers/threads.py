@@ -1,14 +1,17 @@
 """Independent pieces of work on several cores, with results that do not depend on how many."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from itertools import count
-from threading import Condition, Thread
+from threading import Condition, Thread, local
 from typing import Any, TypeVar
 
 from threadpoolctl import LibController, ThreadpoolController
+
+from fdsim.model import Numerics
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -16,6 +19,20 @@ Outcome = TypeVar("Outcome")
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def thread_count(numerics: Numerics) -> int:
+    return numerics.threads or available_cores()
+
+
+class _Agenda(local):
+    """What this thread turns to once it has spread work for the others."""
+
+    def __init__(self) -> None:
+        self.meanwhile: Callable[[], None] = lambda: None
+
+
+_agenda = _Agenda()
 
 
 class _Job:
@@ -42,6 +59,7 @@ class _Crew:
             self.open.append(job := _Job(function, items, next(self.numbers)))
             self.changed.notify_all()
         try:
+            _agenda.meanwhile()
             while self._do_item(job):
                 pass
         except BaseException:
@@ -105,6 +123,25 @@ def spread(function: Callable[[Item], Outcome], items: Iterable[Item], threads: 
     if threads == 1 or len(items) < 2:
         return [function(item) for item in items]
     return _crew(threads, os.getpid()).run(function, items)
+
+
+def overlap(tasks: Sequence[Callable[[], Any]]) -> None:
+    """Run the tasks on this thread. When one spreads work, leave that to the others and begin the next.
+
+    This keeps the interpreter on one core, where threads that each took a task would queue for it. A task
+    that fails ends those begun before it, and the rest of their work is dropped.
+    """
+    waiting = deque(tasks)
+
+    def go_on() -> None:
+        while waiting:
+            waiting.popleft()()
+
+    before, _agenda.meanwhile = _agenda.meanwhile, go_on
+    try:
+        go_on()
+    finally:
+        _agenda.meanwhile = before
 
 
 @cache
