@@ -95,8 +95,8 @@ class Equations:
 
     def bypass(self, sources: Rows) -> Array | float:
         """[held side, port]: what a port takes straight from it, given its `sources` on the free nodes."""
-        everywhere = self.taps()[1]
-        return everywhere.read(self.held.shares()) if len(everywhere.nodes) > len(sources.nodes) else 0.0
+        all_free = abs(sources.weights.sum() - sources.height) < 1e-14  # the weights of a source add up to 1
+        return 0.0 if all_free else self.taps()[1].read(self.held.shares())
 
     def transmissions(self, shifts: Array) -> Array:
         """[shift, point]: drawdown at each point over what its probe reads; 1 except inside a wall."""

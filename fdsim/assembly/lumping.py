@@ -58,19 +58,19 @@ def _lump(values: Array, parts: list[Parts], shape: tuple[int, ...]) -> Array:
 @kernel
 def _fill_totals(values: Array, x: Parts, y: Parts, z: Parts, totals: Array) -> None:
     """One axis at a time, so that most of the work is by block and not by node."""
-    section, column = np.empty(values.shape[1:]), np.empty(values.shape[2])
+    line, section = np.empty(values.shape[2]), np.empty((values.shape[1], totals.shape[2]))
     for i in range(totals.shape[0]):
-        before, behind, after, ahead = _either_side(x, i)
-        for j in range(values.shape[1]):
-            for k in range(values.shape[2]):
-                section[j, k] = behind * values[before, j, k] + ahead * values[after, j, k]
-        for j in range(totals.shape[1]):
-            before, behind, after, ahead = _either_side(y, j)
-            for k in range(len(column)):
-                column[k] = behind * section[before, k] + ahead * section[after, k]
+        for j in range(len(section)):
+            before, behind, after, ahead = _either_side(x, i)
+            for k in range(len(line)):
+                line[k] = behind * values[before, j, k] + ahead * values[after, j, k]
             for k in range(totals.shape[2]):
                 before, behind, after, ahead = _either_side(z, k)
-                totals[i, j, k] = behind * column[before] + ahead * column[after]
+                section[j, k] = behind * line[before] + ahead * line[after]
+        for j in range(totals.shape[1]):
+            before, behind, after, ahead = _either_side(y, j)
+            for k in range(totals.shape[2]):
+                totals[i, j, k] = behind * section[before, k] + ahead * section[after, k]
 
 
 @kernel

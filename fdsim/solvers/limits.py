@@ -5,7 +5,6 @@ import os
 import re
 import sys
 from math import inf, isinf
-from pathlib import Path
 
 import numpy as np
 
@@ -70,14 +69,15 @@ def available_memory() -> float:
         status = (ctypes.c_uint64 * 8)(64)  # MEMORYSTATUSEX, which starts with its own size
         return float(status[2]) if ctypes.windll.kernel32.GlobalMemoryStatusEx(status) else inf
     free = float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    if available := _number_in("/proc/meminfo", r"MemAvailable:\s*(\d+)"):
+    if available := _number_in("/proc/meminfo", rb"MemAvailable:\s*(\d+)"):
         free = 1024.0 * available
-    return min(free, _number_in("/sys/fs/cgroup/memory.max", r"(\d+)") or inf)  # a container's limit
+    return min(free, _number_in("/sys/fs/cgroup/memory.max", rb"(\d+)") or inf)  # a container's limit
 
 
-def _number_in(path: str, pattern: str) -> int | None:
+def _number_in(path: str, pattern: bytes) -> int | None:
     try:
-        found = re.search(pattern, Path(path).read_text("ascii"))
+        with open(path, "rb", buffering=0) as file:
+            found = re.search(pattern, file.read(1000))
     except OSError:
         return None
     return int(found[1]) if found else None

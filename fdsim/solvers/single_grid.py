@@ -15,9 +15,9 @@ from fdsim.solvers.pumps import Pumps, is_passive
 from fdsim.solvers.retreating import RetreatingSurface
 from fdsim.solvers.sampling import Sampler
 from fdsim.solvers.stepping import DIAGONAL, SHORTEST_STEP, Stepper
-from fdsim.solvers.superposition import superposed_trace
+from fdsim.solvers.superposition import superposed_steady_state, superposed_trace
 from fdsim.solvers.threads import thread_count
-from fdsim.solvers.trace import Trace, on_all_nodes, with_well_levels
+from fdsim.solvers.trace import Trace, on_all_nodes, steady_trace, with_well_levels
 
 
 class GridSolver:
@@ -33,10 +33,12 @@ class GridSolver:
     def trace(self, tolerance: float, field_times: Array | None = None) -> Trace:
         """`tolerance` is that of time. `field_times` indexes the outputs at which to keep every node."""
         equations, site, fields = self.equations, self.equations.grid.site, field_times is not None
+        if not site.is_nonlinear and is_passive(site, equations.ports):
+            if site.model.times is None:
+                return superposed_steady_state(self.sampler, tolerance, fields)
+            return superposed_trace(self.sampler, tolerance, field_times)
         if site.model.times is None:
             return self._steady(tolerance, fields)
-        if not site.is_nonlinear and is_passive(site, equations.ports):
-            return superposed_trace(self.sampler, tolerance, field_times)
         # The window of the exponentials has to reach the largest shift of any stage.
         exponentials = exponentials_for(10 * DIAGONAL * SHORTEST_STEP * site.lags[0], site.lags[1], tolerance)
         aquifer: Aquifer
@@ -66,10 +68,10 @@ class GridSolver:
             dry = np.zeros(len(points), dtype=bool)
             if samples.fields is not None:
                 field = on_all_nodes(equations, samples.fields @ draw.inflow)
-        drawdown = with_well_levels(equations, points, draw.level)[:, None]
-        rate = np.concatenate([-draw.pumped, yields, at_rest])[:, None]
+        drawdown = with_well_levels(equations, points, draw.level)
+        rate = np.concatenate([-draw.pumped, yields, at_rest])
         limited = dict.fromkeys(np.flatnonzero(draw.limited).tolist(), np.inf)
-        return Trace(drawdown, np.nan * drawdown, rate, np.nan * rate, dry[:, None], None, limited, field)
+        return steady_trace(drawdown, rate, dry, limited, field)
 
 
 def _free_surface(

@@ -10,7 +10,7 @@ from fdsim.model import Array
 from fdsim.solvers.exponentials import Exponentials, exponentials_for
 from fdsim.solvers.pumps import casing_areas, incidence, tied_ports
 from fdsim.solvers.sampling import Sampler, Samples
-from fdsim.solvers.trace import Trace, on_all_nodes, with_well_levels
+from fdsim.solvers.trace import Trace, on_all_nodes, steady_trace, with_well_levels
 
 
 def superposed_trace(sampler: Sampler, tolerance: float, field_times: Array | None) -> Trace:
@@ -32,6 +32,23 @@ def superposed_trace(sampler: Sampler, tolerance: float, field_times: Array | No
         np.concatenate([-delivered, yields[2]]),
         dry=np.zeros(points.shape[1:], dtype=bool),
         fields=fields,
+    )
+
+
+def superposed_steady_state(sampler: Sampler, tolerance: float, fields: bool) -> Trace:
+    equations, shift = sampler.equations, np.zeros(1)
+    responses, nodes = _by_well(equations, shift, sampler.sample(shift, tolerance, fields=fields))
+    wells = equations.grid.site.model.wells
+    rates = np.array([well.schedule.values[-1] for well in wells])
+    losses = [well.quadratic_loss for well in wells] * rates * np.abs(rates)
+    every, last_point = responses[0] @ rates, len(wells) + len(equations.points)
+    levels, points, yields = every[: len(wells)], every[len(wells) : last_point], every[last_point:]
+    return steady_trace(
+        with_well_levels(equations, points, levels + losses),
+        np.concatenate([-rates, yields]),
+        np.zeros(len(points), dtype=bool),
+        {},
+        None if nodes is None else on_all_nodes(equations, nodes @ rates),
     )
 
 

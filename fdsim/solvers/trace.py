@@ -32,6 +32,14 @@ class Trace:
     fields: Array | None = None
 
 
+def steady_trace(
+    drawdown: Array, rate: Array, dry: Array, limited: dict[int, float], fields: Array | None
+) -> Trace:
+    """One column, which has no slope and no volumes."""
+    drawdown, rate = drawdown[:, None], rate[:, None]
+    return Trace(drawdown, np.nan * drawdown, rate, np.nan * rate, dry[:, None], None, limited, fields)
+
+
 def budget_terms(equations: Equations) -> list[str | None]:
     """The name of each row of `Trace.rate`. A well with no casing has None for it."""
     wells = equations.grid.site.model.wells
