@@ -6,6 +6,7 @@ Cells have to shrink towards them, or the error falls more slowly than the squar
 from collections.abc import Iterator
 from itertools import combinations
 from math import hypot, inf
+from sys import float_info
 
 import numpy as np
 
@@ -83,7 +84,7 @@ def _distance_to_features(site: Site, corner: dict[int, float]) -> float:
     points = site.watched.tolist() + [end for well in site.model.wells for end in (well.bottom, well.top)]
     aspect = site.intakes[0].aspect.tolist()
     distances = (hypot(*((point[a] - at) / aspect[a] for a, at in corner.items())) for point in points)
-    return min((distance for distance in distances if distance), default=1 / np.finfo(float).eps)
+    return min((distance for distance in distances if distance), default=1 / float_info.epsilon)
 
 
 def roof_kinks(site: Site) -> tuple[Array, Array]:

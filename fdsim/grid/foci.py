@@ -104,21 +104,29 @@ def _at_interfaces(site: Site, near_fields: list[float]) -> Iterator[Placed]:
         if len(interfaces) > MOST_FEATURES:
             faces = []
         faces += [(edges[side.end], side.end, 1 + 2 * side.end) for side in model.sides if side.axis == axis]
+        layers = {layer: _layer(site, axis, layer) for layer in {layer for _, layer, _ in faces}}
         for position, layer, side in faces:
-            properties = blocks.materials.properties.take(layer, axis + 1).reshape(4, -1)
-            properties = properties.compress(properties[0] > 0, axis=1)
-            if not properties.size:
+            if not layers[layer]:
                 continue
-            across = properties[axis]
-            thinnest = sqrt((across / np.maximum(properties[0], properties[1])).min())
-            slowest, scale = 0.0 if model.times is None else (properties[3] / across).max(), inf
+            (least, thinnest, slowest), scale = layers[layer], inf
             for intake, near_field in zip(site.intakes, near_fields, strict=True):
                 ends = sorted((intake.well.bottom[axis], intake.well.top[axis]))
                 gap = max(ends[0] - position, position - ends[1], 0.0) / intake.aspect[axis]
                 length = max(near_field, gap)
                 arrival = max(site.lags[0], length**2 / intake.diffusivity / 4)
                 scale = min(scale, length * thinnest, sqrt(arrival / slowest) if slowest else inf)
-            yield axis, Focus(position, float(scale), side=side, haste=_haste(seen[axis] / across.min()))
+            yield axis, Focus(position, float(scale), side=side, haste=_haste(seen[axis] / least))
+
+
+def _layer(site: Site, axis: int, layer: int) -> tuple[float, ...]:
+    """The least conductivity and aspect across a layer of blocks, and its largest 1 / diffusivity, if wet."""
+    properties = site.blocks.materials.properties.take(layer, axis + 1).reshape(4, -1)
+    properties = properties.compress(properties[0] > 0, axis=1)
+    if not properties.size:
+        return ()
+    across = properties[axis]
+    thinnest = sqrt((across / np.maximum(properties[0], properties[1])).min())
+    return across.min(), thinnest, 0.0 if site.model.times is None else (properties[3] / across).max()
 
 
 def _least_conductivity_seen(site: Site) -> Array:

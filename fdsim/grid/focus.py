@@ -3,7 +3,7 @@
 Kernels take the foci of an axis as a table, with one row of numbers for each.
 """
 
-from math import asinh, copysign, inf, sqrt
+from math import asinh, ceil, copysign, inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from fdsim.model import Array
 
 GROWTH = 0.6  # cell size over distance from a focus, at refinement 1
 _SAMPLE_STEP = 0.01
+_SAMPLE_DISTANCES = np.sinh(np.arange(0.0, 100.0, _SAMPLE_STEP))  # from a focus, over its scale
 
 
 class Focus(NamedTuple):
@@ -31,18 +32,37 @@ class Focus(NamedTuple):
     side: int = 0
     haste: float = 1.0
 
-    def samples(self, extent: float) -> tuple[Array, Array]:
-        """Positions on each side, close enough together to integrate 1 / size over."""
-        steps = np.sinh(np.arange(0.0, asinh(extent / self.scale) + 1, _SAMPLE_STEP))
-        distances = self.scale * (steps**2 if self.singular else steps)
-        return self.position - distances[::-1], self.position + self.length + distances
-
 
 Placed = tuple[int, Focus]  # an axis, and a focus on it in model coordinates
 
 
 def as_table(foci: list[Focus]) -> Array:
     return np.array(foci, dtype=float).reshape(-1, len(Focus._fields))
+
+
+def sample_positions(foci: Array, marks: Array) -> Array:
+    """From the first mark to the last, and close enough together to integrate 1 / size over."""
+    extent = marks[-1] - marks[0]
+    counts = [ceil((asinh(extent / scale) + 1) / _SAMPLE_STEP) for scale in foci[:, 1].tolist()]
+    positions = np.empty(len(marks) + 2 * sum(counts))
+    positions = positions[: _fill_samples(foci, np.array(counts, int), _SAMPLE_DISTANCES, marks, positions)]
+    positions.sort()
+    return positions
+
+
+@kernel
+def _fill_samples(foci: Array, counts: Array, distances: Array, marks: Array, positions: Array) -> int:
+    for filled in range(len(marks)):
+        positions[filled] = marks[filled]
+    filled = len(marks)
+    for focus in range(len(foci)):
+        start, scale, length, singular = foci[focus, 0], foci[focus, 1], foci[focus, 2], foci[focus, 3]
+        for step in distances[: counts[focus]]:
+            distance = scale * (step**2 if singular else step)
+            for position in (start - distance, start + length + distance):
+                positions[filled] = position
+                filled += marks[0] <= position <= marks[-1]
+    return filled
 
 
 @kernel

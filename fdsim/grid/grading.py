@@ -12,7 +12,7 @@ from math import ceil
 import numpy as np
 
 from fdsim.compiled import kernel
-from fdsim.grid.focus import Focus, as_table, count_cells
+from fdsim.grid.focus import Focus, as_table, count_cells, sample_positions
 from fdsim.lazy import lazy
 from fdsim.model import Array
 
@@ -60,11 +60,7 @@ class Grading:
         """Positions, and the number of cells up to each at refinement 1."""
         if self.explicit:
             return self.marks, np.arange(len(self.marks), dtype=float)
-        low, high = self.marks[0], self.marks[-1]
-        sides = (side for focus in self.foci for side in focus.samples(high - low))
-        positions = np.concatenate([self.marks, *sides])
-        positions = positions[(positions >= low) & (positions <= high)]
-        positions.sort()
+        positions = sample_positions(self.focus_table, self.marks)
         cells = np.empty(len(positions))
         count_cells(self.focus_table, positions, cells)
         return positions, cells
@@ -79,13 +75,26 @@ class Grading:
         return tuple(max(ceil((end - start) / coarseness - 0.25), 1) for start, end in pieces)
 
     def nodes(self, cell_counts: tuple[int, ...], refinement: int) -> Array:
-        positions, cells = self._table
-        at_breaks = refinement * np.array([0, *accumulate(cell_counts)])
-        steps = np.empty(at_breaks[-1] + 1)
-        _smooth_steps(at_breaks, self._cells_to_breaks, steps)
-        nodes = np.interp(steps, cells, positions)
-        _pin(at_breaks, self.breaks, nodes)
+        at_breaks = np.array([refinement * count for count in accumulate(cell_counts, initial=0)])
+        nodes = np.empty(refinement * sum(cell_counts) + 1)
+        _place_nodes(at_breaks, self._cells_to_breaks, self.breaks, *self._table, nodes)
         return nodes
+
+
+@kernel
+def _place_nodes(
+    at_breaks: Array, cells_to_breaks: Array, breaks: Array, positions: Array, cells: Array, nodes: Array
+) -> None:
+    """Find how many cells lie below each node, and read its position off the table."""
+    _smooth_steps(at_breaks, cells_to_breaks, nodes)
+    for node in range(len(nodes)):
+        low, high = 0, len(cells) - 1
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if cells[middle] <= nodes[node] else (low, middle)
+        fraction = min((nodes[node] - cells[low]) / max(cells[high] - cells[low], 1e-300), 1.0)
+        nodes[node] = positions[low] + fraction * (positions[high] - positions[low])
+    _pin(at_breaks, breaks, nodes)
 
 
 @kernel

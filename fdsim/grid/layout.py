@@ -106,12 +106,13 @@ class Layout:
                 *((0.0, revolution[2]) if revolution and axis == 1 else site.model.box[axis])
             )
         nodes, kinks = grading.nodes(self.cell_counts[axis], refinement), grading.kinks
-        if extended:
+        low, high = self._far_ends(axis) if extended else (False, False)
+        if low or high:
             beyond = (nodes[-1] - nodes[0]) * np.expm1(GROWTH * np.arange(1, 3 * refinement) / refinement) / 2
             if axis == 0 and site.swelling:
                 beyond *= min(1.0, _FARTHEST_DRIFT / abs(site.swelling) / beyond[-1])
-            low, high = self._far_ends(axis)
-            kinks = np.union1d(kinks, nodes[[0, -1]][[low, high]])  # so that probes read the same nodes
+            # The old edges are kinks, so that probes read the same nodes.
+            kinks = np.concatenate([nodes[:1] if low else [], kinks, nodes[-1:] if high else []])
             nodes = np.concatenate(
                 [nodes[0] - beyond[::-1] if low else [], nodes, nodes[-1] + beyond if high else []]
             )

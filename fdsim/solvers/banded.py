@@ -37,14 +37,9 @@ def empty_bands(section: Section, packs: int, lanes: int, dtype: np.dtype) -> Ar
     """[pack, node, entry, lane], with no last axis for one lane. A pack is systems side by side."""
     shape = (packs, *band_shape(section), *([lanes] if lanes > 1 else []))
     room = np.empty(prod(shape) + WIDTH, dtype)
-    start = _to_cache_line(room)
+    # Lanes that straddle two cache lines take twice as long to load.
+    start = -room.ctypes.data % _CACHE_LINE // room.itemsize
     return room[start : start + prod(shape)].reshape(shape)
-
-
-@kernel
-def _to_cache_line(room: Array) -> int:
-    """Lanes that straddle two lines take twice as long to load."""
-    return int(-np.int64(room.ctypes.data) % _CACHE_LINE) // room.itemsize
 
 
 def band_shape(section: Section) -> tuple[int, int]:

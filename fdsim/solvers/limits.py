@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from math import inf, isinf
+from pathlib import Path
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from fdsim.errors import CaseError
 from fdsim.grid.layout import Layout
 from fdsim.grid.site import Site
 from fdsim.model import FixedHead, Leaky, Model
+
+_MEMORY_REPORT, _CONTAINER_LIMIT = Path("/proc/meminfo"), Path("/sys/fs/cgroup/memory.max")
 
 
 def check_supply(site: Site) -> None:
@@ -68,15 +71,14 @@ def available_memory() -> float:
     if sys.platform == "win32":
         status = (ctypes.c_uint64 * 8)(64)  # MEMORYSTATUSEX, which starts with its own size
         return float(status[2]) if ctypes.windll.kernel32.GlobalMemoryStatusEx(status) else inf
-    free = float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    if available := _number_in("/proc/meminfo", rb"MemAvailable:\s*(\d+)"):
-        free = 1024.0 * available
-    return min(free, _number_in("/sys/fs/cgroup/memory.max", rb"(\d+)") or inf)  # a container's limit
+    kilobytes = _number_in(_MEMORY_REPORT, rb"MemAvailable:\s*(\d+)")
+    free = 1024 * kilobytes if kilobytes else os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    return min(float(free), _number_in(_CONTAINER_LIMIT, rb"(\d+)") or inf)
 
 
-def _number_in(path: str, pattern: bytes) -> int | None:
+def _number_in(path: Path, pattern: bytes) -> int | None:
     try:
-        with open(path, "rb", buffering=0) as file:
+        with path.open("rb", buffering=0) as file:
             found = re.search(pattern, file.read(1000))
     except OSError:
         return None
