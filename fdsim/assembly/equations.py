@@ -1,20 +1,24 @@
 """Everything discrete about a model on one grid: the system, its sources, and what is read from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fdsim.assembly.deformed import Deformable
 from fdsim.assembly.fixed_heads import FixedHeads
 from fdsim.assembly.lumping import Lumping
+from fdsim.assembly.prism import Prism, is_prism
 from fdsim.assembly.stores import DRAINAGE, ELASTIC_STORAGE, WallLaw, grid_sides, side_store
 from fdsim.assembly.system import STEPS, Offset, Store, System, elastic
+from fdsim.grid.axis import Axis
 from fdsim.grid.grid import Grid
 from fdsim.grid.ports import Port, bore_storage, find_ports
 from fdsim.grid.probes import Probes, observe
 from fdsim.grid.rows import Rows
 from fdsim.lazy import lazy
 from fdsim.model import Array, Observation, Side, Wall
+
+_UNIT_WIDTH = Axis.collapsed(0.0, 1.0)
 
 
 def straight_cells(lumping: Lumping) -> tuple[dict[Offset, Array], Array | None]:
@@ -67,6 +71,16 @@ class Equations:
     @lazy
     def system(self) -> System:
         return self.held.restrict(self.whole)
+
+    @lazy
+    def lean_system(self) -> System | Prism:
+        """The same, without arrays over every node if it can do without them."""
+        if not is_prism(self.grid):
+            return self.system
+        x, _, z = self.grid.axes
+        section = Equations(replace(self.grid, axes=(x, _UNIT_WIDTH, z)))
+        along = section.lumping.volumes(section.lumping.materials.conductivity[1])
+        return Prism.extruded(section.system, along[section.free], self.held)
 
     @lazy
     def ports(self) -> list[Port]:

@@ -45,11 +45,11 @@ def grid_sides(grid: Grid) -> list[Side]:
     model = grid.site.model
     sides = [s for s in model.sides if model.times is not None or isinstance(s.condition, FixedHead | Leaky)]
     for axis, (low, high) in enumerate(model.box):
-        if low == -inf and not grid.symmetry.is_folded(axis) and not grid.axes[axis].is_collapsed:
+        if low == -inf and not grid.symmetry.is_folded(axis):
             sides.append(Side(FAR_FIELD, axis, 0, FixedHead()))
-        if high == inf and not grid.axes[axis].is_collapsed:
+        if high == inf:
             sides.append(Side(FAR_FIELD, axis, -1, FixedHead()))
-    return sides
+    return [side for side in sides if not grid.axes[side.axis].is_collapsed]
 
 
 def plane(grid: Grid, side: Side) -> tuple[slice, ...]:

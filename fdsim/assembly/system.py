@@ -62,6 +62,10 @@ class System:
     def size(self) -> int:
         return self.shape[0] * self.shape[1] * self.shape[2]
 
+    @property
+    def unknowns(self) -> int:
+        return self.size - int(np.count_nonzero(self.inactive))
+
     def stride(self, offset: Offset) -> int:
         """How far apart in the flattened arrays two nodes at this offset are."""
         return (offset[0] * self.shape[1] + offset[1]) * self.shape[2] + offset[2]

@@ -86,9 +86,12 @@ class Axis:
             else np.concatenate([self.edges[:1], self.centres, self.edges[-1:]])
         )
 
-    def lump(self, by_cell: Array) -> Array:
+    def lump(self, by_cell: Array | float) -> Array:
         """Integrate a value by cell over the part of this axis that belongs to each node."""
-        return (np.append(by_cell * self.lower, 0.0) + np.append(0.0, by_cell * self.upper))[: self.size]
+        totals = np.zeros(len(self.lower) + 1)
+        totals[:-1] = by_cell * self.lower
+        totals[1:] += by_cell * self.upper
+        return totals[: self.size]
 
     def interpolation(self, positions: Array) -> tuple[Array, Array]:
         """The nodes and Lagrange weights for each position, from between the kinks on either side of it."""

@@ -119,19 +119,24 @@ def _cell_size(grid: Grid, axis: int, position: float) -> float:
     return float(np.diff(nodes[max(node - 1, 0) : node + 2]).mean())
 
 
+def displacing_bores(grid: Grid) -> list[Intake]:
+    """The wells whose bore takes the place of enough aquifer storage to matter."""
+    site, tolerance = grid.site, grid.numerics.tolerance
+    if site.model.times is None or grid.symmetry.revolution:
+        return []
+    return [
+        intake
+        for intake in site.intakes
+        if not intake.is_oblique
+        and intake.radius**2 >= tolerance / 30 * intake.diffusivity * site.lags[0]
+        and bore_matters(site, intake, tolerance)
+    ]
+
+
 def bore_storage(grid: Grid, storage: Array) -> Array | None:
     """The part of each node's elastic storage that lies inside a bore; None if none matters."""
-    site, tolerance = grid.site, grid.numerics.tolerance
-    displaced = None
-    for intake in site.intakes:
-        negligible = intake.radius**2 < tolerance / 30 * intake.diffusivity * site.lags[0]
-        if (
-            grid.symmetry.revolution
-            or intake.is_oblique
-            or negligible
-            or not bore_matters(site, intake, tolerance)
-        ):
-            continue
+    site, displaced = grid.site, None
+    for intake in displacing_bores(grid):
         x, y, z = (axis.faces for axis in grid.axes)
         x, y = x - intake.well.top[0], y - intake.well.top[1]
         inside = np.diff(np.diff(_disc_area(x[:, None], y, intake.radius), axis=0), axis=1)

@@ -52,7 +52,7 @@ class Ladder:
     def _solve(self, solver: GridSolver) -> GridSolver:
         equations, refinement = solver.equations, solver.equations.grid.refinement
         self.traces[refinement] = solver.trace(self.time_tolerance)
-        self.unknowns[refinement] = equations.system.size - int(np.count_nonzero(equations.system.inactive))
+        self.unknowns[refinement] = equations.lean_system.unknowns
         self.terms = budget_terms(equations)
         return solver
 

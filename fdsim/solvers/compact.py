@@ -8,6 +8,7 @@ from math import prod
 
 import numpy as np
 
+from fdsim.assembly.prism import Prism
 from fdsim.compiled import kernel
 from fdsim.grid.rows import Rows
 from fdsim.model import Array
@@ -30,6 +31,8 @@ class CompactSolver:
             self.totals = [place * formed + len(nodes) + store for store, place in enumerate(self.totals)]
         by_store = [_profiles(direct, store.weights) for store in stores]
         self.profiles = [np.array(profiles) for profiles in zip(*by_store, strict=True)]
+        if isinstance(direct.system, Prism):
+            self.profiles[0] = direct.system.profiles
 
     def __call__(self, shifts: Array, threads: int) -> Array:
         """[shift, row, source], with the readers' rows and then the total of each store."""

@@ -10,12 +10,13 @@ from math import ceil, prod
 
 import numpy as np
 
+from fdsim.assembly.prism import Prism
 from fdsim.assembly.system import STEPS, System
 from fdsim.lazy import lazy
 from fdsim.model import Array
 from fdsim.solvers.banded import Section, Taps, band_shape, empty_bands, solve_bands
 from fdsim.solvers.lanes import WIDTH
-from fdsim.solvers.polishing import Solve, polish
+from fdsim.solvers.polishing import Solve
 from fdsim.solvers.separation import separate
 from fdsim.solvers.threads import spread
 
@@ -25,7 +26,7 @@ _MOST_PACKED_ENTRIES = 4_000_000
 
 
 class DirectSolver:
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System | Prism) -> None:
         self.system = system
         self.separated = separate(system)
         modal, remaining = [modes.axis for modes in self.separated.modes], self.separated.axes
@@ -39,8 +40,9 @@ class DirectSolver:
 
     @lazy
     def is_exact(self) -> bool:
-        """Whether `rough_factor` is good to about ten digits."""
-        return self.system.bores is None and all(modes.is_accurate for modes in self.separated.modes)
+        """Whether it is good to about ten digits."""
+        has_bores = isinstance(self.system, System) and self.system.bores is not None
+        return not has_bores and all(modes.is_accurate for modes in self.separated.modes)
 
     def arrange(self, values: Array) -> Array:
         """From [..., i, j, k] to [..., each modal axis, node of the section]."""
@@ -49,11 +51,7 @@ class DirectSolver:
         return moved.reshape(*values.shape[:lead], *self.shape)
 
     def factor(self, shifts: Array, threads: int = 1) -> Solve:
-        solve = self.rough_factor(shifts, threads)
-        return solve if self.is_exact else lambda sources: polish(self.system, shifts, solve, sources)
-
-    def rough_factor(self, shifts: Array, threads: int = 1) -> Solve:
-        """The solver without the bores and with the modes as they come: a preconditioner."""
+        """Without the bores and with the modes as they come, so only a preconditioner unless `is_exact`."""
         factors = Factors(self, shifts, threads, reused=True)
         taps = Taps(np.arange(self.length), np.arange(self.length), np.zeros((0, self.length)))
         ordered_shape, restore = [self.system.shape[axis] for axis in self.order], 2 + np.argsort(self.order)

@@ -86,10 +86,8 @@ class FreeSurfaceAquifer:
         linear = self.surface.linearised(unknown, self.exact)
         if linear is not self.linear:
             self.multigrid = None
-            self.linear, self.direct = (
-                linear,
-                DirectSolver(replace(self.equations.held.restrict(linear), bores=None)),
-            )
+            self.linear, self.system = linear, replace(self.equations.held.restrict(linear), bores=None)
+            self.direct = DirectSolver(self.system)
         self.shift, self.solve = shift, self._factor(shift)
         self.readers, points = self.surface.readers(unknown), len(self.equations.points)
         self.walls = self.readers.between(points, points + len(self.sources))
@@ -99,12 +97,10 @@ class FreeSurfaceAquifer:
 
     def _factor(self, shift: float) -> Callable[[Array], Array]:
         if self.direct.bandwidth <= widest_band(one_shift=True):
-            solve = self.direct.rough_factor(np.array([shift]), self.threads)
+            solve = self.direct.factor(np.array([shift]), self.threads)
             return lambda sources: solve(sources[None])[0]
         multigrid = self.multigrid = (
-            self.multigrid.shifted(shift)
-            if self.multigrid
-            else Multigrid(self.direct.system, shift, self.threads)
+            self.multigrid.shifted(shift) if self.multigrid else Multigrid(self.system, shift, self.threads)
         )
         return lambda sources: multigrid.solve(np.ascontiguousarray(sources), tolerance=1e-2)
 

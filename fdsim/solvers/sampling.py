@@ -1,13 +1,14 @@
 """The response of a linear aquifer to a unit inflow at each port, at a set of Laplace variables."""
 
 from dataclasses import dataclass
+from functools import partial
 from math import ceil
 
 import numpy as np
 
 from fdsim.assembly.equations import Equations
 from fdsim.assembly.stores import WallLaw
-from fdsim.assembly.system import System
+from fdsim.assembly.system import System, steady
 from fdsim.grid.rows import Rows
 from fdsim.lazy import lazy
 from fdsim.model import Array
@@ -15,6 +16,7 @@ from fdsim.solvers.compact import CompactSolver
 from fdsim.solvers.direct import DirectSolver
 from fdsim.solvers.krylov import reduced_response
 from fdsim.solvers.multigrid import Multigrid
+from fdsim.solvers.polishing import polish
 from fdsim.solvers.threads import spread
 
 _BATCH_VALUES = 60_000  # small systems are solved at many shifts in one go
@@ -46,7 +48,7 @@ class Sampler:
 
     @lazy
     def _direct(self) -> DirectSolver:
-        return DirectSolver(self.equations.system)
+        return DirectSolver(self.equations.lean_system)
 
     @lazy
     def _taps(self) -> tuple[Rows, Rows]:
@@ -68,21 +70,25 @@ class Sampler:
         return self._direct.bandwidth <= widest_band(one_shift=one_shift)
 
     def sample(self, shifts: Array, tolerance: float, *, fields: bool) -> Samples:
-        equations, system, (readers, sources) = self.equations, self.equations.system, self._taps
+        equations, (readers, sources) = self.equations, self._taps
+        stores = equations.lean_system.stores
         if self.is_direct(one_shift=len(shifts) == 1):
             readings = self._directly(shifts, fields)
         else:
-            readings = _iteratively(system, shifts, sources, readers, tolerance, self.threads, fields)
-        count, probed, last = len(equations.points), readers.height, readers.height + len(system.stores)
+            readings = _iteratively(
+                equations.system, shifts, sources, readers, tolerance, self.threads, fields
+            )
+        count, probed, last = len(equations.points), readers.height, readers.height + len(stores)
         points, walls, yields = readings[:, :count], readings[:, count:probed], readings[:, probed:last]
-        if any(isinstance(store.law, WallLaw) for store in system.stores):
+        if any(isinstance(store.law, WallLaw) for store in stores):
             points *= equations.transmissions(shifts)[:, :, None]
         for number, port in enumerate(equations.ports):
             walls[:, number, number] += port.resistance
-        for number, store in enumerate(system.stores):
-            yields[:, number] *= store.law(shifts)[:, None]
+        for number, store in enumerate(stores):
+            if store.law is not steady:
+                yields[:, number] *= store.law(shifts)[:, None]
         if equations.held.sides:
-            yields[:, len(equations.whole.stores) :] += equations.bypass(sources)
+            yields[:, -len(equations.held.sides) :] += equations.bypass(sources)
         return Samples(points, walls, yields, readings[:, last:] if fields else None)
 
     def _directly(self, shifts: Array, fields: bool) -> Array:
@@ -95,7 +101,9 @@ class Sampler:
         def read_batch(batch: Array) -> Array:
             if compact:
                 return np.concatenate([solver(batch, self.threads) for solver in compact], axis=2)
-            solve, system = direct.factor(batch, self.threads), direct.system
+            solve, system = direct.factor(batch, self.threads), self.equations.system
+            if not direct.is_exact:
+                solve = partial(polish, system, batch, solve)
             fed = (group.dense().reshape(1, -1, *system.shape) for group in self._groups)
             return np.concatenate([_read(system, readers, solve(each), fields) for each in fed], axis=2)
 

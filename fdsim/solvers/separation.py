@@ -2,8 +2,8 @@
 
 An axis separates if every array of the system is a profile along it times a section across it, and either
 the profile is the axis's `widths`, or the section is that of the conductances along the axis. The system
-then falls apart into one smaller system for each mode (Lynch, Rice and Thomas 1964). This is found from the
-numbers alone, so it serves any shape.
+then falls apart into one smaller system for each mode (Lynch, Rice and Thomas 1964). Beyond the y of a prism,
+this is found from the numbers alone, so it serves any shape.
 """
 
 from math import prod
@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdsim.assembly.prism import Prism
 from fdsim.assembly.system import STEPS, Law, Offset, System, steady
 from fdsim.compiled import kernel
 from fdsim.model import Array
@@ -35,13 +36,9 @@ class Separated(NamedTuple):
     axes: list[int]
 
 
-def separate(system: System) -> Separated:
+def separate(system: System | Prism) -> Separated:
     """Take out axes until one is left or none separates, the cheapest first."""
-    terms = tuple((store.weights, store.law) for store in system.stores)
-    inactive = system.inactive if np.count_nonzero(system.inactive) else None
-    axes = [axis for axis in range(3) if system.shape[axis] > 1]
-    axes.sort(key=system.shape.__getitem__, reverse=True)
-    current = Separated((), system.conductances, terms, inactive, axes)
+    current = _without_y(system) if isinstance(system, Prism) else _as_it_is(system)
     while len(current.axes) > 1:
         options = []
         for axis in reversed(current.axes):
@@ -56,6 +53,20 @@ def separate(system: System) -> Separated:
         return current
     # A row sum of 1 keeps the matrix regular there.
     return current._replace(terms=(*current.terms, (current.inactive.astype(float), steady)))
+
+
+def _as_it_is(system: System) -> Separated:
+    terms = tuple((store.weights, store.law) for store in system.stores)
+    inactive = system.inactive if np.count_nonzero(system.inactive) else None
+    axes = [axis for axis in range(3) if system.shape[axis] > 1]
+    axes.sort(key=system.shape.__getitem__, reverse=True)
+    return Separated((), system.conductances, terms, inactive, axes)
+
+
+def _without_y(prism: Prism) -> Separated:
+    section = _as_it_is(prism.section)
+    modes = Modes(1, prism.widths, prism.links, tuple((end, steady) for end in prism.ends.values()))
+    return section._replace(modes=(modes,), terms=((prism.along, 1), *section.terms))
 
 
 def _drawbacks(option: Separated) -> tuple[bool, bool]:

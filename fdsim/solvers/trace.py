@@ -43,7 +43,7 @@ def steady_trace(
 def budget_terms(equations: Equations) -> list[str | None]:
     """The name of each row of `Trace.rate`. A well with no casing has None for it."""
     wells = equations.grid.site.model.wells
-    stores = [store.name for store in equations.whole.stores] + [side.name for side in equations.held.sides]
+    stores = [store.name for store in equations.lean_system.stores]
     casings = [f"wellbore-storage:{well.name}" if well.casing_radius else None for well in wells]
     return [*(f"well:{well.name}" for well in wells), *stores, *casings]
 

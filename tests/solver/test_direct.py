@@ -10,6 +10,7 @@ from fdsim.assembly.equations import straight_cells
 from fdsim.assembly.lumping import Lumping
 from fdsim.solvers.compact import CompactSolver
 from fdsim.solvers.direct import DirectSolver
+from fdsim.solvers.polishing import polish
 
 FOLD = {"shape": "anticline", "conductivity": 1, "specific_storage": 1e-4}
 STEPS = FOLD | {"edges": [-100, -30, 50, 100], "heights": [10, 30, 15]}
@@ -39,7 +40,9 @@ def test_the_direct_solver_agrees_with_sparse_lu(name, shifts):
     expected = np.array(
         [spsolve(system.matrix(shift).tocsc(), sources.ravel() + 0 * shift) for shift in shifts]
     )
-    found = direct.factor(shifts)(sources[None]).reshape(expected.shape)
+    solve = direct.factor(shifts)
+    found = solve(sources[None]) if direct.is_exact else polish(system, shifts, solve, sources[None])
+    found = found.reshape(expected.shape)
     assert np.abs(found - expected).max() < 1e-8 * np.abs(expected).max()
     if direct.is_exact:
         rows = np.vstack([readers.dense(), *(store.weights.ravel() for store in system.stores)])

@@ -3,11 +3,12 @@
 import threading
 
 import pytest
-from sites import FAULT, WALL, site, solved
+from sites import CONFINED, FAULT, WALL, site, solved
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from fdsim.solvers import refinement
-from fdsim.solvers.threads import serial_blas, spread
+from fdsim.grid.layout import FIRST_REACH
+from fdsim.solvers import direct, refinement, sampling
+from fdsim.solvers.threads import overlap, serial_blas, spread
 
 
 @pytest.mark.parametrize("threads", [1, 2, 5])
@@ -46,16 +47,67 @@ def test_a_failure_reaches_the_caller_and_the_threads_go_on(failure):
     assert spread(abs, [-1, -2, -3], 2) == [1, 2, 3]
 
 
-def test_grids_solved_side_by_side_give_the_same_answer(monkeypatch):
-    leaky = FAULT | {"water_table": "fixed", "hanging_wall": WALL}
-    wells, points = [{"x": 20, "rate": 100, "screen": [5, 9]}], [{"x": 40, "y": 10, "z": 8}]
-    monkeypatch.setattr(refinement, "_WORTH_SHARING", 10**9)
-    one_by_one = solved(site(leaky, wells, points, [1, 10], numerics={"threads": 1}))
+def test_the_next_task_begins_here_while_another_thread_does_what_the_last_one_spread():
+    helping, begun, log = threading.Event(), threading.Event(), []
+
+    def item(number):
+        helping.set()
+        return number if begun.wait(60) else None
+
+    def second():
+        log.append((helping.wait(60), threading.get_ident()))
+        begun.set()
+
+    overlap([lambda: log.append(spread(item, range(3), 2)), second])
+    assert log == [(True, threading.get_ident()), [0, 1, 2]]
+
+
+def test_tasks_that_spread_nothing_run_in_order():
+    log = []
+    overlap([lambda: log.append(spread(abs, [-1, -2], 1)), lambda: log.append("next")])
+    assert log == [[1, 2], "next"]
+
+
+def test_a_task_that_fails_calls_off_the_others():
+    released, started, log = threading.Event(), [], []
+
+    def item(number):
+        started.append(number)
+        released.wait(60)
+
+    def fail():
+        raise ValueError("no water")
+
+    with pytest.raises(ValueError, match="no water"):
+        overlap([lambda: log.append(spread(item, range(100), 2)), fail, lambda: log.append("late")])
+    released.set()
+    assert spread(abs, [-1, -2, -3], 2) == [1, 2, 3]
+    assert len(started) <= 1
+    assert not log
+
+
+LEAKY = FAULT | {"water_table": "fixed", "hanging_wall": WALL}
+RIVER = {"x_max": {"at": 200, "type": "fixed-head"}}
+WELLS, POINTS = [{"x": 20, "rate": 100, "screen": [5, 9]}], [{"x": 40, "y": 10, "z": 8}]
+
+
+@pytest.mark.parametrize("solver", ["direct", "multigrid"])
+@pytest.mark.parametrize("edge_moves", [False, True])
+def test_grids_solved_together_give_the_same_answer(monkeypatch, solver, edge_moves):
+    def on(threads):
+        numerics = {"threads": threads, "tolerance": 1e-2}
+        if edge_moves:
+            return solved(site(CONFINED, WELLS, POINTS, None, boundaries=RIVER, numerics=numerics))
+        return solved(site(LEAKY, WELLS, POINTS, [1, 10], numerics=numerics))
+
     monkeypatch.setattr(refinement, "_WORTH_SHARING", 0)
-    together = solved(site(leaky, wells, points, [1, 10], numerics={"threads": 2}))
-    assert [level.refinement for level in together.levels] == [
-        level.refinement for level in one_by_one.levels
-    ]
+    monkeypatch.setattr(direct, "_WORTH_A_THREAD", 1)
+    if solver == "multigrid":
+        monkeypatch.setattr(sampling, "widest_band", lambda one_shift: 0)
+    one_by_one, together = on(1), on(2)
+    assert (together.recipe.reach > FIRST_REACH) == edge_moves
+    assert together.recipe == one_by_one.recipe
+    assert [level.unknowns for level in together.levels] == [level.unknowns for level in one_by_one.levels]
     assert (together.drawdown == one_by_one.drawdown).all()
     assert (together.error == one_by_one.error).all()
 

@@ -8,6 +8,7 @@ from fdsim.validation import exact_drawdown
 from sites import CONFINED, DISTANT_BARRIER, FAULT, mismatch, site, solved, term
 
 from fdsim.shapes import build_model, build_numerics
+from fdsim.solvers import single_grid
 from fdsim.solvers.refinement import solve
 
 WELL = {"x": 0, "radius": 0.2}
@@ -61,6 +62,20 @@ def test_quadratic_loss_adds_to_the_level_only():
         for loss in (0, 4e-6)
     )
     assert (lossy.drawdown - plain.drawdown).ravel() == pytest.approx([1, 0], abs=1e-9)
+
+
+@pytest.mark.parametrize("law", [{"quadratic_loss": 1e-6}, {"casing_radius": 0.3, "inflow": "uniform-head"}])
+def test_steady_wells_superposed_are_those_that_follow_their_own_laws(law, monkeypatch):
+    wells = [
+        {"x": 100, "radius": 0.2, "rate": 300, "screen": [5, 20]} | law,
+        {"x": 150, "y": 40, "rate": -80},
+    ]
+    case = site(CONFINED, wells, POINTS, None, boundaries={"x_max": {"at": 300, "type": "fixed-head"}})
+    superposed = solved(case, (1,))
+    monkeypatch.setattr(single_grid, "is_passive", lambda site, ports: False)
+    by_law = solved(case, (1,))
+    np.testing.assert_allclose(superposed.drawdown, by_law.drawdown, rtol=1e-10)
+    np.testing.assert_allclose(superposed.budget.rate, by_law.budget.rate, atol=1e-8)
 
 
 def test_the_pump_cuts_back_at_its_limit_and_says_when():
