@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from functools import cache
 from itertools import count
 from threading import Condition, Thread, local
+from time import sleep
 from typing import Any, TypeVar
 
 from threadpoolctl import LibController, ThreadpoolController
@@ -137,7 +138,12 @@ def overlap(tasks: Sequence[Callable[[], Any]]) -> None:
         while waiting:
             waiting.popleft()()
 
-    before, _agenda.meanwhile = _agenda.meanwhile, go_on
+    def hand_over() -> None:
+        if waiting:
+            sleep(0)  # a helper needs the interpreter for a moment to take up the work
+            go_on()
+
+    before, _agenda.meanwhile = _agenda.meanwhile, hand_over
     try:
         go_on()
     finally:
