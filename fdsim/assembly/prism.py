@@ -50,7 +50,8 @@ class Prism:
         for number, (side, plane) in enumerate(zip(held.sides, held.planes, strict=True), first):
             if side.axis == 1:
                 stores.insert(number, Store(side.name, along, steady))
-                ends[number], end = np.zeros(len(widths)), -1 if plane[1] else 0
+                end = -1 if plane[1] else 0
+                ends[number] = np.zeros(len(widths))
                 ends[number][end] = axis.link[end] / held.planes.count(plane)  # twins across a mirror share
         return cls(section, along, widths, axis.link[free.start : free.stop - 1], tuple(stores), ends)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from math import inf, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -106,27 +107,39 @@ def _at_interfaces(site: Site, near_fields: list[float]) -> Iterator[Placed]:
         faces += [(edges[side.end], side.end, 1 + 2 * side.end) for side in model.sides if side.axis == axis]
         layers = {layer: _layer(site, axis, layer) for layer in {layer for _, layer, _ in faces}}
         for position, layer, side in faces:
-            if not layers[layer]:
+            if not (ground := layers[layer]):
                 continue
-            (least, thinnest, slowest), scale = layers[layer], inf
+            scale = inf
             for intake, near_field in zip(site.intakes, near_fields, strict=True):
                 ends = sorted((intake.well.bottom[axis], intake.well.top[axis]))
                 gap = max(ends[0] - position, position - ends[1], 0.0) / intake.aspect[axis]
                 length = max(near_field, gap)
                 arrival = max(site.lags[0], length**2 / intake.diffusivity / 4)
-                scale = min(scale, length * thinnest, sqrt(arrival / slowest) if slowest else inf)
-            yield axis, Focus(position, float(scale), side=side, haste=_haste(seen[axis] / least))
+                soaked = sqrt(arrival / ground.slowness) if ground.slowness else inf
+                scale = min(scale, length * ground.aspect, soaked)
+            yield (
+                axis,
+                Focus(position, float(scale), side=side, haste=_haste(seen[axis] / ground.conductivity)),
+            )
 
 
-def _layer(site: Site, axis: int, layer: int) -> tuple[float, ...]:
-    """The least conductivity and aspect across a layer of blocks, and its largest 1 / diffusivity, if wet."""
+class _Layer(NamedTuple):
+    """Across a layer of blocks: the least conductivity and aspect, and the largest 1 / diffusivity."""
+
+    conductivity: float
+    aspect: float
+    slowness: float
+
+
+def _layer(site: Site, axis: int, layer: int) -> _Layer | None:
+    """None if all of it is outside the aquifer."""
     properties = site.blocks.materials.properties.take(layer, axis + 1).reshape(4, -1)
     properties = properties.compress(properties[0] > 0, axis=1)
     if not properties.size:
-        return ()
+        return None
     across = properties[axis]
-    thinnest = sqrt((across / np.maximum(properties[0], properties[1])).min())
-    return across.min(), thinnest, 0.0 if site.model.times is None else (properties[3] / across).max()
+    aspect = sqrt((across / np.maximum(properties[0], properties[1])).min())
+    return _Layer(across.min(), aspect, 0.0 if site.model.times is None else (properties[3] / across).max())
 
 
 def _least_conductivity_seen(site: Site) -> Array:

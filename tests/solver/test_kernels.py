@@ -10,6 +10,7 @@ from sites import CONFINED, FAULT, equations_of, site
 from fdsim.assembly.system import steady
 from fdsim.grid.axis import Axis
 from fdsim.grid.focus import Focus, as_table, count_cells
+from fdsim.grid.grading import Grading
 from fdsim.grid.rows import Rows
 from fdsim.solvers import modes
 from fdsim.solvers.banded import Section, Taps, empty_bands, solve_bands
@@ -104,6 +105,15 @@ def test_cells_grow_in_proportion_to_the_distance_from_a_focus():
     cells = np.empty(len(positions))
     count_cells(as_table([Focus(0.0, 1.0)]), positions, cells)
     np.testing.assert_allclose(cells[:4000], np.arcsinh(positions[:4000]) / 0.6, rtol=1e-5)
+
+
+@given(st.floats(-3, 1).map(lambda power: 10**power), st.integers(1, 6))
+def test_nodes_are_evenly_spaced_in_the_stretched_coordinate(scale, refinement):
+    grading = Grading(np.array([-1e4, 1e4]), np.zeros(0), [Focus(0.0, scale)], [])
+    nodes = grading.nodes((20,), refinement)
+    assert (nodes[0], len(nodes), nodes[-1]) == (-1e4, 20 * refinement + 1, 1e4)
+    steps = np.diff(np.arcsinh(nodes[np.abs(nodes) < 3e3] / scale))  # the axis limits the outermost cells
+    np.testing.assert_allclose(steps, steps.mean(), rtol=1e-3)
 
 
 ZONED = {"zones": [{"x": [5, 30], "y": [2, 7], "z": [0, 4], "conductivity": 1}]}
