@@ -63,16 +63,14 @@ class Multigrid:
             return _dot(residual[rows], correction[rows])
 
         def turn(rows: slice) -> None:
-            direction[rows] *= energy / earlier_energy
-            direction[rows] += correction[rows]
+            sweeps.turn(direction[rows], energy / earlier_energy, correction[rows])
 
         def respond(rows: slice) -> float:
-            response[rows] = self._apply(direction, rows)
+            self._apply(direction, rows, response)
             return _dot(direction[rows], response[rows])
 
         def advance(rows: slice) -> None:
-            drawdown[rows] += step * direction[rows]
-            residual[rows] -= step * response[rows]
+            sweeps.advance(step, direction[rows], response[rows], drawdown[rows], residual[rows])
 
         earlier_energy, gained = np.inf, 0.0
         for _ in range(MOST_CYCLES):
@@ -98,17 +96,22 @@ class Multigrid:
 
     def apply(self, drawdown: Array) -> Array:
         """The source that gives this flat drawdown."""
-        return np.concatenate(spread(lambda rows: self._apply(drawdown, rows), self.cuts, self.threads))
+        source = np.empty(len(drawdown))
+        spread(lambda rows: self._apply(drawdown, rows, source), self.cuts, self.threads)
+        return source
 
     def outflow(self, drawdown: Array, rows: slice) -> Array:
         """Some rows of `System.outflow`, of a flat drawdown."""
-        total = np.zeros(rows.stop - rows.start)
+        return self._add_outflow(drawdown, rows, np.zeros(rows.stop - rows.start))
+
+    def _add_outflow(self, drawdown: Array, rows: slice, total: Array) -> Array:
         for conductance, stride in self._bands:
             add_outflow(conductance, stride, rows.start, drawdown, total)
         return total
 
-    def _apply(self, drawdown: Array, rows: slice) -> Array:
-        return self.outflow(drawdown, rows) + self._admittance[rows] * drawdown[rows]
+    def _apply(self, drawdown: Array, rows: slice, source: Array) -> None:
+        stored = np.multiply(self._admittance[rows], drawdown[rows], out=source[rows])
+        self._add_outflow(drawdown, rows, stored)
 
     def _total(self, function: Callable[[slice], float]) -> float:
         return sum(spread(function, self.cuts, self.threads))
@@ -130,17 +133,13 @@ class Multigrid:
         compliance, following, passed = (np.empty(len(admittance)) for _ in range(3))
 
         def weigh(block: Block) -> None:
-            rows = block.rows
-            own = np.maximum(admittance[rows], 0)
-            diagonal = level.totals[rows] + own
-            if not diagonal.all():  # each connected part of the aquifer ends as one node
+            arrays = level.totals, level.coarse, admittance, compliance, following, passed
+            # Each connected part of the aquifer ends as one node, which has no links.
+            if not sweeps.weigh(block.rows.start, block.ballast, *arrays):
                 raise CaseError(
                     "There is no steady state, because a part of the aquifer is cut off from every boundary "
                     "that yields water. Give output times, or add a fixed-head or leaky side."
                 )
-            compliance[rows] = 1 / (diagonal + block.ballast)
-            following[rows] = np.where(level.coarse[rows], 1, level.totals[rows] / diagonal)
-            passed[rows] = following[rows] * own
 
         spread(weigh, level.blocks, self.threads)
         return compliance, following, self._restrict(level, passed)

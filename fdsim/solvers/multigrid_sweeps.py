@@ -1,7 +1,7 @@
-"""The hot loops of a multigrid cycle.
+"""The hot loops of a multigrid iteration. In NumPy, each operation would queue for the interpreter.
 
-Each works on the rows of one block, which begin at `start`. Its networks hold only those rows, and its other
-arrays hold the whole level.
+Each works on the rows of one block. Where they begin at `start`, its networks and ballast hold only those
+rows, and its other arrays hold the whole level.
 """
 
 import numpy as np
@@ -53,6 +53,43 @@ def correct(start: int, interpolation: Network, following: Array, correction: Ar
     for row in range(len(interpolation[0]) - 1):
         node = np.uint32(start + row)
         drawdown[node] += following[node] * _gather(interpolation, row, correction, 0.0)
+
+
+@kernel
+def weigh(
+    start: int,
+    ballast: Array,
+    totals: Array,
+    coarse: Array,
+    admittance: Array,
+    compliance: Array,
+    following: Array,
+    passed: Array,
+) -> bool:
+    """Fill in the last three arrays. False if a node has neither links nor admittance."""
+    for row in range(len(ballast)):
+        node = np.uint32(start + row)
+        own = max(admittance[node], 0.0)
+        diagonal = totals[node] + own
+        if diagonal == 0:
+            return False
+        compliance[node] = 1 / (diagonal + ballast[row])
+        following[node] = 1.0 if coarse[node] else totals[node] / diagonal
+        passed[node] = following[node] * own
+    return True
+
+
+@kernel
+def turn(direction: Array, kept: float, correction: Array) -> None:
+    for node in range(len(direction)):
+        direction[node] = kept * direction[node] + correction[node]
+
+
+@kernel
+def advance(step: float, direction: Array, response: Array, drawdown: Array, residual: Array) -> None:
+    for node in range(len(direction)):
+        drawdown[node] += step * direction[node]
+        residual[node] -= step * response[node]
 
 
 @kernel
