@@ -9,7 +9,7 @@ from pathlib import Path
 from fdsim.validation import exact_drawdown
 
 import fdsim
-from benchmarks import baseline, modflow, moving_baseline, ours
+from benchmarks import baseline, control, modflow, moving_baseline, ours
 from benchmarks.cells import Settings
 from benchmarks.measure import SECONDS_FOR_TURNS, Run, TooSlowError, in_turns, scaled_error
 from benchmarks.problems import Problem
@@ -25,7 +25,8 @@ OUR_LADDER = (10, 1, 0.1)
 class Comparison:
     """`peer` is its last run, which reached the error unless it ran out of time or of ladder.
 
-    A curve is a list of (error, solve seconds). `tighter_gain` is that of threads at our tightest tolerance.
+    A curve is a list of (error, solve seconds). `tighter_gain` is that of threads at our tightest tolerance,
+    and `control_gain` is theirs in the same turns on work with no serial part.
     """
 
     problem: Problem
@@ -38,6 +39,7 @@ class Comparison:
     our_error: float
     our_curve: list[tuple[float, float]]
     tighter_gain: float
+    control_gain: float
 
 
 def compare(problem: Problem, directory: Path) -> Comparison:
@@ -49,12 +51,13 @@ def compare(problem: Problem, directory: Path) -> Comparison:
 
     cores = available_cores()
     ways = [(1, cores), (OUR_LADDER[-1], cores), *((factor, 1) for factor in OUR_LADDER)]
-    attempts: list[Callable] = [
+    attempts: list[Callable] = [partial(control.sort_on, threads) for threads in (1, cores)]
+    attempts += [
         ours.attempt(case, tolerance=factor * problem.error, threads=threads) for factor, threads in ways
     ]
     if peer_repeats := runs[-1].solve_seconds < SECONDS_FOR_TURNS:
         attempts.append(partial(run_peer, problem, settings, directory / "peer"))
-    on_all_cores, tighter, *results = in_turns(attempts, attrgetter("solve_seconds"))
+    alone, together, on_all_cores, tighter, *results = in_turns(attempts, attrgetter("solve_seconds"))
     if peer_repeats:
         runs[-1] = results.pop()
 
@@ -64,9 +67,9 @@ def compare(problem: Problem, directory: Path) -> Comparison:
     our_curve = [(scaled_error(result.drawdown, our_reference), result.solve_seconds) for result in results]
     curve = [(scaled_error(run.drawdown, reference), run.solve_seconds) for run in runs]
     name = "MODFLOW 6" if _uses_modflow(problem) else "plain baseline"
-    gain = results[-1].solve_seconds / tighter.solve_seconds
+    gains = results[-1].solve_seconds / tighter.solve_seconds, alone.solve_seconds / together.solve_seconds
     return Comparison(
-        problem, name, runs[-1], curve[-1][0], curve, serial, threaded, our_error, our_curve, gain
+        problem, name, runs[-1], curve[-1][0], curve, serial, threaded, our_error, our_curve, *gains
     )
 
 

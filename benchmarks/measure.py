@@ -17,7 +17,7 @@ from fdsim.model import Array
 
 STOPWATCH = Path(__file__).with_name("stopwatch.py")
 SECONDS_ALLOWED = 400
-TURNS, SHORTEST_TURN, SECONDS_FOR_TURNS = 15, 0.25, 30
+TURNS, SHORTEST_TURN, SECONDS_FOR_TURNS = 40, 0.25, 30
 
 Outcome = TypeVar("Outcome")
 

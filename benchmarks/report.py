@@ -88,10 +88,11 @@ def threads(comparisons: Sequence[Comparison]) -> Table:
                 small(scaled_error(found.threaded.drawdown, found.serial.drawdown)),
                 verdict(THREAD_TARGET, gain >= THREAD_TARGET) if has_target else "none",
                 figure(found.tighter_gain),
+                figure(found.control_gain),
             ]
         )
     header = ["Solve on all cores", "Time (s)", "Speed-up", "Change in the results", "Target"]
-    return Table([*header, "Speed-up at a tenth of the tolerance"], rows)
+    return Table([*header, "Speed-up at a tenth of the tolerance", "Speed-up of the control"], rows)
 
 
 def plot(comparisons: Sequence[Comparison], file: Path) -> None:
