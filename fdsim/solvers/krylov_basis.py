@@ -1,6 +1,6 @@
 """A growing basis of drawdown fields, and the flow equations projected on it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -15,7 +15,8 @@ DEPENDENT = 1e-12  # a field with less than this part of its energy outside the 
 class Basis:
     """Fields, nearly orthonormal in the energy at one shift, which keeps the small system well scaled.
 
-    The first is a uniform drawdown. They are the rows of a few panels, so that growth copies nothing.
+    The first is a uniform drawdown. They are the rows of a few panels, so that growth copies nothing, and
+    each block of the solver has its own panels, which BLAS reads as they lie.
     """
 
     def __init__(self, solver: Multigrid, shift: float, sources: Array, readers: sparse.csr_array) -> None:
@@ -28,23 +29,26 @@ class Basis:
         self._weights = [store.weights.ravel() for store in system.stores]
         if system.bores is not None:  # elastic storage is the first store
             self._weights[0] = self._weights[0] - system.bores.ravel()
-        self._panels: list[Array] = []
+        self._admittance = system.admittance(shift).real.ravel()
+        self._rooms: dict[int, Array] = {}
+        self._panels: dict[int, list[Array]] = {rows.start: [] for rows in solver.cuts}
         self._projections = np.empty((1 + len(self._laws), 0, 0))  # the conductances, then each store
         self._loads = np.empty((0, len(sources)))
         self._readings = np.empty((readers.shape[0], 0))
         self.reserve(1)
-        self._spare[0] = np.logical_not(system.inactive).ravel()
-        self._keep(1)
+        self._keep(np.logical_not(system.inactive).reshape(1, -1).astype(float))
 
     def reserve(self, count: int) -> None:
         """Make room for this many more fields."""
-        self._room = self._spare = np.empty((count, self._solver.system.size))
-        self._panels.append(self._room[:0])
+        whole = np.empty(count * self._solver.system.size)
+        for rows in self._solver.cuts:
+            room = self._rooms[rows.start] = whole[count * rows.start : count * rows.stop].reshape(count, -1)
+            self._panels[rows.start].append(room[:0])
 
     def improve(self, shifts: Array, tolerance: float) -> None:
         """Add the error of each reduced solution at some real shifts, found to this relative tolerance."""
         count, threads = self._loads.shape[1], self._solver.threads
-        fields = self._spare[: len(shifts) * count]
+        fields = np.empty((len(shifts) * count, self._solver.system.size))
         self._expand(self.coefficients(shifts).real.swapaxes(1, 2).reshape(len(fields), -1), fields)
 
         def at_shift(number: int) -> None:
@@ -90,33 +94,38 @@ class Basis:
 
     def _combine(self, weights: Array, rows: slice) -> Array:
         """Some nodes of `weights @ basis`."""
-        parts = np.split(weights, np.cumsum([len(panel) for panel in self._panels[:-1]], dtype=int), axis=1)
-        total = np.zeros((len(weights), rows.stop - rows.start))
-        for part, panel in zip(parts, self._panels, strict=True):
-            total += np.ascontiguousarray(part) @ panel[:, rows]
+        total, first = np.zeros((len(weights), rows.stop - rows.start)), 0
+        for panel in self._panels[rows.start]:
+            total += np.ascontiguousarray(weights[:, first : first + len(panel)]) @ panel
+            first += len(panel)
         return total
 
     def _expand(self, weights: Array, fields: Array) -> None:
         self._spread(lambda rows: np.copyto(fields[:, rows], self._combine(weights, rows)))
 
-    def _products(self, fields: Array, images: Callable[[Array, slice], list[Array]]) -> Array:
-        """The products of the basis, and then of the fields, with each image of each field."""
+    def _products(self, fields: Array, diagonals: Sequence[Array]) -> Array:
+        """The products of the basis, and then of the fields, with each field through some matrices.
+
+        The first matrix has the conductances besides its diagonal.
+        """
 
         def part(rows: slice) -> Array:
-            stacked = np.array([images(field, rows) for field in fields])
-            flat = stacked.reshape(-1, stacked.shape[-1])
+            images = np.empty((len(fields), len(diagonals), rows.stop - rows.start))
+            for number, diagonal in enumerate(diagonals):
+                np.multiply(diagonal[rows], fields[:, rows], out=images[:, number])
+            for field, image in zip(fields, images[:, 0], strict=True):
+                self._solver.add_outflow(field, rows, image)
+            flat = images.reshape(-1, images.shape[-1])
+            panels = [*self._panels[rows.start], fields[:, rows]]
             # For so small a result `@` would keep the interpreter lock.
-            products = np.concatenate([np.dot(panel[:, rows], flat.T) for panel in [*self._panels, fields]])
-            return products.reshape(-1, *stacked.shape[:2]).transpose(2, 0, 1)
+            products = np.concatenate([np.dot(panel, flat.T) for panel in panels])
+            return products.reshape(-1, *images.shape[:2]).transpose(2, 0, 1)
 
         return np.sum(self._spread(part), axis=0)
 
-    def _orthonormalise(self, fields: Array) -> int:
-        """Replace the first of the fields by what is new in them all, and say how many that takes."""
-        admittance = self._solver.system.admittance(self._shift).real.ravel()
-        (products,) = self._products(
-            fields, lambda field, rows: [self._solver.outflow(field, rows) + admittance[rows] * field[rows]]
-        )
+    def _orthonormalise(self, fields: Array) -> Array:
+        """What is new in the fields, written over the first of them."""
+        (products,) = self._products(fields, [self._admittance])
         overlap, energy = np.split(products, [len(self._loads)])
         known = np.linalg.solve(self._matrix(self._shift).real, overlap)
         scale = np.sqrt(np.where(energy.diagonal() > 0, energy.diagonal(), 1))
@@ -128,27 +137,25 @@ class Basis:
             fields[: len(mixing), rows] = mixing @ (fields[:, rows] - self._combine(known.T, rows))
 
         self._spread(mix)
-        return len(mixing)
+        return fields[: len(mixing)]
 
-    def _keep(self, count: int) -> None:
-        """Take the first spare fields into the basis, and project the equations on them."""
-        if not count:
+    def _keep(self, fields: Array) -> None:
+        """Take fields into the basis, and project the equations on them."""
+        if not (count := len(fields)):
             return
-        fields, self._spare = self._spare[:count], self._spare[count:]
-        products = self._products(
-            fields,
-            lambda field, rows: [
-                self._solver.outflow(field, rows),
-                *(weights[rows] * field[rows] for weights in self._weights),
-            ],
-        )
+        products = self._products(fields, [np.broadcast_to(0.0, fields.shape[1]), *self._weights])
         products[0, 0] = 0  # outflows sum to zero, and must do so without rounding for the budget's sake
         self._projections = np.pad(self._projections, ((0, 0), (0, count), (0, count)))
         self._projections[:, -count:, :] = products.transpose(0, 2, 1)
         self._projections[:, :, -count:] = products
-        self._panels[-1] = self._room[: len(self._room) - len(self._spare)]
+        self._spread(lambda rows: self._shelve(fields[:, rows], rows))
         self._loads = np.vstack([self._loads, *(self._sources @ field for field in fields)])
         self._readings = np.column_stack([self._readings, *(self._readers @ field for field in fields)])
+
+    def _shelve(self, fields: Array, rows: slice) -> None:
+        panels = self._panels[rows.start]
+        panels[-1] = self._rooms[rows.start][: len(panels[-1]) + len(fields)]
+        panels[-1][-len(fields) :] = fields
 
     def _spread(self, function: Callable[[slice], Array | None]) -> list:
         return spread(function, self._solver.cuts, self._solver.threads)

@@ -9,10 +9,16 @@ from fdsim.assembly.system import System, add_outflow
 from fdsim.errors import CaseError
 from fdsim.model import Array
 from fdsim.solvers import multigrid_sweeps as sweeps
+from fdsim.solvers.multigrid_foot import Foot
 from fdsim.solvers.multigrid_levels import Block, Level, build_levels
 from fdsim.solvers.threads import spread
 
 MOST_CYCLES = 1000  # a dozen is usual, and 200 on very skewed cells
+# Each connected part of the aquifer ends as one node, which has no links and so needs an admittance.
+_CUT_OFF = (
+    "There is no steady state, because a part of the aquifer is cut off from every boundary that yields "
+    "water. Give output times, or add a fixed-head or leaky side."
+)
 
 
 class Multigrid:
@@ -25,8 +31,10 @@ class Multigrid:
     def __init__(self, system: System, shift: float, threads: int) -> None:
         self.system = system
         self.threads = threads
-        self.levels = build_levels(system, threads)
-        self.cuts = [block.rows for block in self.levels[0].blocks]
+        levels = build_levels(system, threads)
+        shared = max((n for n, level in enumerate(levels[:-1], 1) if len(level.blocks) > 1), default=0)
+        self._levels, self._foot = levels[:shared], Foot(levels[shared:])
+        self.cuts = [block.rows for block in levels[0].blocks]
         self._bands = [
             (np.ascontiguousarray(conductance, float).ravel(), system.stride(offset))
             for offset, conductance in system.conductances.items()
@@ -100,18 +108,14 @@ class Multigrid:
         spread(lambda rows: self._apply(drawdown, rows, source), self.cuts, self.threads)
         return source
 
-    def outflow(self, drawdown: Array, rows: slice) -> Array:
-        """Some rows of `System.outflow`, of a flat drawdown."""
-        return self._add_outflow(drawdown, rows, np.zeros(rows.stop - rows.start))
-
-    def _add_outflow(self, drawdown: Array, rows: slice, total: Array) -> Array:
+    def add_outflow(self, drawdown: Array, rows: slice, total: Array) -> None:
+        """Add some rows of `System.outflow`, of a flat drawdown."""
         for conductance, stride in self._bands:
             add_outflow(conductance, stride, rows.start, drawdown, total)
-        return total
 
     def _apply(self, drawdown: Array, rows: slice, source: Array) -> None:
         stored = np.multiply(self._admittance[rows], drawdown[rows], out=source[rows])
-        self._add_outflow(drawdown, rows, stored)
+        self.add_outflow(drawdown, rows, stored)
 
     def _total(self, function: Callable[[slice], float]) -> float:
         return sum(spread(function, self.cuts, self.threads))
@@ -120,9 +124,12 @@ class Multigrid:
         self.cycles = 0
         admittance = self._admittance = np.real(self.system.admittance(shift)).astype(float).ravel()
         self._diagonals = []
-        for level in self.levels:
+        for level in self._levels:
             compliance, following, admittance = self._hand_down(level, admittance)
             self._diagonals.append((compliance, following))
+        if not (diagonals := self._foot.diagonals(admittance)):
+            raise CaseError(_CUT_OFF)
+        self._diagonals.append(diagonals)
 
     def _hand_down(self, level: Level, admittance: Array) -> tuple[Array, Array, Array]:
         """A level's reciprocal diagonal, how far its nodes follow the next level, and the next admittance.
@@ -134,12 +141,8 @@ class Multigrid:
 
         def weigh(block: Block) -> None:
             arrays = level.totals, level.coarse, admittance, compliance, following, passed
-            # Each connected part of the aquifer ends as one node, which has no links.
             if not sweeps.weigh(block.rows.start, block.ballast, *arrays):
-                raise CaseError(
-                    "There is no steady state, because a part of the aquifer is cut off from every boundary "
-                    "that yields water. Give output times, or add a fixed-head or leaky side."
-                )
+                raise CaseError(_CUT_OFF)
 
         spread(weigh, level.blocks, self.threads)
         return compliance, following, self._restrict(level, passed)
@@ -151,10 +154,10 @@ class Multigrid:
 
     def _cycle(self, depth: int, source: Array) -> Array:
         """A forward sweep from zero, a correction from the next level, and a backward sweep."""
-        level, (compliance, following) = self.levels[depth], self._diagonals[depth]
-        if depth == len(self.levels) - 1:
-            return compliance * source
-        drawdown, work = np.empty(len(source)), np.empty(len(source))
+        compliance, following = self._diagonals[depth]
+        if depth == len(self._levels):
+            return self._foot.cycle(compliance, following, source)
+        level, drawdown, work = self._levels[depth], np.empty(len(source)), np.empty(len(source))
 
         def sweep_forward(block: Block) -> None:
             sweeps.sweep_forward(block.rows.start, block.links[0], compliance, source, drawdown)

@@ -187,3 +187,23 @@ def test_cycle_is_symmetric_and_positive(system):
     products = probes @ np.array([solver._cycle(0, probe) for probe in probes]).T
     np.testing.assert_allclose(products, products.T, atol=1e-10 * products.max())
     assert np.linalg.eigvalsh(products).min() > 0
+
+
+@pytest.mark.parametrize("shift", [0.0, 30.0])
+def test_foot_twin(system, shift, monkeypatch):
+    """The small levels give in one call what they give one by one."""
+
+    def as_shared(level):
+        """An empty second block makes a level count as shared, and changes nothing else."""
+        nothing = multigrid_levels.network(sparse.csr_array((0, 1)))
+        empty = multigrid_levels.Block(slice(0, 0), (nothing,) * 3, np.zeros(0), nothing)
+        return replace(level, blocks=[*level.blocks, empty])
+
+    source, levels = (
+        np.random.default_rng(0).normal(size=system.size),
+        multigrid_levels.build_levels(system, 1),
+    )
+    assert sum(len(level.blocks) == 1 for level in levels) > 2
+    in_one_call = Multigrid(system, shift, 1)._cycle(0, source)
+    monkeypatch.setattr(multigrid, "build_levels", lambda *_: list(map(as_shared, levels)))
+    np.testing.assert_allclose(Multigrid(system, shift, 1)._cycle(0, source), in_one_call, rtol=1e-10)
