@@ -94,9 +94,8 @@ class Sampler:
     def _directly(self, shifts: Array, fields: bool) -> Array:
         direct, (readers, sources) = self._direct, self._taps
         compact = self._compact if direct.is_exact and not fields else []
-        # Forming only what is read takes less memory. Either way, an even count shares out better.
-        work = len(shifts) * sources.height * sources.width / _BATCH_VALUES
-        count = 1 if work < 6 else min(2 * ceil(work / (20 if compact else 2)), len(shifts))
+        # Forming only what is read takes less memory.
+        batches = _batches(shifts, sources.height * sources.width, (10 if compact else 1) * _BATCH_VALUES)
 
         def read_batch(batch: Array) -> Array:
             if compact:
@@ -107,9 +106,21 @@ class Sampler:
             fed = (group.dense().reshape(1, -1, *system.shape) for group in self._groups)
             return np.concatenate([_read(system, readers, solve(each), fields) for each in fed], axis=2)
 
-        if count == 1:
+        if len(batches) == 1:
             return read_batch(shifts)
-        return np.concatenate(spread(read_batch, np.array_split(shifts, count), self.threads))
+        return np.concatenate(spread(read_batch, batches, self.threads))
+
+
+def _batches(shifts: Array, values_each: int, most_values: int) -> list[Array]:
+    """They shrink towards the end, so that no thread waits long for the last."""
+    if len(shifts) * values_each < 6 * _BATCH_VALUES:
+        return [shifts]
+    least, most, batches = ceil(2 * _BATCH_VALUES / values_each), ceil(most_values / values_each), []
+    while len(shifts):
+        size = min(max(ceil(len(shifts) / 3), least), most)
+        batches.append(shifts[:size])
+        shifts = shifts[size:]
+    return batches
 
 
 def widest_band(*, one_shift: bool) -> int:
