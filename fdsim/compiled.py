@@ -4,8 +4,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from numba import njit
+from numba import extending, njit
 from numba.core import event
+
+# An intrinsic is given the types of its arguments, and returns its signature and a builder of its code.
+intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -18,6 +21,17 @@ def kernel(function: Callable[..., Any]) -> Any:
         return njit(cache=True, **options)(function)
     except RuntimeError:  # nowhere at all to write
         return njit(**options)(function)
+
+
+@intrinsic
+def take_ticket(typing: Any, tickets: Any) -> Any:
+    """Inside a kernel, `tickets[0]`, which then goes up by one. No two threads get the same number."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        counter = context.make_array(tickets)(context, builder, arguments[0]).data
+        return builder.atomic_rmw("add", counter, context.get_constant(tickets.dtype, 1), "monotonic")
+
+    return tickets.dtype(tickets), build
 
 
 class _Announcer(event.Listener):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdsim.compiled import kernel
+from fdsim.compiled import kernel, take_ticket
 from fdsim.model import Array
 from fdsim.solvers.lanes import WIDTH, filled, load, reciprocal, store
 
@@ -53,18 +53,29 @@ def band_shape(section: Section) -> tuple[int, int]:
 
 @kernel
 def solve_bands(
-    section: Section, mixes: Array, bands: Array, factored: bool, taps: Taps, sources: Array, readings: Array
+    section: Section,
+    mixes: Array,
+    bands: Array,
+    factored: bool,
+    taps: Taps,
+    sources: Array,
+    readings: Array,
+    tickets: Array,
 ) -> None:
     """Fill `readings[system, source]` for the systems whose row sums are `mixes[system] @ weights`.
 
     `bands` has room for the factors of every pack, to be used again once `factored`, or for just one.
+    Threads that share `tickets`, which starts at zero, share out the packs without the interpreter.
     """
     size, tapped, by_lanes = bands.shape[1], len(taps.read), bands.shape[3:]
     line = np.zeros((size + len(taps.totals), *by_lanes), bands.dtype)  # the nodes, then their totals
     mix, spare = np.zeros((mixes.shape[1], *by_lanes), bands.dtype), np.zeros(bands.shape[2:], bands.dtype)
     in_line, in_mix = line.reshape(len(line), -1), mix.reshape(len(mix), -1)
     lanes, zero = in_line.shape[1], load(line, (0,))
-    for first in range(0, len(mixes), lanes):
+    while True:
+        first = lanes * take_ticket(tickets)
+        if first >= len(mixes):
+            return
         band, used = bands[first // lanes % len(bands)], min(lanes, len(mixes) - first)
         if not factored:
             for term in range(len(mix)):

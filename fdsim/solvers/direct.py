@@ -5,7 +5,6 @@ one matrix product and each band is contiguous.
 """
 
 from collections.abc import Sequence
-from itertools import pairwise
 from math import ceil, prod
 
 import numpy as np
@@ -93,11 +92,10 @@ class Factors:
         self.mixes = mixes.reshape(prod(self.shape), -1)
         systems, entries = len(self.mixes), prod(band_shape(self.section))
         self.lanes = WIDTH if systems > 2 and WIDTH * entries <= _MOST_PACKED_ENTRIES else 1
-        packs = ceil(systems / self.lanes)
-        count = min(threads, packs, systems * entries // _WORTH_A_THREAD + 1)
-        self.parts = list(pairwise(packs * n // count for n in range(count + 1)))
-        self.keeps = reused and systems * entries <= _MOST_KEPT_ENTRIES
-        self.kept: dict[tuple[int, int], Array] = {}
+        self.packs = ceil(systems / self.lanes)
+        self.workers = min(threads, self.packs, systems * entries // _WORTH_A_THREAD + 1)
+        keeps = reused and systems * entries <= _MOST_KEPT_ENTRIES
+        self.kept, self.factored = self._empty_bands(self.packs) if keeps else None, False
 
     def solve(self, sources: Array, taps: Taps) -> Array:
         """From a work array over the nodes that are fed to one over what is read."""
@@ -106,18 +104,23 @@ class Factors:
         fed[...] = sources
         fed = fed.reshape(len(self.mixes), count, -1)
         read = np.empty((len(self.mixes), count, len(taps.read) + len(taps.totals)), dtype=fed.dtype)
+        tickets = np.zeros(1, np.int64)
 
-        def solve_part(packs: tuple[int, int]) -> None:
-            (first, last), bands = packs, self.kept.get(packs)
-            systems, factored = slice(self.lanes * first, self.lanes * last), bands is not None
-            if bands is None:  # made by the thread that fills them, in memory that it has just used
-                bands = empty_bands(self.section, last - first if self.keeps else 1, self.lanes, fed.dtype)
-            solve_bands(self.section, self.mixes[systems], bands, factored, taps, fed[systems], read[systems])
-            if self.keeps:
-                self.kept[packs] = bands
+        def take_packs(worker: int) -> None:
+            if tickets[0] < self.packs:
+                # Made by the thread that fills them, in memory that it has just used.
+                bands = self._empty_bands(1) if self.kept is None else self.kept
+                solve_bands(self.section, self.mixes, bands, self.factored, taps, fed, read, tickets)
 
-        spread(solve_part, self.parts, self.threads)
+        try:
+            spread(take_packs, range(self.workers), self.threads)
+        finally:
+            tickets[0] = self.packs  # calls off the others if this thread is interrupted
+        self.factored = self.kept is not None
         return read.reshape(*self.shape, count, -1)
+
+    def _empty_bands(self, packs: int) -> Array:
+        return empty_bands(self.section, packs, self.lanes, self.mixes.dtype)
 
 
 def into_modes(vectors: Sequence[Array], values: Array) -> Array:

@@ -12,14 +12,14 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import extending, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
+from fdsim.compiled import intrinsic
+
 WIDTH = 8
 _FUSED = ("contract",)
-# An intrinsic is given the types of its arguments, and returns its signature and a builder of its code.
-intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
 
 
 class Lanes(types.Type):

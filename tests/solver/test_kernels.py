@@ -1,13 +1,17 @@
 """Each compiled piece of a grid's set-up and solution, against a slow twin or a property that fixes it."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from numba import njit
 from scipy import linalg
 from sites import CONFINED, FAULT, equations_of, site
 
 from fdsim.assembly.system import steady
+from fdsim.compiled import take_ticket
 from fdsim.grid.axis import Axis
 from fdsim.grid.focus import Focus, as_table, count_cells
 from fdsim.grid.grading import Grading
@@ -15,6 +19,7 @@ from fdsim.grid.rows import Rows
 from fdsim.solvers import modes
 from fdsim.solvers.banded import Section, Taps, empty_bands, solve_bands
 from fdsim.solvers.lanes import WIDTH
+from fdsim.solvers.threads import spread
 
 SEEDS = st.integers(0, 2**32 - 1)
 
@@ -37,10 +42,22 @@ def test_banded_solves_twin(strides, kind, lanes):
     bands = empty_bands(section, -(-systems // lanes), lanes, mixes.dtype)
     for factored in (False, True):
         sources, readings = random.normal(size=(systems, 2, 2)).astype(kind), np.empty((systems, 2, 5), kind)
-        solve_bands(section, mixes, bands, factored, taps, sources, readings)
+        solve_bands(section, mixes, bands, factored, taps, sources, readings, np.zeros(1, np.int64))
         inverses = np.linalg.inv([matrix_of(links, mix @ section.weights) for mix in mixes])
         rows = np.vstack([np.eye(size)[taps.read], taps.totals])
         np.testing.assert_allclose(readings, sources @ inverses[:, taps.fed] @ rows.T, rtol=1e-9)
+
+
+def test_threads_that_share_tickets_never_draw_the_same_one():
+    @njit(nogil=True)
+    def draw(tickets, drawn):
+        for turn in range(len(drawn)):
+            drawn[turn] = take_ticket(tickets)
+
+    tickets, drawn = np.zeros(1, np.int64), np.empty((4, 500_000), np.int64)
+    draw(np.zeros(1, np.int64), drawn[0])  # compiled before the race
+    spread(partial(draw, tickets), drawn, 4)
+    np.testing.assert_array_equal(np.sort(drawn, axis=None), np.arange(drawn.size))
 
 
 def modes_of(nodes, held):

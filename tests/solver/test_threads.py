@@ -2,7 +2,10 @@
 
 import threading
 
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from sites import CONFINED, FAULT, WALL, site, solved
 from threadpoolctl import threadpool_info, threadpool_limits
 
@@ -121,3 +124,12 @@ def test_blas_gets_its_threads_back():
         with serial_blas():
             assert counts() <= {1}
         assert counts() == before
+
+
+@given(st.integers(1, 300), st.integers(1, 10**6), st.sampled_from([60_000, 600_000]))
+def test_batches_hold_every_shift_once_and_never_grow(count, values_each, most_values):
+    batches = sampling._batches(np.arange(count), values_each, most_values)
+    np.testing.assert_array_equal(np.concatenate(batches), np.arange(count))
+    sizes = [len(batch) for batch in batches]
+    assert sizes == sorted(sizes, reverse=True)
+    assert len(sizes) == 1 or (sizes[0] - 1) * values_each < most_values
