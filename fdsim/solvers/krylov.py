@@ -60,10 +60,8 @@ def reduced_response(
             target = tolerance / max(passes, 2)
             ladder = _next_shifts(sizes, changes > target, used)
             used = np.append(used, ladder)
-            basis.reserve(len(ladder) * len(sources))
-            # Two at a time, for two threads. Being far apart, they have little to learn from each other.
-            for pair in ladder.reshape(2, -1).T:
-                basis.improve(pair, INNER_TOLERANCE)
+            # High and low shifts take turns. Being far apart, they have little to learn from each other.
+            basis.improve(ladder.reshape(2, -1).T.ravel(), INNER_TOLERANCE)
             coefficients = basis.coefficients(shifts)
             readings, stored = basis.read(coefficients), basis.stored(coefficients)
             earlier, watched = watched, np.hstack([readings, laws * stored])

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from fdsim.model import Array
 from fdsim.solvers.multigrid import Multigrid
-from fdsim.solvers.threads import spread
+from fdsim.solvers.threads import relay, spread
 
 DEPENDENT = 1e-12  # a field with less than this part of its energy outside the basis adds only rounding
 
@@ -35,10 +35,10 @@ class Basis:
         self._projections = np.empty((1 + len(self._laws), 0, 0))  # the conductances, then each store
         self._loads = np.empty((0, len(sources)))
         self._readings = np.empty((readers.shape[0], 0))
-        self.reserve(1)
+        self._reserve(1)
         self._keep(np.logical_not(system.inactive).reshape(1, -1).astype(float))
 
-    def reserve(self, count: int) -> None:
+    def _reserve(self, count: int) -> None:
         """Make room for this many more fields."""
         whole = np.empty(count * self._solver.system.size)
         for rows in self._solver.cuts:
@@ -46,19 +46,27 @@ class Basis:
             self._panels[rows.start].append(room[:0])
 
     def improve(self, shifts: Array, tolerance: float) -> None:
-        """Add the error of each reduced solution at some real shifts, found to this relative tolerance."""
-        count, threads = self._loads.shape[1], self._solver.threads
-        fields = np.empty((len(shifts) * count, self._solver.system.size))
-        self._expand(self.coefficients(shifts).real.swapaxes(1, 2).reshape(len(fields), -1), fields)
+        """Add the error of each reduced solution at some real shifts, found to this relative tolerance.
 
-        def at_shift(number: int) -> None:
+        Each shift starts from the basis as it was before the last one, so that two can be solved at once.
+        """
+        self._reserve(len(shifts) * self._loads.shape[1])
+        solutions = list(self.coefficients(shifts[:2]).real)
+
+        def find_errors(number: int) -> Array:
             solver = self._solver.shifted(shifts[number])
-            for source, field in enumerate(fields[number * count :][:count]):
+            fields = np.empty((self._loads.shape[1], solver.system.size))
+            self._expand(solutions[number].T, fields)
+            for source, field in enumerate(fields):
                 residual = self._sources[[source]].toarray()[0] - solver.apply(field)
                 field[:] = solver.iterate(residual, tolerance)
+            return fields
 
-        spread(at_shift, range(len(shifts)), threads)
-        self._keep(self._orthonormalise(fields))
+        def take_in(number: int, fields: Array) -> None:
+            self._keep(self._orthonormalise(fields))
+            solutions.extend(self.coefficients(shifts[number + 2 :][:1]).real)
+
+        relay(find_errors, take_in, len(shifts), self._solver.threads)
 
     def coefficients(self, shifts: Array) -> Array:
         """The reduced solutions, of shape (shifts, fields, sources)."""
@@ -93,10 +101,11 @@ class Basis:
         return np.tensordot([1, *(law(shift) for law in self._laws)], self._projections, 1)
 
     def _combine(self, weights: Array, rows: slice) -> Array:
-        """Some nodes of `weights @ basis`."""
+        """Some nodes of `weights @ basis`, with as many fields as there are weights."""
         total, first = np.zeros((len(weights), rows.stop - rows.start)), 0
         for panel in self._panels[rows.start]:
-            total += np.ascontiguousarray(weights[:, first : first + len(panel)]) @ panel
+            shares = np.ascontiguousarray(weights[:, first : first + len(panel)])
+            total += np.dot(shares, panel[: shares.shape[1]])
             first += len(panel)
         return total
 
@@ -118,8 +127,8 @@ class Basis:
             flat = images.reshape(-1, images.shape[-1])
             panels = [*self._panels[rows.start], fields[:, rows]]
             # For so small a result `@` would keep the interpreter lock.
-            products = np.concatenate([np.dot(panel, flat.T) for panel in panels])
-            return products.reshape(-1, *images.shape[:2]).transpose(2, 0, 1)
+            products = np.hstack([np.dot(flat, panel.T) for panel in panels])
+            return products.reshape(*images.shape[:2], -1).transpose(1, 2, 0)
 
         return np.sum(self._spread(part), axis=0)
 

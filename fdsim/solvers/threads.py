@@ -150,6 +150,38 @@ def overlap(tasks: Sequence[Callable[[], Any]]) -> None:
         _agenda.meanwhile = before
 
 
+def relay(
+    begin: Callable[[int], Outcome], finish: Callable[[int, Outcome], None], steps: int, threads: int
+) -> None:
+    """`finish(n, begin(n))` for each step, two at a time.
+
+    Steps finish in order, and each begins once the last but one has finished. So a quick step does not wait
+    for a slow one to come level, as it would if they went in pairs.
+    """
+    numbers, turn, finished, failed = iter(range(steps)), Condition(), 0, False
+
+    def take_steps(runner: int) -> None:
+        nonlocal finished, failed
+        try:
+            for number in numbers:
+                outcome = begin(number)
+                with turn:
+                    while finished < number and not failed:
+                        turn.wait()
+                    if failed:
+                        return
+                    finish(number, outcome)
+                    finished += 1
+                    turn.notify()
+        except BaseException:
+            with turn:
+                failed = True
+                turn.notify()
+            raise
+
+    spread(take_steps, range(2), threads)
+
+
 @cache
 def _blas_libraries() -> list[LibController]:
     return ThreadpoolController().select(user_api="blas").lib_controllers

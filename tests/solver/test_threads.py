@@ -1,6 +1,8 @@
 """Sharing work between threads."""
 
 import threading
+import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -11,7 +13,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from fdsim.grid.layout import FIRST_REACH
 from fdsim.solvers import direct, refinement, sampling
-from fdsim.solvers.threads import overlap, serial_blas, spread
+from fdsim.solvers.threads import overlap, relay, serial_blas, spread
 
 
 @pytest.mark.parametrize("threads", [1, 2, 5])
@@ -87,6 +89,48 @@ def test_a_task_that_fails_calls_off_the_others():
     assert spread(abs, [-1, -2, -3], 2) == [1, 2, 3]
     assert len(started) <= 1
     assert not log
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+def test_a_relay_finishes_in_order_and_runs_at_most_one_step_ahead(threads):
+    pauses, finished = np.random.default_rng(0).random(60) / 1000, []
+
+    def begin(number):
+        behind = number - len(finished)
+        spread(time.sleep, [pauses[number]] * 2, threads)
+        return behind
+
+    relay(begin, lambda number, behind: finished.append((number, behind <= 1)), len(pauses), threads)
+    assert finished == [(number, True) for number in range(len(pauses))]
+
+
+def test_a_relay_begins_a_step_while_the_one_before_is_under_way():
+    begun, overtaken = [threading.Event() for _ in range(6)], []
+
+    def begin(number):
+        begun[number].set()
+        return begun[min(number + 1, 5)].wait(60)
+
+    relay(begin, lambda number, outcome: overtaken.append(outcome), 6, 2)
+    assert overtaken == [True] * 6
+
+
+@pytest.mark.parametrize("failure", [ValueError, KeyboardInterrupt])
+@pytest.mark.parametrize("failing", [("begin", 2), ("begin", 3), ("finish", 2), ("finish", 3)])
+def test_a_failed_step_ends_the_relay(failure, failing):
+    done = []
+
+    def step(part, number, outcome=None):
+        time.sleep(0.002)
+        if (part, number) == failing:
+            raise failure("no water")
+        done.append((part, number))
+
+    with pytest.raises(failure, match="no water"):
+        relay(partial(step, "begin"), partial(step, "finish"), 100, 2)
+    assert all(number < failing[1] for part, number in done if part == "finish")
+    both = threading.Barrier(2, timeout=60)
+    assert sorted(spread(lambda _: both.wait(), range(2), 2)) == [0, 1]  # no thread is left waiting
 
 
 LEAKY = FAULT | {"water_table": "fixed", "hanging_wall": WALL}
