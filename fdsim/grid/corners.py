@@ -82,9 +82,12 @@ def _at_corners(site: Site) -> Iterator[Placed]:
 def _distance_to_features(site: Site, corner: dict[int, float]) -> float:
     """From an edge to the nearest well or observation that is not on it."""
     points = site.watched.tolist() + [end for well in site.model.wells for end in (well.bottom, well.top)]
-    aspect = site.intakes[0].aspect.tolist()
-    distances = (hypot(*((point[a] - at) / aspect[a] for a, at in corner.items())) for point in points)
-    return min((distance for distance in distances if distance), default=1 / float_info.epsilon)
+    aspect, ((first, at_first), (second, at_second)) = site.intakes[0].aspect.tolist(), corner.items()
+    distances = [
+        hypot((point[first] - at_first) / aspect[first], (point[second] - at_second) / aspect[second])
+        for point in points
+    ]
+    return min(filter(None, distances), default=1 / float_info.epsilon)
 
 
 def roof_kinks(site: Site) -> tuple[Array, Array]:

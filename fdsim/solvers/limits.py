@@ -15,6 +15,7 @@ from fdsim.grid.site import Site
 from fdsim.model import FixedHead, Leaky, Model
 
 _MEMORY_REPORT, _CONTAINER_LIMIT = Path("/proc/meminfo"), Path("/sys/fs/cgroup/memory.max")
+_SLIGHT = 5e7  # bytes; a quarter of what Python and its libraries already hold, so not worth asking for
 
 
 def check_supply(site: Site) -> None:
@@ -55,7 +56,7 @@ def bytes_needed(layout: Layout, refinement: int) -> float:
 
 def why_too_large(layout: Layout, refinement: int) -> str | None:
     count, needed = layout.node_count(refinement), bytes_needed(layout, refinement)
-    memory = available_memory() if needed > 1e7 else inf
+    memory = available_memory() if needed > _SLIGHT else inf
     if needed > memory:
         return f"{count:,} unknowns would need about {needed / 1e9:.1f} GB, and {memory / 1e9:.1f} GB is free"
     if count > layout.numerics.max_unknowns:

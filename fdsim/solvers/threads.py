@@ -27,10 +27,10 @@ def thread_count(numerics: Numerics) -> int:
 
 
 class _Agenda(local):
-    """What this thread turns to once it has spread work for the others."""
+    """What this thread turns to once it has spread work for the others, and perhaps woken some."""
 
     def __init__(self) -> None:
-        self.meanwhile: Callable[[], None] = lambda: None
+        self.meanwhile: Callable[[bool], None] = lambda woken: None
 
 
 _agenda = _Agenda()
@@ -51,7 +51,7 @@ class _Crew:
 
     def __init__(self, helpers: int) -> None:
         self.open: list[_Job] = []
-        self.changed, self.numbers = Condition(), count()
+        self.changed, self.numbers, self.idle = Condition(), count(), 0
         for _ in range(helpers):
             Thread(target=self._help, name="fdsim", daemon=True).start()
 
@@ -60,7 +60,7 @@ class _Crew:
             self.open.append(job := _Job(function, items, next(self.numbers)))
             self.changed.notify_all()
         try:
-            _agenda.meanwhile()
+            _agenda.meanwhile(self.idle > 0)
             while self._do_item(job):
                 pass
         except BaseException:
@@ -81,7 +81,9 @@ class _Crew:
             while not (job := self._choose(own)):
                 if own and own.done == own.taken:
                     return False
+                self.idle += own is None
                 self.changed.wait()
+                self.idle -= own is None
             number, job.taken = job.taken, job.taken + 1
             if job.taken == len(job.items):
                 self._close(job)
@@ -138,10 +140,10 @@ def overlap(tasks: Sequence[Callable[[], Any]]) -> None:
         while waiting:
             waiting.popleft()()
 
-    def hand_over() -> None:
-        if waiting:
+    def hand_over(woken: bool) -> None:
+        if waiting and woken:
             sleep(0)  # a helper needs the interpreter for a moment to take up the work
-            go_on()
+        go_on()
 
     before, _agenda.meanwhile = _agenda.meanwhile, hand_over
     try:
