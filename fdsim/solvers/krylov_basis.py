@@ -9,6 +9,8 @@ from fdsim.model import Array
 from fdsim.solvers.multigrid import Multigrid
 from fdsim.solvers.threads import relay, spread
 
+Side = dict[int, tuple[Array, Array]]  # its nodes in each block, and their weights
+
 DEPENDENT = 1e-12  # a field with less than this part of its energy outside the basis adds only rounding
 
 
@@ -26,9 +28,10 @@ class Basis:
         self._sources = sparse.csr_array(sources)
         self._readers = readers
         self._laws = [store.law for store in system.stores]
-        self._weights = [store.weights.ravel() for store in system.stores]
-        if system.bores is not None:  # elastic storage is the first store
-            self._weights[0] = self._weights[0] - system.bores.ravel()
+        # Elastic storage is the first store. The others are sides, which few nodes lie on.
+        storage, *sides = (store.weights.ravel() for store in system.stores)
+        self._storage = storage if system.bores is None else storage - system.bores.ravel()
+        self._sides = [{rows.start: _nonzero(weights[rows]) for rows in solver.cuts} for weights in sides]
         self._admittance = system.admittance(shift).real.ravel()
         self._rooms: dict[int, Array] = {}
         self._panels: dict[int, list[Array]] = {rows.start: [] for rows in solver.cuts}
@@ -112,10 +115,10 @@ class Basis:
     def _expand(self, weights: Array, fields: Array) -> None:
         self._spread(lambda rows: np.copyto(fields[:, rows], self._combine(weights, rows)))
 
-    def _products(self, fields: Array, diagonals: Sequence[Array]) -> Array:
+    def _products(self, fields: Array, diagonals: Sequence[Array], sides: Sequence[Side] = ()) -> Array:
         """The products of the basis, and then of the fields, with each field through some matrices.
 
-        The first matrix has the conductances besides its diagonal.
+        The first matrix has the conductances besides its diagonal. Those of the sides come last.
         """
 
         def part(rows: slice) -> Array:
@@ -128,7 +131,11 @@ class Basis:
             panels = [*self._panels[rows.start], fields[:, rows]]
             # For so small a result `@` would keep the interpreter lock.
             products = np.hstack([np.dot(flat, panel.T) for panel in panels])
-            return products.reshape(*images.shape[:2], -1).transpose(1, 2, 0)
+            by_matrix = list(products.reshape(*images.shape[:2], -1).transpose(1, 2, 0))
+            for nodes, weights in (side[rows.start] for side in sides):
+                values = np.vstack([panel.take(nodes, 1) for panel in panels])
+                by_matrix.append(np.dot(values, (weights * values[-len(fields) :]).T))
+            return np.array(by_matrix)
 
         return np.sum(self._spread(part), axis=0)
 
@@ -152,7 +159,7 @@ class Basis:
         """Take fields into the basis, and project the equations on them."""
         if not (count := len(fields)):
             return
-        products = self._products(fields, [np.broadcast_to(0.0, fields.shape[1]), *self._weights])
+        products = self._products(fields, [np.broadcast_to(0.0, fields.shape[1]), self._storage], self._sides)
         products[0, 0] = 0  # outflows sum to zero, and must do so without rounding for the budget's sake
         self._projections = np.pad(self._projections, ((0, 0), (0, count), (0, count)))
         self._projections[:, -count:, :] = products.transpose(0, 2, 1)
@@ -168,3 +175,8 @@ class Basis:
 
     def _spread(self, function: Callable[[slice], Array | None]) -> list:
         return spread(function, self._solver.cuts, self._solver.threads)
+
+
+def _nonzero(weights: Array) -> tuple[Array, Array]:
+    nodes = np.flatnonzero(weights)
+    return nodes, weights[nodes]
