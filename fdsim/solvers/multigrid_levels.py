@@ -133,7 +133,9 @@ def _coarsen(matrix: sparse.csr_array, threads: int) -> tuple[Level, sparse.csr_
         drained.data *= totals[drained.indices]
         return (rows.start, network(restriction)), (restriction @ matrix - drained) @ interpolation
 
-    restriction, products = zip(*spread(project, cut(count, matrix.nnz), threads), strict=True)
+    # The product is worth halving on a level that is somewhat too small for its sweeps to be shared.
+    shares = cut(count, max(matrix.nnz, min(4 * matrix.nnz, 2 * LINKS_PER_BLOCK)))
+    restriction, products = zip(*spread(project, shares, threads), strict=True)
     return Level(blocks, totals, coarse, list(restriction)), _stack(list(products), threads)
 
 

@@ -27,10 +27,16 @@ def thread_count(numerics: Numerics) -> int:
 
 
 class _Agenda(local):
-    """What this thread turns to once it has spread work for the others, and perhaps woken some."""
+    """How this thread spreads its work.
+
+    Attributes:
+        meanwhile: What it turns to once it has spread some. It is told whether that woke another thread.
+        in_relay: The others most likely have long work of their own, so it offers them none unless they wait.
+    """
 
     def __init__(self) -> None:
         self.meanwhile: Callable[[bool], None] = lambda woken: None
+        self.in_relay = False
 
 
 _agenda = _Agenda()
@@ -81,9 +87,7 @@ class _Crew:
             while not (job := self._choose(own)):
                 if own and own.done == own.taken:
                     return False
-                self.idle += own is None
-                self.changed.wait()
-                self.idle -= own is None
+                self._wait()
             number, job.taken = job.taken, job.taken + 1
             if job.taken == len(job.items):
                 self._close(job)
@@ -101,6 +105,13 @@ class _Crew:
                 if job is not own and job.done == job.taken:
                     self.changed.notify_all()
         return True
+
+    def _wait(self) -> None:
+        self.idle += 1
+        try:
+            self.changed.wait()
+        finally:
+            self.idle -= 1
 
     def _choose(self, own: _Job | None) -> _Job | None:
         if own is None:
@@ -123,9 +134,10 @@ def _crew(threads: int, process: int) -> _Crew:
 def spread(function: Callable[[Item], Outcome], items: Iterable[Item], threads: int) -> list[Outcome]:
     """`function` of each item, in order. It may spread work of its own over the same threads."""
     items = list(items)
-    if threads == 1 or len(items) < 2:
+    crew = _crew(threads, os.getpid()) if threads > 1 and len(items) > 1 else None
+    if crew is None or (_agenda.in_relay and not crew.idle):
         return [function(item) for item in items]
-    return _crew(threads, os.getpid()).run(function, items)
+    return crew.run(function, items)
 
 
 def overlap(tasks: Sequence[Callable[[], Any]]) -> None:
@@ -164,6 +176,7 @@ def relay(
 
     def take_steps(runner: int) -> None:
         nonlocal finished, failed
+        before, _agenda.in_relay = _agenda.in_relay, True
         try:
             for number in numbers:
                 outcome = begin(number)
@@ -180,6 +193,8 @@ def relay(
                 failed = True
                 turn.notify()
             raise
+        finally:
+            _agenda.in_relay = before
 
     spread(take_steps, range(2), threads)
 
