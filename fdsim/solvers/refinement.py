@@ -9,6 +9,7 @@ from fdsim.grid.layout import Layout
 from fdsim.grid.site import Site
 from fdsim.model import Model, Numerics
 from fdsim.solvers.combination import Ladder
+from fdsim.solvers.heap import keep_freed_memory
 from fdsim.solvers.limits import bytes_needed, check_supply, why_too_large
 from fdsim.solvers.settling import settle
 from fdsim.solvers.solution import Recipe, Solution
@@ -30,6 +31,7 @@ def solve(
     report = progress or (lambda stage, fraction: None)
     site = Site(model)
     check_supply(site)
+    keep_freed_memory()
     announce = "Compiling the numerical kernels, which happens only once"
     with serial_blas(), on_first_compilation(lambda: report(announce, 0.0)):
         if recipe is None and numerics.estimate_error:
