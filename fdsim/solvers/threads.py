@@ -30,12 +30,12 @@ class _Agenda(local):
     """How this thread spreads its work.
 
     Attributes:
-        meanwhile: What it turns to once it has spread some. It is told whether that woke another thread.
+        meanwhile: What it turns to once it has brought a job to a crew.
         in_relay: The others most likely have long work of their own, so it offers them none unless they wait.
     """
 
     def __init__(self) -> None:
-        self.meanwhile: Callable[[bool], None] = lambda woken: None
+        self.meanwhile: Callable[[_Crew, _Job], None] = lambda crew, job: None
         self.in_relay = False
 
 
@@ -66,7 +66,7 @@ class _Crew:
             self.open.append(job := _Job(function, items, next(self.numbers)))
             self.changed.notify_all()
         try:
-            _agenda.meanwhile(self.idle > 0)
+            _agenda.meanwhile(self, job)
             while self._do_item(job):
                 pass
         except BaseException:
@@ -76,6 +76,11 @@ class _Crew:
         if job.failure:
             raise job.failure
         return job.outcomes
+
+    def take_items(self, job: _Job) -> None:
+        """Until none is left to take, though others may still be at work on theirs."""
+        while job in self.open:
+            self._do_item(job)
 
     def _help(self) -> None:
         while True:
@@ -143,17 +148,25 @@ def spread(function: Callable[[Item], Outcome], items: Iterable[Item], threads: 
 def overlap(tasks: Sequence[Callable[[], Any]]) -> None:
     """Run the tasks on this thread. When one spreads work, leave that to the others and begin the next.
 
-    This keeps the interpreter on one core, where threads that each took a task would queue for it. A task
-    that fails ends those begun before it, and the rest of their work is dropped.
+    This keeps the interpreter on one core, where threads that each took a task would queue for it. Once all
+    are begun, it joins in the work from the first task on: give the largest first, and small pieces even
+    out the end. A task that fails ends those begun before it, and the rest of their work is dropped.
     """
-    waiting = deque(tasks)
+    brought: list[tuple[_Crew, _Job]] = []
+
+    def join_in() -> None:
+        for crew, job in brought.copy():
+            crew.take_items(job)
+
+    waiting = deque([*tasks, join_in])
 
     def go_on() -> None:
         while waiting:
             waiting.popleft()()
 
-    def hand_over(woken: bool) -> None:
-        if waiting and woken:
+    def hand_over(crew: _Crew, job: _Job) -> None:
+        brought.append((crew, job))
+        if len(waiting) > 1 and crew.idle:
             sleep(0)  # a helper needs the interpreter for a moment to take up the work
         go_on()
 

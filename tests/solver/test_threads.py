@@ -67,6 +67,24 @@ def test_the_next_task_begins_here_while_another_thread_does_what_the_last_one_s
     assert log == [(True, threading.get_ident()), [0, 1, 2]]
 
 
+def test_once_all_tasks_are_begun_the_work_of_the_first_is_taken_first():
+    helping, released, here, log = threading.Event(), threading.Event(), threading.get_ident(), []
+
+    def item(name):
+        if threading.get_ident() != here:
+            helping.set()
+            released.wait(60)
+            return
+        log.append(name)
+        if name == "small":
+            released.set()
+
+    overlap(
+        [lambda: spread(item, ["large"] * 3, 2), lambda: helping.wait(60) and spread(item, ["small"] * 2, 2)]
+    )
+    assert log[:3] == ["large", "large", "small"]
+
+
 def test_tasks_that_spread_nothing_run_in_order():
     log = []
     overlap([lambda: log.append(spread(abs, [-1, -2], 1)), lambda: log.append("next")])
