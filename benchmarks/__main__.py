@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from benchmarks import growth, modflow, report, startup
+from benchmarks import growth, modflow, report, startup, threads
 from benchmarks.comparison import compare
 from benchmarks.problems import problems
 from benchmarks.tables import Table
@@ -14,6 +14,7 @@ ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "performance.md"
 PLOT = "work-precision.png"
 STUDIES: dict[str, Callable[[Path], Table]] = {
+    "threads": threads.threads,
     "scaling": growth.scaling,
     "schedules": growth.schedules,
     "startup": startup.startup,
@@ -38,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         print(f"Running {name}", file=sys.stderr)
         comparisons.append(compare(known[name], options.out / name))
     if comparisons:
-        for tabulate in (report.speed, report.commands, report.threads):
+        for tabulate in (report.speed, report.commands):
             show(tabulate(comparisons))
         plot = (
             PAGE.with_name(PLOT) if options.publish and len(comparisons) == len(known) else options.out / PLOT

@@ -9,9 +9,9 @@ from pathlib import Path
 from fdsim.validation import exact_drawdown
 
 import fdsim
-from benchmarks import baseline, control, modflow, moving_baseline, ours
+from benchmarks import baseline, modflow, moving_baseline, ours
 from benchmarks.cells import Settings
-from benchmarks.measure import SECONDS_FOR_TURNS, Run, TooSlowError, in_turns, scaled_error
+from benchmarks.measure import SECONDS_FOR_TURNS, Cost, Run, TooSlowError, in_turns, scaled_error
 from benchmarks.problems import Problem
 from fdsim.model import Array
 from fdsim.solvers.threads import available_cores
@@ -25,8 +25,7 @@ OUR_LADDER = (10, 1, 0.1)
 class Comparison:
     """`peer` is its last run, which reached the error unless it ran out of time or of ladder.
 
-    A curve is a list of (error, solve seconds). `tighter_gain` is that of threads at our tightest tolerance,
-    and `control_gain` is theirs in the same turns on work with no serial part.
+    A curve is a list of (error, solve seconds).
     """
 
     problem: Problem
@@ -35,11 +34,9 @@ class Comparison:
     peer_error: float
     peer_curve: list[tuple[float, float]]
     serial: Run
-    threaded: Run
+    on_all_cores: Cost
     our_error: float
     our_curve: list[tuple[float, float]]
-    tighter_gain: float
-    control_gain: float
 
 
 def compare(problem: Problem, directory: Path) -> Comparison:
@@ -49,27 +46,23 @@ def compare(problem: Problem, directory: Path) -> Comparison:
     reference = _converged_peer(problem, directory / "peer") if "grid" in problem.site else our_reference
     runs, settings = _climb(problem, reference, directory / "peer")
 
-    cores = available_cores()
-    ways = [(1, cores), (OUR_LADDER[-1], cores), *((factor, 1) for factor in OUR_LADDER)]
-    attempts: list[Callable] = [partial(control.sort_on, threads) for threads in (1, cores)]
-    attempts += [
-        ours.attempt(case, tolerance=factor * problem.error, threads=threads) for factor, threads in ways
+    attempts: list[Callable] = [
+        ours.attempt(case, tolerance=factor * problem.error, threads=1) for factor in OUR_LADDER
     ]
     if peer_repeats := runs[-1].solve_seconds < SECONDS_FOR_TURNS:
         attempts.append(partial(run_peer, problem, settings, directory / "peer"))
-    alone, together, on_all_cores, tighter, *results = in_turns(attempts, attrgetter("solve_seconds"))
+    results = in_turns(attempts, attrgetter("solve_seconds"))
     if peer_repeats:
         runs[-1] = results.pop()
 
-    costs = ours.costs([ours.run_command(case, threads) for threads in (1, cores)], case)
-    serial, threaded = map(ours.as_run, (results[OUR_LADDER.index(1)], on_all_cores), costs)
+    alone, on_all_cores = ours.costs([ours.run_command(case, n) for n in (1, available_cores())], case)
+    serial = ours.as_run(results[OUR_LADDER.index(1)], alone)
     our_error = scaled_error(serial.drawdown, our_reference)
     our_curve = [(scaled_error(result.drawdown, our_reference), result.solve_seconds) for result in results]
     curve = [(scaled_error(run.drawdown, reference), run.solve_seconds) for run in runs]
-    name = "MODFLOW 6" if _uses_modflow(problem) else "plain baseline"
-    gains = results[-1].solve_seconds / tighter.solve_seconds, alone.solve_seconds / together.solve_seconds
+    name = modflow.NAME if _uses_modflow(problem) else "plain baseline"
     return Comparison(
-        problem, name, runs[-1], curve[-1][0], curve, serial, threaded, our_error, our_curve, *gains
+        problem, name, runs[-1], curve[-1][0], curve, serial, on_all_cores, our_error, our_curve
     )
 
 

@@ -69,12 +69,17 @@ def in_turns(attempts: Sequence[Callable[[], Outcome]], seconds: Callable[[Outco
     spent = [0.0] * len(attempts)
     for _, (number, attempt) in product(range(TURNS), enumerate(attempts)):
         if spent[number] < SECONDS_FOR_TURNS:
-            started, turn = perf_counter(), [attempt()]
-            while sum(map(seconds, turn)) < SHORTEST_TURN:
-                turn.append(attempt())
+            started, turn = perf_counter(), one_turn(attempt, seconds)
             medians[number].append(sorted(turn, key=seconds)[len(turn) // 2])
             spent[number] += perf_counter() - started
     return [min(turns, key=seconds) for turns in medians]
+
+
+def one_turn(attempt: Callable[[], Outcome], seconds: Callable[[Outcome], float]) -> list[Outcome]:
+    turn = [attempt()]
+    while sum(map(seconds, turn)) < SHORTEST_TURN:
+        turn.append(attempt())
+    return turn
 
 
 def scaled_error(drawdown: Array, exact: Array) -> float:

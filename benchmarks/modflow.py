@@ -12,6 +12,8 @@ from benchmarks.cells import Cells, Settings
 from benchmarks.measure import Run, cost_of
 from fdsim.model import Array
 
+NAME = "MODFLOW 6"
+
 
 def version() -> str | None:
     """None unless both MODFLOW 6 and FloPy are installed."""

@@ -12,11 +12,8 @@ from matplotlib.ticker import NullFormatter
 
 from benchmarks import modflow
 from benchmarks.comparison import Comparison
-from benchmarks.measure import scaled_error
 from benchmarks.tables import Table, figure, megabytes, small, verdict
 from fdsim.solvers.threads import available_cores
-
-THREAD_TARGET = 1.5
 
 
 def machine() -> Table:
@@ -67,32 +64,12 @@ def commands(comparisons: Sequence[Comparison]) -> Table:
             figure(found.peer.cost.seconds),
             megabytes(found.peer.cost.memory),
             f"{found.serial.unknowns:,}",
-            *(figure(run.cost.seconds) for run in (found.serial, found.threaded)),
-            *(megabytes(run.cost.memory) for run in (found.serial, found.threaded)),
+            *(figure(cost.seconds) for cost in (found.serial.cost, found.on_all_cores)),
+            *(megabytes(cost.memory) for cost in (found.serial.cost, found.on_all_cores)),
         ]
         for found in comparisons
     ]
     return Table([*header, "One thread (s)", "All cores (s)", "One thread (MB)", "All cores (MB)"], rows)
-
-
-def threads(comparisons: Sequence[Comparison]) -> Table:
-    rows = []
-    for found in comparisons:
-        gain = found.serial.solve_seconds / found.threaded.solve_seconds
-        has_target = found.problem.three_dimensional and available_cores() > 1
-        rows.append(
-            [
-                found.problem.title,
-                figure(found.threaded.solve_seconds),
-                figure(gain),
-                small(scaled_error(found.threaded.drawdown, found.serial.drawdown)),
-                verdict(THREAD_TARGET, gain >= THREAD_TARGET) if has_target else "none",
-                figure(found.tighter_gain),
-                figure(found.control_gain),
-            ]
-        )
-    header = ["Solve on all cores", "Time (s)", "Speed-up", "Change in the results", "Target"]
-    return Table([*header, "Speed-up at a tenth of the tolerance", "Speed-up of the control"], rows)
 
 
 def plot(comparisons: Sequence[Comparison], file: Path) -> None:
@@ -102,7 +79,8 @@ def plot(comparisons: Sequence[Comparison], file: Path) -> None:
     picture = Figure(figsize=(3.3 * columns, 3.2 * rows), layout="constrained")
     for number, found in enumerate(comparisons, 1):
         axes = picture.add_subplot(rows, columns, number)
-        axes.loglog(*np.transpose(found.peer_curve), "s-", color="#d55e00", label=found.peer_name)
+        style, colour = ("s-", "#d55e00") if found.peer_name == modflow.NAME else ("^-", "#009e73")
+        axes.loglog(*np.transpose(found.peer_curve), style, color=colour, label=found.peer_name)
         if found.our_error:
             axes.loglog(*np.transpose(found.our_curve), "o-", color="#0072b2", label="fdsim")
         else:  # a solve that is the same at any tolerance has no place on the axis of errors
@@ -114,5 +92,8 @@ def plot(comparisons: Sequence[Comparison], file: Path) -> None:
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_minor_formatter(NullFormatter())
         axes.grid(alpha=0.3)
-        axes.legend(fontsize="small")
+    lines = {str(line.get_label()): line for axes in picture.axes for line in axes.lines}
+    picture.legend(
+        handles=[lines[label] for label in sorted(lines)], loc="outside lower center", ncols=columns + 1
+    )
     picture.savefig(file, dpi=100)

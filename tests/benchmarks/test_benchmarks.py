@@ -10,13 +10,14 @@ from fdsim.validation import exact_drawdown
 
 import fdsim
 from benchmarks import __main__ as command
-from benchmarks import baseline, growth, measure, modflow, moving_baseline, ours, report
+from benchmarks import baseline, growth, measure, modflow, moving_baseline, ours, report, threads
 from benchmarks.lognormal import cells, lognormal_site
 from benchmarks.measure import scaled_error
 from benchmarks.peer_models import fault_plan
 from benchmarks.problems import problems
 from benchmarks.sites import output_times
 from benchmarks.tables import Table
+from fdsim.solvers.threads import available_cores
 
 PROBLEMS = problems(with_modflow=False)
 
@@ -110,10 +111,29 @@ def test_a_command_that_fails_or_overruns_gives_no_figure(monkeypatch, tmp_path)
 def test_the_manual_has_a_place_for_the_tables(monkeypatch, tmp_path):
     monkeypatch.setattr(ours, "costs", lambda commands, _: [measure.Cost(1.0, np.nan)] * len(commands))
     page = command.PAGE.read_text(encoding="utf-8")
-    for table in (report.speed([]), report.commands([]), report.threads([])):
+    for table in (report.speed([]), report.commands([])):
         assert table.merged_into(page) == page
     for table in (report.machine(), growth.scaling(tmp_path, layers=(9, 10))):
         assert table.merged_into(page).count("\n") == page.count("\n")
+
+
+def test_a_speed_up_is_not_misled_by_cores_that_slow_down_in_spells():
+    slow = np.random.default_rng(0).random((60, 2, 2, 2)) < [0.7, 0.95]  # [round, turn, way, core]
+    speeds = np.where(slow, 2 / 3, 1.0)
+    alone, together = speeds[:, [0, 1], 0, [0, 1]], 0.8 * speeds[:, :, 1].sum(axis=2)
+    found = threads.speed_up(np.stack([alone, together], axis=2))
+    assert abs(found.ratio - 1.6) < 3 * found.standard_error < 0.12
+
+
+def test_the_study_of_threads_fills_its_table_and_frees_the_cores(monkeypatch, tmp_path):
+    monkeypatch.setattr(threads, "problems", lambda with_modflow: {"anticline": PROBLEMS["anticline"]})
+    monkeypatch.setattr(threads, "SECONDS_WITH_TARGET", 0)
+    monkeypatch.setattr(threads, "SECONDS_WITHOUT", 0)
+    cores, page = available_cores(), command.PAGE.read_text(encoding="utf-8")
+    table = threads.threads(tmp_path)
+    assert dict(zip(table.header, *table.rows, strict=True))["Change in the results"] == "0"
+    assert table.merged_into(page).count("\n") == page.count("\n")
+    assert available_cores() == cores
 
 
 def test_fresh_rows_replace_those_of_the_same_name():
