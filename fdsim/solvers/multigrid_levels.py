@@ -95,37 +95,20 @@ def _coarsen(matrix: sparse.csr_array, threads: int) -> tuple[Level, sparse.csr_
     """The level of these conductances, and the conductances of the next."""
     size = matrix.shape[0]
     links, cuts = network(matrix), cut(size, matrix.nnz)
-    totals, thresholds, dependants = np.empty(size), np.empty(size), np.empty(size, np.uint8)
+    totals, thresholds = np.empty(size), np.empty(size)
     spread(lambda rows: kernels.measure(links, rows.start, rows.stop, totals, thresholds), cuts, threads)
-    spread(
-        lambda rows: kernels.count_dependants(links, rows.start, rows.stop, thresholds, dependants),
-        cuts,
-        threads,
-    )
-    coarse = np.zeros(size, bool)
 
-    def choose() -> None:
-        kernels.choose_coarse(links, thresholds, np.argsort(~dependants, kind="stable"), coarse)
+    def transfer() -> tuple[Array, list[sparse.csr_array], sparse.csr_array, sparse.csr_array]:
+        coarse = _choose_coarse(links, thresholds, cuts, threads) & (totals > 0)
+        parts = _interpolate(links, thresholds, coarse, cuts, threads)
+        interpolation = _stack(parts, threads)
+        return coarse, parts, interpolation, interpolation.T.tocsr()
 
-    # The choice cannot be shared, so the other threads sort the links meanwhile.
-    tasks: list[Callable] = [choose, *(partial(_sorted_links, links, rows) for rows in cuts)]
-    _, *sorted_links = spread(call, tasks, threads)
-    coarse &= totals > 0
-    count = int(coarse.sum())
-    numbers = np.full(size, -1, np.int32)
-    numbers[coarse] = np.arange(count)
-
-    def interpolate(rows: slice) -> sparse.csr_array:
-        height = rows.stop - rows.start
-        weights = _empty(height, kernels.PARENTS * height)
-        kernels.interpolate(links, rows.start, rows.stop, thresholds, numbers, np.zeros(count), weights)
-        return _matrix(weights, count).copy()
-
-    parts = spread(interpolate, cuts, threads)
+    # Much of the transfer cannot be shared, so the other threads sort the links meanwhile.
+    tasks: list[Callable] = [transfer, *(partial(_sorted_links, links, rows) for rows in cuts)]
+    (coarse, parts, interpolation, transpose), *sorted_links = spread(call, tasks, threads)
     pieces = zip(cuts, sorted_links, parts, strict=True)
     blocks = [Block(rows, sides, ballast, network(part)) for rows, (sides, ballast), part in pieces]
-    interpolation = _stack(parts, threads)
-    transpose = interpolation.T.tocsr()
 
     def project(rows: slice) -> tuple[tuple[int, Network], sparse.csr_array]:
         restriction = transpose[rows]
@@ -134,9 +117,37 @@ def _coarsen(matrix: sparse.csr_array, threads: int) -> tuple[Level, sparse.csr_
         return (rows.start, network(restriction)), (restriction @ matrix - drained) @ interpolation
 
     # The product is worth halving on a level that is somewhat too small for its sweeps to be shared.
-    shares = cut(count, max(matrix.nnz, min(4 * matrix.nnz, 2 * LINKS_PER_BLOCK)))
+    shares = cut(transpose.shape[0], max(matrix.nnz, min(4 * matrix.nnz, 2 * LINKS_PER_BLOCK)))
     restriction, products = zip(*spread(project, shares, threads), strict=True)
     return Level(blocks, totals, coarse, list(restriction)), _stack(list(products), threads)
+
+
+def _choose_coarse(links: Network, thresholds: Array, cuts: list[slice], threads: int) -> Array:
+    """The nodes on which most others depend come first."""
+    dependants, coarse = np.empty(len(thresholds), np.uint8), np.zeros(len(thresholds), bool)
+
+    def count(rows: slice) -> None:
+        kernels.count_dependants(links, rows.start, rows.stop, thresholds, dependants)
+
+    spread(count, cuts, threads)
+    kernels.choose_coarse(links, thresholds, np.argsort(~dependants, kind="stable"), coarse)
+    return coarse
+
+
+def _interpolate(
+    links: Network, thresholds: Array, coarse: Array, cuts: list[slice], threads: int
+) -> list[sparse.csr_array]:
+    """From the coarse nodes to those of each block."""
+    count, numbers = int(coarse.sum()), np.full(len(coarse), -1, np.int32)
+    numbers[coarse] = np.arange(count)
+
+    def interpolate(rows: slice) -> sparse.csr_array:
+        height = rows.stop - rows.start
+        weights = _empty(height, kernels.PARENTS * height)
+        kernels.interpolate(links, rows.start, rows.stop, thresholds, numbers, np.zeros(count), weights)
+        return _matrix(weights, count).copy()
+
+    return spread(interpolate, cuts, threads)
 
 
 def _sorted_links(links: Network, rows: slice) -> tuple[tuple[Network, Network, Network], Array]:
