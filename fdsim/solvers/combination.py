@@ -11,7 +11,7 @@ from fdsim.grid.layout import Layout
 from fdsim.grid.oblique import settling_time
 from fdsim.grid.site import Site
 from fdsim.model import Array
-from fdsim.solvers.extrapolation import extrapolate, front_error, observed_order, remaining_error
+from fdsim.solvers.extrapolation import extrapolate, front_error, observed_orders, remaining_error
 from fdsim.solvers.single_grid import GridSolver
 from fdsim.solvers.solution import Budget, Level, Recipe, Solution, Stop
 from fdsim.solvers.threads import overlap, spread
@@ -53,7 +53,7 @@ class Ladder:
         equations, refinement = solver.equations, solver.equations.grid.refinement
         self.traces[refinement] = solver.trace(self.time_tolerance)
         self.unknowns[refinement] = equations.lean_system.unknowns
-        self.terms = budget_terms(equations)
+        self.terms = self.terms or budget_terms(equations)
         return solver
 
     def solution(self) -> Solution:
@@ -74,9 +74,10 @@ class Ladder:
         )
         drawdown, grids = points[:count], [values[:count] for values in on(last, "drawdown")]
         scale = error_scale(site, drawdown)
+        orders = observed_orders(last, grids, scale)
         error, estimated = np.full_like(drawdown, np.nan), len(last) > 1 and numerics.estimate_error
         if estimated:
-            error = remaining_error(last, grids, scale, interpolated=layout.interpolates)
+            error = remaining_error(last, grids, scale, orders, interpolated=layout.interpolates)
             error += self.other_error * scale * (drawdown != 0)
             if used != last:
                 error += np.abs(drawdown - extrapolate(last, grids))
@@ -97,7 +98,7 @@ class Ladder:
             surface_drawdown=points[count:],
             budget=self._budget(rate, volume),
             converged=converged,
-            order=observed_order(last, grids, scale) if len(last) == 3 else float("nan"),
+            order=float(orders[-1]),
             levels=tuple(
                 Level(refinement, self.unknowns[refinement], trace.drawdown[:count, :reached])
                 for refinement, trace in sorted(self.traces.items())

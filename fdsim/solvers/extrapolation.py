@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from functools import cache
-from math import prod
+from itertools import pairwise
+from math import nan, prod, sqrt
 
 import numpy as np
 
@@ -30,17 +31,18 @@ def _weights(*refinements: int) -> list[float]:
     ]
 
 
-def observed_order(refinements: Sequence[int], values: Sequence[Array], scale: Array) -> float:
-    """The power of the spacing that explains the two differences between three grids; NaN if none does."""
-    return float(_orders(refinements, values, scale)[-1])
+def observed_orders(refinements: Sequence[int], values: Sequence[Array], scale: Array) -> Array:
+    """The power of the spacing that explains the two differences between three grids; NaN if none does.
 
-
-def _orders(refinements: Sequence[int], values: Sequence[Array], scale: Array) -> Array:
-    """At each point, and then of them all together."""
-    squares = (np.array([values[1] - values[0], values[2] - values[1]]) / scale) ** 2
-    by_point = squares.sum(axis=2)
-    coarse, fine = np.concatenate([by_point, by_point.sum(axis=1, keepdims=True)], axis=1)
-    ratios = np.sqrt(coarse / np.where((coarse > 0) & (fine > 0), fine, np.nan))
+    There is one for each point, and a last for all of them together.
+    """
+    if len(values) < 3:
+        return np.full(len(scale) + 1, np.nan)
+    coarse, fine = (
+        (((finer - coarser) / scale) ** 2).sum(axis=1).tolist() for coarser, finer in pairwise(values)
+    )
+    squares = zip([*coarse, sum(coarse)], [*fine, sum(fine)], strict=True)
+    ratios = [sqrt(first / second) if first and second else nan for first, second in squares]
     return np.interp(ratios, _ratios(*refinements), _ORDERS)
 
 
@@ -52,7 +54,7 @@ def _ratios(*refinements: int) -> Array:
 
 
 def remaining_error(
-    refinements: Sequence[int], values: Sequence[Array], scale: Array, *, interpolated: bool
+    refinements: Sequence[int], values: Sequence[Array], scale: Array, orders: Array, *, interpolated: bool
 ) -> Array:
     """Of the extrapolation from two or three grids, [point, time].
 
@@ -66,7 +68,7 @@ def remaining_error(
     if len(values) == 2:
         return correction * scale
     safety, on_fronts = (3.0, 10.0) if interpolated else (2.0, 2.0)
-    as_expected = np.abs(_orders(refinements, values, scale) - 2) < 0.3
+    as_expected = np.abs(orders - 2) < 0.3
     safeties = np.where(as_expected[:-1, None], safety, 2 * safety) if as_expected[-1] else _SAFETY_WHEN_SLOW
     relative = safeties * np.abs(best - pair) / scale + correction / 100 + on_fronts * correction**2
     neighbours = relative / 2

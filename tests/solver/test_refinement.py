@@ -9,7 +9,7 @@ from sites import CONFINED, FAULT, SAND, mismatch, site, solved
 from fdsim import CaseError
 from fdsim.grid import layout
 from fdsim.solvers import limits
-from fdsim.solvers.extrapolation import extrapolate, observed_order, remaining_error
+from fdsim.solvers.extrapolation import extrapolate, observed_orders, remaining_error
 
 FIXED = FAULT | {"water_table": "fixed"}
 GIVEN = (FIXED, [{"x": 50, "rate": 100}], [{"x": 60}, {"x": 30, "y": 100}], [0.1, 10, 365])
@@ -22,9 +22,10 @@ OWN_GRID = {
 @pytest.mark.parametrize("power", [1, 4 / 3, 2])
 def test_the_estimate_covers_an_error_of_any_order_from_one(power):
     values, scale = [np.array([[1 + 0.01 / k**power]]) for k in (2, 3, 4)], np.ones((1, 1))
-    assert observed_order((2, 3, 4), values, scale) == pytest.approx(power, abs=0.01)
+    orders = observed_orders((2, 3, 4), values, scale)
+    assert orders == pytest.approx(power, abs=0.01)
     assert abs(extrapolate((2, 3, 4), values) - 1) <= remaining_error(
-        (2, 3, 4), values, scale, interpolated=False
+        (2, 3, 4), values, scale, orders, interpolated=False
     )
 
 
