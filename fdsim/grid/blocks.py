@@ -1,6 +1,6 @@
 """The model's materials as uniform blocks: the coarsest rectilinear partition that holds them exactly."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -45,6 +45,16 @@ class Blocks:
         region, properties = self.materials.region, self.materials.properties
         cells = (self.index(0, x) * region.shape[1] + self.index(1, y)) * region.shape[2] + self.index(2, z)
         return Materials(region.take(cells), properties.reshape(4, -1).take(cells, axis=1))
+
+    def properties_at(self, point: Iterable[float]) -> list[float] | None:
+        """None outside the aquifer. For a few points this is far quicker than `at`."""
+        i, j, k = map(bisect_right, self._inner_edges, point)
+        properties = self.materials.properties[:, i, j, k].tolist()
+        return properties if properties[0] else None
+
+    @lazy
+    def _inner_edges(self) -> list[list[float]]:
+        return [edges.tolist()[1:-1] for edges in self.edges]
 
     @lazy
     def interfaces(self) -> tuple[Array, ...]:

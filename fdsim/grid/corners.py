@@ -82,7 +82,7 @@ def _at_corners(site: Site) -> Iterator[Placed]:
 def _distance_to_features(site: Site, corner: dict[int, float]) -> float:
     """From an edge to the nearest well or observation that is not on it."""
     points = site.watched.tolist() + [end for well in site.model.wells for end in (well.bottom, well.top)]
-    aspect, ((first, at_first), (second, at_second)) = site.intakes[0].aspect.tolist(), corner.items()
+    aspect, ((first, at_first), (second, at_second)) = site.intakes[0].aspect, corner.items()
     distances = [
         hypot((point[first] - at_first) / aspect[first], (point[second] - at_second) / aspect[second])
         for point in points

@@ -1,16 +1,15 @@
 """The places where drawdown varies fastest, and over what length."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import inf, sqrt
-from typing import NamedTuple
 
 import numpy as np
 
 from fdsim.grid.corners import MOST_FEATURES, find_corners
 from fdsim.grid.focus import Focus, Placed
+from fdsim.grid.layers import Layer, find_layer
 from fdsim.grid.site import Intake, Site
 from fdsim.grid.symmetry import Symmetry
-from fdsim.model import Array
 
 NEAR_FIELD = 0.6  # of the distance to the nearest observation, within which cells stop shrinking
 
@@ -56,7 +55,7 @@ def _near_field(site: Site, intake: Intake, tolerance: float) -> float:
 def _at_well(
     site: Site, symmetry: Symmetry, intake: Intake, near_field: float, tolerance: float
 ) -> Iterator[Placed]:
-    well, scales = intake.well, near_field * intake.aspect
+    well, scales = intake.well, [near_field * aspect for aspect in intake.aspect]
     low, high = site.screen(well)
     if intake.is_oblique:
         for axis, (first, last) in enumerate([*zip(well.bottom[:2], well.top[:2], strict=True), (low, high)]):
@@ -68,7 +67,7 @@ def _at_well(
             yield 0, Focus(well.top[0] + intake.radius, depth)
     else:
         # The level is read on the bore's wall, which has to lie several cells from the line sink.
-        inside = intake.radius / 3 / intake.aspect[:2].max() if bore_matters(site, intake, tolerance) else inf
+        inside = intake.radius / 3 / max(intake.aspect[:2]) if bore_matters(site, intake, tolerance) else inf
         for axis in range(2):
             yield axis, Focus(well.top[axis], min(scales[axis], inside * intake.aspect[axis]))
     open_ends = {site.model.box[2][side.end] for side in site.model.sides if side.axis == 2}
@@ -97,59 +96,38 @@ def _along_fronts(site: Site) -> Iterator[Placed]:
 def _at_interfaces(site: Site, near_fields: list[float]) -> Iterator[Placed]:
     """Drawdown that arrives along an interface soaks into each side of it in a thin layer."""
     blocks, model = site.blocks, site.model
-    varied = any(len(interfaces) for interfaces in blocks.interfaces)
-    seen = _least_conductivity_seen(site) if varied else site.intakes[0].conductivity
+    seen = _least_conductivity_seen(site)
     for axis in range(3):
-        interfaces, edges = blocks.interfaces[axis], blocks.edges[axis]
+        interfaces, edges = blocks.interfaces[axis].tolist(), blocks.edges[axis].tolist()
         faces = [(edges[i], i - 1, -1) for i in interfaces] + [(edges[i], i, 1) for i in interfaces]
         if len(interfaces) > MOST_FEATURES:
             faces = []
         faces += [(edges[side.end], side.end, 1 + 2 * side.end) for side in model.sides if side.axis == axis]
-        layers = {layer: _layer(site, axis, layer) for layer in {layer for _, layer, _ in faces}}
-        for position, layer, side in faces:
-            if not (ground := layers[layer]):
-                continue
-            scale = inf
-            for intake, near_field in zip(site.intakes, near_fields, strict=True):
-                ends = sorted((intake.well.bottom[axis], intake.well.top[axis]))
-                gap = max(ends[0] - position, position - ends[1], 0.0) / intake.aspect[axis]
-                length = max(near_field, gap)
-                arrival = max(site.lags[0], length**2 / intake.diffusivity / 4)
-                soaked = sqrt(arrival / ground.slowness) if ground.slowness else inf
-                scale = min(scale, length * ground.aspect, soaked)
-            yield (
-                axis,
-                Focus(position, float(scale), side=side, haste=_haste(seen[axis] / ground.conductivity)),
-            )
+        for position, number, side in faces:
+            if not (layer := find_layer(blocks, axis, number)).is_outside:
+                wells = zip(site.intakes, near_fields, strict=True)
+                scale = min(_soaked_depth(site, *well, axis, position, layer) for well in wells)
+                haste = _haste(seen[axis] / layer.least_conductivity)
+                yield axis, Focus(position, scale, side=side, haste=haste)
 
 
-class _Layer(NamedTuple):
-    """Across a layer of blocks: the least conductivity and aspect, and the largest 1 / diffusivity."""
-
-    conductivity: float
-    aspect: float
-    slowness: float
-
-
-def _layer(site: Site, axis: int, layer: int) -> _Layer | None:
-    """None if all of it is outside the aquifer."""
-    properties = site.blocks.materials.properties.take(layer, axis + 1).reshape(4, -1)
-    properties = properties.compress(properties[0] > 0, axis=1)
-    if not properties.size:
-        return None
-    across = properties[axis]
-    aspect = sqrt((across / np.maximum(properties[0], properties[1])).min())
-    return _Layer(across.min(), aspect, 0.0 if site.model.times is None else (properties[3] / across).max())
+def _soaked_depth(
+    site: Site, intake: Intake, near_field: float, axis: int, position: float, layer: Layer
+) -> float:
+    """How far one well's drawdown has gone into a layer when it first matters there."""
+    low, high = sorted((intake.well.bottom[axis], intake.well.top[axis]))
+    length = max(near_field, (low - position) / intake.aspect[axis], (position - high) / intake.aspect[axis])
+    arrival = max(site.lags[0], length**2 / intake.diffusivity / 4)
+    return min(length * layer.least_aspect, sqrt(arrival * layer.least_diffusivity))
 
 
-def _least_conductivity_seen(site: Site) -> Array:
+def _least_conductivity_seen(site: Site) -> list[float]:
     """Along each axis, at any observation or well."""
-    x, y, low, high = site.watched.T
-    ground = site.blocks.at(x, y, (low + high) / 2)
-    at_wells = [intake.conductivity[:, None] for intake in site.intakes]
-    return np.concatenate([ground.conductivity.compress(ground.region >= 0, axis=1), *at_wells], axis=1).min(
-        axis=1
-    )
+    grounds: list[Sequence[float]] = [intake.conductivity for intake in site.intakes]
+    if any(map(len, site.blocks.interfaces)):
+        middles = [(x, y, (low + high) / 2) for x, y, low, high in site.watched.tolist()]
+        grounds += [ground[:3] for ground in map(site.blocks.properties_at, middles) if ground]
+    return [min(along) for along in zip(*grounds, strict=True)]
 
 
 def _haste(contrast: float) -> float:

@@ -43,17 +43,21 @@ class Grading:
     def focus_table(self) -> Array:
         return as_table(self.foci)
 
+    @property
+    def piece_count(self) -> int:
+        return len(self._breaks[0]) - 1
+
     @lazy
-    def breaks(self) -> Array:
-        """The marks, and those watched positions that are not as good as on a node already."""
-        if self.interpolates:
-            return self.marks
-        breaks, taken = self.marks.tolist(), np.interp(self.marks, *self._table).tolist()
-        for position, cells in zip(self.watched, np.interp(self.watched, *self._table).tolist(), strict=True):
-            if min(abs(cells - other) for other in taken) > 0.03:
+    def _breaks(self) -> tuple[Array, Array]:
+        """The marks, with the watched positions that are not as good as on one, and the cells up to each."""
+        breaks, watched = self.marks.tolist(), [] if self.interpolates else self.watched
+        cells = np.interp(breaks + watched, *self._table).tolist()
+        taken = cells[: len(breaks)]
+        for position, below in zip(watched, cells[len(breaks) :], strict=True):
+            if min([abs(below - other) for other in taken]) > 0.03:
                 breaks.append(position)
-                taken.append(cells)
-        return np.array(sorted(breaks))
+                taken.append(below)
+        return np.array(sorted(breaks)), np.array(sorted(taken))
 
     @lazy
     def _table(self) -> tuple[Array, Array]:
@@ -65,25 +69,21 @@ class Grading:
         count_cells(self.focus_table, positions, cells)
         return positions, cells
 
-    @lazy
-    def _cells_to_breaks(self) -> Array:
-        return np.interp(self.breaks, *self._table)
-
     def cell_counts(self, coarseness: float) -> tuple[int, ...]:
         """Between each pair of breaks, at refinement 1."""
-        pieces = pairwise(self._cells_to_breaks.tolist())
+        pieces = pairwise(self._breaks[1].tolist())
         return tuple(max(ceil((end - start) / coarseness - 0.25), 1) for start, end in pieces)
 
     def nodes(self, cell_counts: tuple[int, ...], refinement: int) -> Array:
         at_breaks = np.array([refinement * count for count in accumulate(cell_counts, initial=0)])
         nodes = np.empty(refinement * sum(cell_counts) + 1)
-        _place_nodes(at_breaks, self._cells_to_breaks, self.breaks, *self._table, nodes)
+        _place_nodes(at_breaks, *self._breaks, *self._table, nodes)
         return nodes
 
 
 @kernel
 def _place_nodes(
-    at_breaks: Array, cells_to_breaks: Array, breaks: Array, positions: Array, cells: Array, nodes: Array
+    at_breaks: Array, breaks: Array, cells_to_breaks: Array, positions: Array, cells: Array, nodes: Array
 ) -> None:
     """Find how many cells lie below each node, and read its position off the table."""
     _smooth_steps(at_breaks, cells_to_breaks, nodes)

@@ -15,6 +15,7 @@ from fdsim.grid.foci import find_foci
 from fdsim.grid.focus import GROWTH, Focus
 from fdsim.grid.grading import Grading
 from fdsim.grid.grid import Grid
+from fdsim.grid.layers import find_layer
 from fdsim.grid.site import Site
 from fdsim.grid.symmetry import Symmetry, find_symmetry
 from fdsim.lazy import lazy
@@ -68,7 +69,7 @@ class Layout:
     def cell_counts(self) -> tuple[tuple[int, ...], ...]:
         counts = []
         for axis, (grading, kept) in enumerate(zip(self.gradings, self.kept_counts, strict=True)):
-            if grading is None or len(kept) == len(grading.breaks) - 1:
+            if grading is None or len(kept) == grading.piece_count:
                 counts.append(kept if grading else ())
             else:
                 factor = _BESIDE_EXPLICIT if self.is_explicit and not grading.explicit else 1
@@ -198,17 +199,14 @@ class Layout:
         return max(intake.radius, *((high - low) / aspect for (low, high), aspect in sizes))
 
     def _margin(self, axis: int, end: int) -> float:
-        site = self.site
-        outermost = site.blocks.materials.properties.take(end, axis + 1).reshape(4, -1)
-        outermost = outermost[:, outermost[0] > 0]
-        size = self._span * float(np.sqrt(outermost[axis] / outermost[0]).max())
-        storing = outermost[:, outermost[3] > 0]
+        site, outermost = self.site, find_layer(self.site.blocks, axis, end)
+        size = self._span * outermost.most_aspect
         if site.model.times is None:
             margin = self.reach * size
-        elif not storing.size:
+        elif not outermost.most_diffusivity:
             margin = self.reach * size * 1000  # incompressible ground passes drawdown on at once
         else:
-            spread = float((storing[axis] / storing[3]).max()) * site.lags[1]
+            spread = outermost.most_diffusivity * site.lags[1]
             drift = spread * abs(site.swelling) * (axis == 0)
             margin = self.reach * max(spread**0.5, size / 8) + drift
         farthest = (

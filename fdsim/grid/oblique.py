@@ -4,7 +4,8 @@ No graded grid can follow its radius. Drawdown is read on two sleeves around it 
 and the steady near field of a line sink between sealed faces bridges the gap from there to the bore.
 """
 
-from math import pi, sqrt
+from collections.abc import Sequence
+from math import pi, prod, sqrt
 
 import numpy as np
 
@@ -37,10 +38,10 @@ def oblique_wall(grid: Grid, intake: Intake) -> tuple[Probe, float]:
     shares = np.concatenate(
         [weight * shares for (_, shares), (_, weight) in zip(sleeves, _SLEEVES, strict=True)]
     )
-    bore, bore_shares = _sleeve(grid, intake, intake.radius, np.ones(3))
+    bore, bore_shares = _sleeve(grid, intake, intake.radius, (1.0, 1.0, 1.0))
     resistance = bore_shares @ _near_field(grid, intake, bore) - shares @ _near_field(grid, intake, points)
     length = np.linalg.norm(np.subtract(well.top, well.bottom) / intake.aspect)
-    skin = max(well.skin, 0.0) / (2 * pi * intake.conductivity[0] * intake.aspect.prod() * length)
+    skin = max(well.skin, 0.0) / (2 * pi * intake.conductivity[0] * prod(intake.aspect) * length)
     return _probe(grid, points, shares), float(resistance + skin)
 
 
@@ -56,7 +57,7 @@ def _probe(grid: Grid, points: Array, shares: Array) -> Probe:
     return Probe(points[:, 0], points[:, 1], dense)
 
 
-def _sleeve(grid: Grid, intake: Intake, radius: float, aspect: Array) -> tuple[Array, Array]:
+def _sleeve(grid: Grid, intake: Intake, radius: float, aspect: Sequence[float]) -> tuple[Array, Array]:
     """Points and shares on a cylinder round the screen, round once lengths are divided by `aspect`.
 
     Unless it lies flat its ends are cut level, so that they lie on the aquifer's faces and not beyond.
@@ -81,4 +82,4 @@ def _near_field(grid: Grid, intake: Intake, points: Array) -> Array:
         length = np.linalg.norm((line[1] - line[0]) / intake.aspect)
         both = np.linalg.norm((points[:, None] - line) / intake.aspect, axis=2).sum(axis=1)
         total += np.log((both + length) / (both - length)) / length
-    return total / (4 * pi * intake.conductivity[0] * intake.aspect.prod())
+    return total / (4 * pi * intake.conductivity[0] * prod(intake.aspect))

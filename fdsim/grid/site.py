@@ -1,8 +1,10 @@
 """The lengths, times and materials of a model that decide what a grid has to resolve."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import exp, inf, nextafter, pi, sqrt
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +13,7 @@ from fdsim.grid.blocks import Blocks, paint_blocks
 from fdsim.lazy import lazy
 from fdsim.model import Array, Model, Range, Side, WaterTable, Well
 
-_NUDGES = np.array([[1, 1, 1], [-1, -1, -1], [1, -1, -1], [-1, 1, 1]], dtype=float)
+_NUDGES = ((1, 1), (-1, -1), (1, -1), (-1, 1))  # along x, and along y and z
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,15 +28,15 @@ class Intake:
     """
 
     well: Well
-    conductivity: Array
+    conductivity: tuple[float, ...]
     diffusivity: float
     clearance: float
     level_matters: bool
 
     @lazy
-    def aspect(self) -> Array:
+    def aspect(self) -> tuple[float, ...]:
         """The lengths along each axis that are hydraulically equal to one along x."""
-        return np.sqrt(self.conductivity / self.conductivity[0])
+        return _aspect(self.conductivity)
 
     @property
     def radius(self) -> float:
@@ -185,18 +187,7 @@ class Site:
 
     def _intake(self, number: int) -> Intake:
         model, well = self.model, self.model.wells[number]
-        bottom, top = np.array(well.bottom), np.array(well.top)
-        # Nudged to each side, so that a well on an interface or on the face of a step sees the rock there.
-        nudges, height = 1e-9 * max(map(abs, well.top)) * _NUDGES, (well.top[2] - well.bottom[2]) or 1.0
-        edges = self.blocks.edges[2].tolist()
-        cuts = sorted({min(max((edge - well.bottom[2]) / height, 0.0), 1.0) for edge in edges})
-        pieces = [((low + high) / 2, high - low) for low, high in pairwise(cuts)] or [(cuts[0], 1.0)]
-        middles, lengths = np.array(pieces).T
-        path = bottom + middles[:, None] * (top - bottom)
-        ground = self.blocks.at(*(path + nudges[:, None]).transpose(2, 0, 1))
-        weights = (ground.region >= 0) * lengths
-        means = (ground.properties * weights).sum(axis=(1, 2)) / weights.sum()
-        conductivity, storage = means[:3], float(means[3])
+        *conductivity, storage = _mean_properties(self.blocks, well)
         level_matters = well.radius > 0 and bool(
             any(point.well == number for point in model.observations)
             or well.casing_radius
@@ -205,15 +196,34 @@ class Site:
             or well.schedule.holds_level.any()
             or (model.slope and model.slope.moving)
         )
-        diffusivity = float(conductivity[0]) / storage if storage else inf
-        clearance = _clearance(bottom, top, self.watched, np.sqrt(conductivity / conductivity[0]))
-        return Intake(well, conductivity, diffusivity, clearance, level_matters)
+        diffusivity = conductivity[0] / storage if storage else inf
+        clearance = _clearance(well, self.watched, _aspect(conductivity))
+        return Intake(well, tuple(conductivity), diffusivity, clearance, level_matters)
 
 
-def _clearance(bottom: Array, top: Array, watched: Array, aspect: Array) -> float:
-    oblique = bottom[0] != top[0] or bottom[1] != top[1]
-    path = np.linspace(bottom, top, 200)[:, None] if oblique else bottom
-    low, high = path[..., 2], path[..., 2] if oblique else top[2]
+def _aspect(conductivity: Sequence[float]) -> tuple[float, ...]:
+    return tuple(sqrt(along / conductivity[0]) for along in conductivity)
+
+
+def _mean_properties(blocks: Blocks, well: Well) -> list[float]:
+    """Over the screen, nudged to each side so that a well on an interface or a step sees the rock there."""
+    nudge, height = 1e-9 * max(map(abs, well.top)), (well.top[2] - well.bottom[2]) or 1.0
+    cuts = sorted({min(max((edge - well.bottom[2]) / height, 0.0), 1.0) for edge in blocks.edges[2].tolist()})
+    pieces = [((low + high) / 2, high - low) for low, high in pairwise(cuts)] or [(cuts[0], 1.0)]
+    grounds, lengths = [], []
+    for middle, length in pieces:
+        x, y, z = (low + middle * (high - low) for low, high in zip(well.bottom, well.top, strict=True))
+        for east, up in _NUDGES:
+            if ground := blocks.properties_at((x + east * nudge, y + up * nudge, z + up * nudge)):
+                grounds.append(ground)
+                lengths.append(length)
+    return [sum(map(mul, values, lengths)) / sum(lengths) for values in zip(*grounds, strict=True)]
+
+
+def _clearance(well: Well, watched: Array, aspect: Sequence[float]) -> float:
+    oblique = well.bottom[:2] != well.top[:2]
+    path = np.linspace(well.bottom, well.top, 200)[:, None] if oblique else np.array(well.bottom)
+    low, high = path[..., 2], path[..., 2] if oblique else well.top[2]
     vertical = np.maximum(np.maximum(watched[:, 2] - high, low - watched[:, 3]), 0.0) / aspect[2]
     plan = (((watched[:, :2] - path[..., :2]) / aspect[:2]) ** 2).sum(axis=-1)
     return float(np.sqrt(plan + vertical**2).min(initial=inf))
