@@ -88,13 +88,15 @@ class Cells:
         return np.array([[field @ z @ y @ x for x, y, z in self.probes] for field in fields]).T
 
 
-def graded(breaks: Sequence[float], foci: Sequence[tuple[float, float]], growth: float) -> Array:
-    """Edges that fall on all the breaks, and draw closer towards each (position, core) of the foci."""
+def graded(breaks: Sequence[float], refinement_points: Sequence[tuple[float, float]], growth: float) -> Array:
+    """Edges that fall on all the breaks, and draw closer towards each (position, core) given."""
     edges = [np.array(breaks[:1], dtype=float)]
     ends = np.geomspace(1e-7, 0.5, 2000)
     for start, stop in pairwise(breaks):
         samples = start + (stop - start) * np.concatenate([[0], ends, 1 - ends[-2::-1], [1]])
-        size = growth * np.min([np.abs(centres(samples) - at) + core for at, core in foci], axis=0)
+        size = growth * np.min(
+            [np.abs(centres(samples) - at) + core for at, core in refinement_points], axis=0
+        )
         count = np.concatenate([[0], np.cumsum(np.diff(samples) / size)])
         cells = max(2, round(count[-1]))
         edges.append(np.interp(np.linspace(0, count[-1], cells + 1)[1:], count, samples))

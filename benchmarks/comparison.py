@@ -13,8 +13,8 @@ from benchmarks import baseline, modflow, moving_baseline, ours
 from benchmarks.cells import Settings
 from benchmarks.measure import SECONDS_FOR_TURNS, Cost, Run, TooSlowError, in_turns, scaled_error
 from benchmarks.problems import Problem
+from fdsim.linalg.threads import available_cores
 from fdsim.model import Array
-from fdsim.solvers.threads import available_cores
 
 # Multiples of the problem's error. The peer stops at the first run that reaches it.
 PEER_LADDER = (16, 4, 1, 0.85, 0.6)
@@ -23,7 +23,7 @@ OUR_LADDER = (10, 1, 0.1)
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`peer` is its last run, which reached the error unless it ran out of time or of ladder.
+    """`peer` is its last run, which reached the error unless it ran out of time or of study.
 
     A curve is a list of (error, solve seconds).
     """

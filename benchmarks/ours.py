@@ -13,8 +13,8 @@ import fdsim
 from benchmarks import lognormal
 from benchmarks.measure import Cost, Run, cost_of, in_turns
 from benchmarks.sites import Site
-from fdsim.results.summary import unknowns
-from fdsim.solvers.exponentials import exponentials_for
+from fdsim.output.summary import unknowns
+from fdsim.time.exponentials import exponentials_for
 
 COMMAND = (sys.executable, "-m", "fdsim")
 

@@ -13,7 +13,7 @@ from matplotlib.ticker import NullFormatter
 from benchmarks import modflow
 from benchmarks.comparison import Comparison
 from benchmarks.tables import Table, figure, megabytes, small, verdict
-from fdsim.solvers.threads import available_cores
+from fdsim.linalg.threads import available_cores
 
 
 def machine() -> Table:

@@ -19,8 +19,8 @@ import numpy as np
 from benchmarks import measure, ours
 from benchmarks.problems import Problem, problems
 from benchmarks.tables import Table, figure, small, verdict
+from fdsim.linalg.threads import available_cores
 from fdsim.model import Array
-from fdsim.solvers.threads import available_cores
 
 TARGET = 1.5
 SECONDS_WITH_TARGET, SECONDS_WITHOUT, FEWEST_ROUNDS = 240, 20, 4

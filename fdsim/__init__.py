@@ -3,15 +3,16 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from fdsim.version import __version__ as __version__
+
 if TYPE_CHECKING:
-    from fdsim.analysis.fitting import fit
-    from fdsim.analysis.sweeping import sweep
+    from fdsim.analysis.fitting.search import fit
+    from fdsim.analysis.sweeping.running import sweep
     from fdsim.case import Case, load
     from fdsim.errors import CaseError
     from fdsim.results.result import Result
     from fdsim.simulation import run
 
-__version__ = "0.1.0"
 __all__ = ["Case", "CaseError", "Result", "fit", "load", "run", "sweep"]
 
 # Imported on first use, so that `fdsim --help` loads no numerical library.
@@ -19,10 +20,10 @@ _HOMES = {
     "Case": "fdsim.case",
     "CaseError": "fdsim.errors",
     "Result": "fdsim.results.result",
-    "fit": "fdsim.analysis.fitting",
+    "fit": "fdsim.analysis.fitting.search",
     "load": "fdsim.case",
     "run": "fdsim.simulation",
-    "sweep": "fdsim.analysis.sweeping",
+    "sweep": "fdsim.analysis.sweeping.running",
 }
 
 

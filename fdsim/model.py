@@ -129,6 +129,7 @@ class Well:
     quadratic_loss: float = 0.0
     uniform_head: bool = False
     max_drawdown: float = inf
+    max_rise: float = inf
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from time import perf_counter
 from fdsim.case import Case
 from fdsim.results.result import Result
 from fdsim.shapes import build_model, build_numerics
-from fdsim.solvers.refinement import solve
+from fdsim.solve.refinement import solve
 
 
 def run(case: Case, *, progress: Callable[[str, float], None] | None = None) -> Result:

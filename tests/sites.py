@@ -6,10 +6,10 @@ import numpy as np
 
 from fdsim import Case
 from fdsim.assembly.equations import Equations
-from fdsim.grid.layout import Layout
-from fdsim.grid.site import Site
+from fdsim.mesh.site import Site
+from fdsim.mesh.tensor.family import GridFamily
 from fdsim.shapes import build_model, build_numerics
-from fdsim.solvers.refinement import plan, solve
+from fdsim.solve.refinement import plan, solve
 
 SAND = {"name": "sand", "thickness": 20, "conductivity": 10, "specific_storage": 1e-4}
 CONFINED = {"shape": "layered", "top_elevation": 20, "layers": [SAND]}
@@ -46,12 +46,12 @@ def site(aquifer, wells, observations, times, **tables):
 def solved(case, refinements=None):
     """To the case's tolerance, or on just these grids."""
     model, numerics = build_model(case), build_numerics(case)
-    recipe = refinements and replace(plan(model, numerics), refinements=refinements)
-    return solve(model, numerics, recipe=recipe)
+    discretisation = refinements and replace(plan(model, numerics), refinements=refinements)
+    return solve(model, numerics, discretisation=discretisation)
 
 
 def equations_of(case, refinement):
-    return Equations(Layout(Site(build_model(case)), build_numerics(case)).grid(refinement))
+    return Equations(GridFamily(Site(build_model(case)), build_numerics(case)).grid(refinement))
 
 
 def mismatch(solution, expected):

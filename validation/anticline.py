@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erfc, gamma, jv, k0
 
+from fdsim.linalg.threads import serial_blas
 from fdsim.model import Array
-from fdsim.solvers.threads import serial_blas
 
 from .transforms import NEGLIGIBLE, Wavenumbers, mean_cosine, mode_numbers, neumann_factor, screen_ends
 

@@ -7,8 +7,8 @@ import numpy as np
 from jinja2 import Environment, StrictUndefined
 from matplotlib.axes import Axes
 
-from fdsim import __version__
-from fdsim.results.figures import INK, add_legend, data_uri, figure_style, new_figure, png_bytes
+from fdsim.output.figures import INK, add_legend, data_uri, figure_style, new_figure, png_bytes
+from fdsim.version import __version__
 
 from .comparison import Comparison
 from .suite import Outcome, outcome_table

@@ -8,7 +8,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from fdsim.case import Case
-from fdsim.solvers.solution import Solution
+from fdsim.solve.solution import Solution
 
 from .hantush import culmination_point
 from .wellbore import jacob_lohman_rate

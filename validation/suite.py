@@ -7,7 +7,7 @@ import numpy as np
 
 from fdsim.case.problems import suggestion
 from fdsim.errors import CaseError
-from fdsim.results.text import Table
+from fdsim.output.text import Table
 from fdsim.simulation import run
 
 from .comparison import Comparison

@@ -13,9 +13,9 @@ This is symmetric, conservative and second order, and on straight cells it is th
 
 import numpy as np
 
-from fdsim.assembly.system import STEPS, Offset, add_outflows
 from fdsim.compiled import kernel
-from fdsim.grid.grid import Grid
+from fdsim.linalg.system import STEPS, Offset, add_outflows
+from fdsim.mesh.tensor.grid import Grid
 from fdsim.model import Array
 
 
@@ -69,7 +69,7 @@ def _diagonal(axis: int, other: int, sign: int) -> Offset:
 
 @kernel
 def _add_corners(positions: Array, origins: Array, strides: tuple, properties: Array, totals: Array) -> None:
-    """Rows of `totals`: each straight offset, two diagonals for each axis across, then storage."""
+    """SparseRows of `totals`: each straight offset, two diagonals for each axis across, then storage."""
     dimensions = len(strides)
     for cell in range(len(origins)):
         for bits in range(1 << dimensions):

@@ -1,21 +1,21 @@
 """Everything discrete about a model on one grid: the system, its sources, and what is read from it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from fdsim.assembly.boundaries import DRAINAGE, ELASTIC_STORAGE, WallLaw, boundary_term, grid_sides
 from fdsim.assembly.deformed import Deformable
 from fdsim.assembly.fixed_heads import FixedHeads
 from fdsim.assembly.lumping import Lumping
 from fdsim.assembly.prism import Prism, is_prism
-from fdsim.assembly.stores import DRAINAGE, ELASTIC_STORAGE, WallLaw, grid_sides, side_store
-from fdsim.assembly.system import STEPS, Offset, Store, System, elastic
-from fdsim.grid.axis import Axis
-from fdsim.grid.grid import Grid
-from fdsim.grid.ports import Port, bore_storage, find_ports
-from fdsim.grid.probes import Probes, observe
-from fdsim.grid.rows import Rows
-from fdsim.lazy import lazy
+from fdsim.linalg.sparse_rows import SparseRows
+from fdsim.linalg.system import STEPS, Offset, SourceTerm, System, elastic
+from fdsim.mesh.axis import Axis
+from fdsim.mesh.tensor.grid import Grid
+from fdsim.mesh.tensor.probes import Probes, observe
+from fdsim.mesh.tensor.segments import Segment, bore_storage, screen_segments
 from fdsim.model import Array, Observation, Side, Wall
 
 _UNIT_WIDTH = Axis.collapsed(0.0, 1.0)
@@ -34,15 +34,15 @@ def straight_cells(lumping: Lumping) -> tuple[dict[Offset, Array], Array | None]
 class Equations:
     grid: Grid
 
-    @lazy
+    @cached_property
     def sides(self) -> list[Side]:
         return grid_sides(self.grid)
 
-    @lazy
+    @cached_property
     def lumping(self) -> Lumping:
         return Lumping(self.grid)
 
-    @lazy
+    @cached_property
     def whole(self) -> System:
         """On every node, before those at a fixed head are taken out. Elastic storage comes first."""
         grid, model, lumping, bores = self.grid, self.grid.site.model, self.lumping, None
@@ -51,16 +51,16 @@ class Equations:
         else:
             conductances, storage = Deformable(grid, 2).assemble(grid.elevations)
             conductances = {offset: values for offset, values in conductances.items() if values.any()}
-        stores = [side_store(lumping, side) for side in self.sides if side not in self.held.sides]
+        source_terms = [boundary_term(lumping, side) for side in self.sides if side not in self.held.sides]
         if model.times is not None and storage is not None:
-            stores.insert(0, Store(DRAINAGE if model.slope else ELASTIC_STORAGE, storage, elastic))
+            source_terms.insert(0, SourceTerm(DRAINAGE if model.slope else ELASTIC_STORAGE, storage, elastic))
             bores = bore_storage(grid, storage)
         inactive = np.zeros(grid.shape, bool)
         if model.voids:
             inactive = lumping.volumes(lumping.materials.region >= 0) == 0
-        return System(grid.shape, conductances, tuple(stores), inactive, bores)
+        return System(grid.shape, conductances, tuple(source_terms), inactive, bores)
 
-    @lazy
+    @cached_property
     def held(self) -> FixedHeads:
         return FixedHeads(self.grid, self.sides)
 
@@ -68,12 +68,12 @@ class Equations:
     def free(self) -> tuple[slice, ...]:
         return self.held.free
 
-    @lazy
+    @cached_property
     def system(self) -> System:
         return self.held.restrict(self.whole)
 
-    @lazy
-    def lean_system(self) -> System | Prism:
+    @cached_property
+    def separable_system(self) -> System | Prism:
         """The same, without arrays over every node if it can do without them."""
         if not is_prism(self.grid):
             return self.system
@@ -82,24 +82,27 @@ class Equations:
         along = section.lumping.volumes(section.lumping.materials.conductivity[1])
         return Prism.extruded(section.system, along[section.free], self.held)
 
-    @lazy
-    def ports(self) -> list[Port]:
-        return find_ports(self.grid)
+    @cached_property
+    def segments(self) -> list[Segment]:
+        return screen_segments(self.grid)
 
     @property
     def points(self) -> tuple[Observation, ...]:
         model = self.grid.site.model
         return model.observations + model.surface_stations
 
-    @lazy
+    @cached_property
     def probes(self) -> Probes:
-        """Of each point, then of each port's wall, then of each port's source."""
-        walls, sources = [port.wall for port in self.ports], [port.source for port in self.ports]
+        """Of each point, then of each segment's wall, then of each segment's source."""
+        walls, sources = (
+            [segment.wall for segment in self.segments],
+            [segment.source for segment in self.segments],
+        )
         return Probes(self.grid, [observe(self.grid), *walls, *sources])
 
-    def taps(self, box: tuple[slice, ...] | None = None) -> tuple[Rows, Rows]:
-        """What reads the drawdown at each point and wall, and where a unit inflow at each port goes."""
-        rows, read = self.probes.rows(box=box), len(self.points) + len(self.ports)
+    def taps(self, box: tuple[slice, ...] | None = None) -> tuple[SparseRows, SparseRows]:
+        """What reads the drawdown at each point and wall, and where a unit inflow at each segment goes."""
+        rows, read = self.probes.rows(box=box), len(self.points) + len(self.segments)
         readers = rows.between(0, read)
         if self.grid.site.model.slope:
             drift = self.grid.drift[box[0] if box else slice(None)]
@@ -107,8 +110,8 @@ class Equations:
             readers = readers._replace(weights=readers.weights * drift[sections])
         return readers, rows.between(read)
 
-    def bypass(self, sources: Rows) -> Array | float:
-        """[held side, port]: what a port takes straight from it, given its `sources` on the free nodes."""
+    def bypass(self, sources: SparseRows) -> Array | float:
+        """[held side, segment]: what a segment takes from it directly, given `sources` on the free nodes."""
         all_free = abs(sources.weights.sum() - sources.height) < 1e-14  # the weights of a source add up to 1
         return 0.0 if all_free else self.taps()[1].read(self.held.shares())
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fdsim.assembly.stores import plane
-from fdsim.assembly.system import Store, System, steady
+from fdsim.assembly.boundaries import plane
 from fdsim.compiled import kernel
-from fdsim.grid.grid import Grid
+from fdsim.linalg.system import SourceTerm, System, steady
+from fdsim.mesh.tensor.grid import Grid
 from fdsim.model import Array, FixedHead, Side
 
 
@@ -42,10 +42,14 @@ class FixedHeads:
             _cut_links(values, offset, corner, planes, kept, links)
             if all(abs(step) < size for step, size in zip(offset, kept.shape, strict=True)):
                 conductances[offset] = kept
-        stores = [replace(store, weights=store.weights[self.free].copy()) for store in whole.stores]
-        stores += [Store(side.name, weights, steady) for side, weights in zip(self.sides, links, strict=True)]
+        source_terms = [
+            replace(store, weights=store.weights[self.free].copy()) for store in whole.source_terms
+        ]
+        source_terms += [
+            SourceTerm(side.name, weights, steady) for side, weights in zip(self.sides, links, strict=True)
+        ]
         bores = None if whole.bores is None else whole.bores[self.free].copy()
-        return System(inactive.shape, conductances, tuple(stores), inactive, bores)
+        return System(inactive.shape, conductances, tuple(source_terms), inactive, bores)
 
 
 @kernel

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fdsim.compiled import kernel
-from fdsim.grid.grid import Grid
+from fdsim.mesh.tensor.grid import Grid
 from fdsim.model import Array
 
 # Along one axis: the block of each cell, and what the cell gives to its lower and to its upper node.

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdsim.assembly.fixed_heads import FixedHeads
-from fdsim.assembly.system import Store, System, steady
-from fdsim.grid.grid import Grid
-from fdsim.grid.ports import displacing_bores
+from fdsim.linalg.system import SourceTerm, System, steady
+from fdsim.mesh.tensor.grid import Grid
+from fdsim.mesh.tensor.segments import displacing_bores
 from fdsim.model import Array, FixedHead
 
 
@@ -31,29 +31,29 @@ class Prism:
     Attributes:
         section: For a unit of width. Its profile is `widths`.
         along: The conductances along y over a unit of length. Their profile is `links`.
-        stores: Those of the section, and one for each fixed head on y, in the order of the whole system.
-        ends: The profile of each store that is such a fixed head, by its place in `stores`.
+        source_terms: Those of the section, and one for each fixed head on y, in the whole system's order.
+        ends: The profile of each store that is such a fixed head, by its place in `source_terms`.
     """
 
     section: System
     along: Array
     widths: Array
     links: Array
-    stores: tuple[Store, ...]
+    source_terms: tuple[SourceTerm, ...]
     ends: dict[int, Array]
 
     @classmethod
     def extruded(cls, section: System, along: Array, held: FixedHeads) -> "Prism":
         axis, free = held.grid.axes[1], held.free[1]
-        widths, stores, ends = axis.lump(1.0)[free], list(section.stores), {}
-        first = len(stores) - sum(side.axis != 1 for side in held.sides)
+        widths, source_terms, ends = axis.lump(1.0)[free], list(section.source_terms), {}
+        first = len(source_terms) - sum(side.axis != 1 for side in held.sides)
         for number, (side, plane) in enumerate(zip(held.sides, held.planes, strict=True), first):
             if side.axis == 1:
-                stores.insert(number, Store(side.name, along, steady))
+                source_terms.insert(number, SourceTerm(side.name, along, steady))
                 end = -1 if plane[1] else 0
                 ends[number] = np.zeros(len(widths))
                 ends[number][end] = axis.link[end] / held.planes.count(plane)  # twins across a mirror share
-        return cls(section, along, widths, axis.link[free.start : free.stop - 1], tuple(stores), ends)
+        return cls(section, along, widths, axis.link[free.start : free.stop - 1], tuple(source_terms), ends)
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -66,4 +66,4 @@ class Prism:
     @property
     def profiles(self) -> Array:
         """[store, node along y]"""
-        return np.array([self.ends.get(number, self.widths) for number in range(len(self.stores))])
+        return np.array([self.ends.get(number, self.widths) for number in range(len(self.source_terms))])

@@ -2,6 +2,6 @@
 
 from fdsim.case.case import Case
 from fdsim.case.loading import load
-from fdsim.case.series import Measurements
+from fdsim.readers.series import Measurements
 
 __all__ = ["Case", "Measurements", "load"]

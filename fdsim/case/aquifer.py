@@ -55,7 +55,7 @@ class Aquifer(Section):
     def read_files(self, files: Files) -> None:
         """Read the data files that `build` will ask for."""
 
-    def doubts(self) -> Iterator[Problem]:
+    def input_warnings(self) -> Iterator[Problem]:
         """Yield values that are valid but outside what the shape's equations assume."""
         yield from ()
 

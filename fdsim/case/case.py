@@ -13,17 +13,17 @@ import numpy as np
 from pydantic import ValidationError
 
 from fdsim.case import limits, paths
-from fdsim.case.doubts import doubts, missing_storage
 from fdsim.case.files import Files
-from fdsim.case.gridded import read_gridded_file
+from fdsim.case.input_warnings import input_warnings, missing_storage
 from fdsim.case.origin import Origin, dotted, printable
 from fdsim.case.problems import Invalid, Key, Problem, problems_in, shown
 from fdsim.case.schema import FORMAT, ZONE_PROPERTIES, Document, Fit, Units
-from fdsim.case.series import Measurements, read_measurements, read_schedule
 from fdsim.case.sources import GriddedSource, ScheduleSource, Source
 from fdsim.case.sweep import Sweep
-from fdsim.case.units import label, parse_quantity
 from fdsim.errors import CaseError
+from fdsim.readers.gridded import read_gridded_file
+from fdsim.readers.series import Measurements, read_measurements, read_schedule
+from fdsim.units import label, parse_quantity
 
 
 class Case:
@@ -80,7 +80,7 @@ class Case:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Values that are valid but unlikely, and notes on how data files were read."""
-        found = [*doubts(self.document, self.files, self.measurements), *self.files.notes]
+        found = [*input_warnings(self.document, self.files, self.measurements), *self.files.notes]
         return tuple(printable(f"{dotted(self._data, key)}: {message}") for key, message in found)
 
     def value(self, path: str) -> float:

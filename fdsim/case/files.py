@@ -4,11 +4,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from fdsim.case import limits, units
+from fdsim import units
+from fdsim.case import limits
 from fdsim.case.problems import Invalid, Key
 from fdsim.case.sources import Source
-from fdsim.case.text import located, read_bytes
 from fdsim.model import Array
+from fdsim.readers.text import located, read_bytes
 
 Content = TypeVar("Content")
 Kind = TypeVar("Kind", bound=Source)

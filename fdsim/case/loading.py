@@ -9,8 +9,8 @@ from typing import Any
 from fdsim.case import limits
 from fdsim.case.case import Case, copied
 from fdsim.case.origin import Origin, printable
-from fdsim.case.text import decode, located, read_bytes
 from fdsim.errors import CaseError
+from fdsim.readers.text import decode, located, read_bytes
 
 # The parser's time grows with the square of the number of dots in a key.
 _ENDLESS_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){100}""")

@@ -7,7 +7,8 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from fdsim.case import limits, units
+from fdsim import units
+from fdsim.case import limits
 from fdsim.case.aquifer import Aquifer, pick_shape
 from fdsim.case.problems import Problem, suggestion
 from fdsim.case.section import (

@@ -22,7 +22,8 @@ from pydantic import (
 )
 from pydantic_core import core_schema
 
-from fdsim.case import limits, units
+from fdsim import units
+from fdsim.case import limits
 from fdsim.case.problems import Invalid, Problem, nearest, problems_in, shown, suggestion
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, PlainValidator
 
-from fdsim.case import units
+from fdsim import units
 from fdsim.case.problems import Problem, shown
 from fdsim.case.section import Count, Either, Factor, Instant, Number, Position, Section
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from fdsim.case import units
+from fdsim import units
 from fdsim.case.problems import Problem
 from fdsim.case.section import Count, Either, Number, Quantity, Section, one_of
 
@@ -39,12 +39,12 @@ class SweptParameter(Section):
     values: Annotated[list[Any], Field(min_length=1)] | None = Field(
         None, description="The values to run: anything that the key itself accepts."
     )
-    uniform: tuple[Amount, Amount] | None = Field(None, description="Draw evenly from `[low, high]`.")
+    uniform: tuple[Amount, Amount] | None = Field(None, description="WellFlows evenly from `[low, high]`.")
     log_uniform: tuple[Amount, Amount] | None = Field(
-        None, description="Draw from `[low, high]`, evenly in the logarithm."
+        None, description="WellFlows from `[low, high]`, evenly in the logarithm."
     )
-    normal: Normal | None = Field(None, description="Draw from a normal distribution.")
-    log_normal: LogNormal | None = Field(None, description="Draw from a log-normal distribution.")
+    normal: Normal | None = Field(None, description="WellFlows from a normal distribution.")
+    log_normal: LogNormal | None = Field(None, description="WellFlows from a log-normal distribution.")
 
     def check(self) -> Iterator[Problem]:
         yield from one_of(self, "values", "uniform", "log_uniform", "normal", "log_normal")

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from fdsim.case import limits, units
+from fdsim import units
+from fdsim.case import limits
 from fdsim.case.problems import Problem
 from fdsim.case.section import (
     Either,

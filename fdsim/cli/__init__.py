@@ -9,10 +9,10 @@ from typing import Annotated
 
 import typer
 
-from fdsim import __version__
 from fdsim.cli import check, classical, fit, new, run, sweep, validate, view
 from fdsim.cli.terminal import Status, complain
 from fdsim.errors import CaseError
+from fdsim.version import __version__
 
 app = typer.Typer(
     add_completion=False,

@@ -42,8 +42,8 @@ def _is_bystander(path: Path) -> bool:
 
 def _check(directory: Path, accept: bool, quiet: bool) -> Status:
     from fdsim import simulation
-    from fdsim.results.expected import compare, read_expected, write_expected
-    from fdsim.results.summary import stop_notice, verdict
+    from fdsim.output.expected import compare, read_expected, write_expected
+    from fdsim.output.summary import stop_notice, verdict
 
     case = load_case(directory)
     path = case_file(directory).parent / "expected.csv"

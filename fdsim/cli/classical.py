@@ -8,7 +8,7 @@ import typer
 
 from fdsim.cli.options import CasePath, Settings, load_case
 from fdsim.cli.terminal import show, warn
-from fdsim.results.text import Table, number
+from fdsim.output.text import Table, number
 
 if TYPE_CHECKING:
     from fdsim.case import Case
@@ -45,7 +45,7 @@ def wedge(
     as_json: Json = False,
 ) -> None:
     """A confined wedge, from the inflection point of drawdown against log time."""
-    from fdsim.analysis.classical_cases import wedge_estimates
+    from fdsim.analysis.classical.from_case import wedge_estimates
 
     case = load_case(directory, settings)
     _present("Inflection point", case, wedge_estimates(case, observation, steady_drawdown), as_json)
@@ -54,7 +54,7 @@ def wedge(
 @app.command()
 def culmination(directory: CasePath, settings: Settings = None, as_json: Json = False) -> None:
     """A sloping aquifer, from the last, steady readings in a row of piezometers downstream."""
-    from fdsim.analysis.classical_cases import culmination_estimate
+    from fdsim.analysis.classical.from_case import culmination_estimate
 
     case = load_case(directory, settings)
     _present("Culmination point", case, {"profile": culmination_estimate(case)}, as_json)
@@ -69,14 +69,14 @@ def sloping(
     as_json: Json = False,
 ) -> None:
     """An unconfined sloping aquifer, from the type curve of late drawdown."""
-    from fdsim.analysis.classical_cases import sloping_estimates
+    from fdsim.analysis.classical.from_case import sloping_estimates
 
     case = load_case(directory, settings)
     _present("Type curve", case, sloping_estimates(case, observation, steady_drawdown), as_json)
 
 
 def _present(title: str, case: "Case", estimates: Mapping[str, Any], as_json: bool) -> None:
-    from fdsim.results.summary import strict_json
+    from fdsim.output.summary import strict_json
 
     columns = {name: asdict(estimate) for name, estimate in estimates.items()}
     if as_json:

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING
 from fdsim.cli.options import case_file
 from fdsim.cli.terminal import Status, notify, progress_bar, say, show, warn
 from fdsim.errors import CaseError
-from fdsim.results.folder import SUMMARY, check_destination, own_files, recover
+from fdsim.output.folder import SUMMARY, check_destination, own_files, recover
 
 if TYPE_CHECKING:
+    from fdsim.output.writing import Supplement
     from fdsim.results.result import Result
-    from fdsim.results.writing import Supplement
 
 _MAX_ROWS = 20
 
@@ -47,7 +47,7 @@ class Delivery:
 
     def finish(self, result: "Result", supplement: "Supplement | None" = None) -> Status:
         """Write the results, tell the user about them, and give the exit status that they earn."""
-        from fdsim.results.summary import drawdown_table, stop_notice, unknowns, verdict
+        from fdsim.output.summary import drawdown_table, stop_notice, unknowns, verdict
 
         self._write(result, supplement)
         if not self.quiet:
@@ -70,7 +70,7 @@ class Delivery:
         return Status.MISSED if result.converged is False else Status.DONE
 
     def _write(self, result: "Result", supplement: "Supplement | None") -> None:
-        from fdsim.results.writing import write_results
+        from fdsim.output.writing import write_results
 
         try:
             with _tidy_termination(), progress_bar(self.quiet) as progress:

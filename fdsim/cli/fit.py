@@ -20,7 +20,8 @@ def fit(
     delivery = Delivery(directory, out, no_fields, no_report, quiet)
     case = load_case(directory, settings, tolerance)
 
-    from fdsim.analysis import fit_result, fitting
+    from fdsim.analysis.fitting import result as fit_result
+    from fdsim.analysis.fitting import search as fitting
 
     with progress_bar(quiet) as progress:
         result = fitting.fit(case, progress=progress)

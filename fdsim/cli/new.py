@@ -12,7 +12,7 @@ import typer
 
 from fdsim.cli.terminal import say, show
 from fdsim.errors import CaseError
-from fdsim.results.text import Table
+from fdsim.output.text import Table
 
 
 def new(

@@ -8,11 +8,11 @@ import typer
 
 from fdsim.cli.options import CasePath, Out, Quiet, Settings, Tolerance, case_file, load_case
 from fdsim.cli.terminal import Status, notify, progress_bar, say, show, warn
-from fdsim.results.folder import check_destination, recover
-from fdsim.results.text import Table, number
+from fdsim.output.folder import check_destination, recover
+from fdsim.output.text import Table, number
 
 if TYPE_CHECKING:
-    from fdsim.analysis.sweep_result import SweepResult
+    from fdsim.analysis.sweeping.result import SweepResult
 
 JOURNAL = ".fdsim-journal"
 
@@ -43,7 +43,7 @@ def sweep(
     recover(destination)
     check_destination(destination, ["sweep.csv", "members.csv", "bands.csv", "bands.png", "sweep.json"])
 
-    from fdsim.analysis import sweeping
+    from fdsim.analysis.sweeping import running as sweeping
 
     try:
         with progress_bar(quiet) as progress:

@@ -9,7 +9,7 @@ import typer
 
 from fdsim.cli.terminal import Status, progress_bar, say, show
 from fdsim.errors import CaseError
-from fdsim.results.text import Table
+from fdsim.output.text import Table
 
 
 def validate(

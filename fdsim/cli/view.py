@@ -8,7 +8,7 @@ import typer
 
 from fdsim.cli.terminal import say
 from fdsim.errors import CaseError
-from fdsim.results.folder import add_file
+from fdsim.output.folder import add_file
 
 
 def view(
@@ -28,8 +28,8 @@ def view(
     if time is not None and not math.isfinite(time):
         raise CaseError(f"--time {time}: give a number, in the case's unit of time.")
 
-    from fdsim.results import view as viewer
-    from fdsim.results.scene import Series
+    from fdsim.output.view import picture as viewer
+    from fdsim.output.view.scene import Series
 
     series = Series(_results_folder(directory))
     step = series.nearest_step(time)

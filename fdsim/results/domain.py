@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fdsim.grid.layout import Layout
-from fdsim.grid.site import Site
-from fdsim.grid.symmetry import Symmetry
+from fdsim.mesh.site import Site
+from fdsim.mesh.tensor.family import GridFamily
+from fdsim.mesh.tensor.symmetry import Symmetry
 from fdsim.model import Array, Model
 from fdsim.results.result import Result
-from fdsim.solvers.fields import solve_fields
-from fdsim.solvers.solution import Fields
+from fdsim.solve.fields import solve_fields
+from fdsim.solve.solution import Fields
 
 SECTORS = 32
 _MAX_TIMES = 24
@@ -77,18 +77,18 @@ def peak_time(result: Result) -> float:
 
 def solve_domain(result: Result, peak_only: bool = False) -> Domain | None:
     """Solve again for whole fields, at as many output times as are affordable; None if there is none."""
-    model, recipe, times = result.model, result.solution.recipe, result.times
+    model, discretisation, times = result.model, result.solution.discretisation, result.times
     if times is not None and not len(times):
         return None
-    layout = Layout(Site(model), result.numerics, recipe.reach, recipe.cell_counts)
-    copies = _copies(layout.symmetry)
+    family = GridFamily(Site(model), result.numerics, discretisation.reach, discretisation.cell_counts)
+    copies = _copies(family.symmetry)
     if times is not None:
-        wanted = 1 if peak_only else _affordable_times(copies * layout.node_count(1))
+        wanted = 1 if peak_only else _affordable_times(copies * family.node_count(1))
         times = times[_chosen(times, wanted, peak_time(result))]
     fewest, most = _NODES_AT_A_TIME
     max_nodes = min(max(_NODE_BUDGET // (1 if times is None else len(times)), fewest), most) // copies
-    if copies * layout.node_count(2) <= most:  # the very coarsest grid makes a poor picture
-        max_nodes = max(max_nodes, layout.node_count(2))
+    if copies * family.node_count(2) <= most:  # the very coarsest grid makes a poor picture
+        max_nodes = max(max_nodes, family.node_count(2))
 
     domain = unfold(solve_fields(model, result.numerics, result.solution, times, max_nodes))
     if times is None:

@@ -4,8 +4,8 @@ from os import PathLike
 
 from fdsim.case import Case
 from fdsim.model import Array, Model, Numerics
-from fdsim.results.cautions import cautions
-from fdsim.solvers.solution import Budget, Solution, Stop
+from fdsim.results.warnings import result_warnings
+from fdsim.solve.solution import Budget, Solution, Stop
 
 
 class Result:
@@ -40,7 +40,7 @@ class Result:
         self.budget: Budget = solution.budget
         self.converged = None if solution.converged is None else bool(solution.converged)
         self.error_estimate: float = solution.error_estimate
-        warnings = [*case.warnings, *solution.warnings, *cautions(model, solution)]
+        warnings = [*case.warnings, *solution.warnings, *result_warnings(model, solution)]
         self.warnings: tuple[str, ...] = tuple(dict.fromkeys(warnings))
         self.stop: Stop | None = solution.stop
 
@@ -55,6 +55,6 @@ class Result:
 
     def write(self, directory: str | PathLike[str], *, fields: bool = True, report: bool = True) -> None:
         """Replace the results in `directory`, all or nothing. Files that fdsim did not write are kept."""
-        from fdsim.results.writing import write_results
+        from fdsim.output.writing import write_results
 
         write_results(self, directory, fields=fields, report=report)

@@ -12,9 +12,9 @@ from fdsim.case.aquifer import Material, bare_model
 from fdsim.case.files import Files
 from fdsim.case.problems import Problem
 from fdsim.case.section import Edge, Either, Extent, Position, Size, increasing, one_of
-from fdsim.case.series import read_profile
 from fdsim.case.sources import ProfileSource
 from fdsim.model import EVERYWHERE, Box, FixedHead, Model, Roof, Side
+from fdsim.readers.series import read_profile
 from fdsim.shapes.frames import LevelAquifer
 
 

@@ -19,9 +19,9 @@ from fdsim.case.section import (
     SpecificStorage,
     SpecificYield,
 )
-from fdsim.case.units import ANGLE
 from fdsim.model import EVERYWHERE, Frame, Model, Side, Wall, WaterTable
 from fdsim.shapes.frames import rotation, sine_and_cosine, site_point
+from fdsim.units import ANGLE
 
 
 class WallRock(Section):
@@ -61,7 +61,7 @@ class Fault(Material, Aquifer):
     def check(self) -> Iterator[Problem]:
         yield from self.complete(self.thickness)
 
-    def doubts(self) -> Iterator[Problem]:
+    def input_warnings(self) -> Iterator[Problem]:
         if self.dip < 1.6:
             yield ("dip",), f'{self.dip:g}° is nearly flat; if it is in radians, write "{self.dip:g} rad"'
 

@@ -10,9 +10,9 @@ from fdsim.case.aquifer import bare_model
 from fdsim.case.files import Files
 from fdsim.case.problems import Problem
 from fdsim.case.section import Conductivity, Quantity, Size, Transmissivity, one_of
-from fdsim.case.units import NUMBER
 from fdsim.model import EVERYWHERE, Model, Region, Slope
 from fdsim.shapes.frames import LevelAquifer
+from fdsim.units import NUMBER
 
 
 class Sloping(LevelAquifer):
@@ -45,7 +45,7 @@ class Sloping(LevelAquifer):
             self.fill(transmissivity=self.conductivity * self.thickness)
         self.fill(conductivity_y=self.conductivity_y or self.conductivity)
 
-    def doubts(self) -> Iterator[Problem]:
+    def input_warnings(self) -> Iterator[Problem]:
         if self.slope > 0.2:
             yield ("slope",), f"{self.slope:g} is past the 0.2 that the equations assume; is it a percentage?"
 

@@ -27,7 +27,7 @@ class Wedge(Material, LevelAquifer):
         if abs(self.decay_length) < 1e-3 * self.thickness:
             yield ("decay_length",), "must not be zero or nearly so; use inf for a uniform thickness"
 
-    def doubts(self) -> Iterator[Problem]:
+    def input_warnings(self) -> Iterator[Problem]:
         if (gradient := self.thickness / abs(self.decay_length)) > 0.2:
             message = f"the thickness changes by {gradient:.2g} per length; horizontal flow needs under 0.2"
             yield ("decay_length",), message

@@ -7,8 +7,8 @@ import numpy as np
 from fdsim.case import Case, limits, wells
 from fdsim.case.problems import Invalid, Key, Problem
 from fdsim.case.schema import TimeRange
-from fdsim.case.series import read_schedule
 from fdsim.model import Array, FixedHead, Model, Observation, Schedule, WaterTable, Well
+from fdsim.readers.series import read_schedule
 from fdsim.shapes.geometry import separation
 from fdsim.shapes.placing import Placer, Segment, refusal
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 from math import isfinite
 
 from fdsim.case import Case
-from fdsim.case.gridded import raster
 from fdsim.case.problems import Invalid, Key, Problem
 from fdsim.case.schema import ZONE_PROPERTIES, Zone
 from fdsim.case.sources import GriddedSource
@@ -15,6 +14,7 @@ from fdsim.model import (
     Raster,
     Region,
 )
+from fdsim.readers.gridded import raster
 from fdsim.shapes.extent import grid_nodes, span
 from fdsim.shapes.geometry import Geometry
 

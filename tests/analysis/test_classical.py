@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import quad
 
 from fdsim import CaseError
-from fdsim.analysis.classical import culmination_point, sloping_type_curve, wedge_inflection_point
+from fdsim.analysis.classical.procedures import culmination_point, sloping_type_curve, wedge_inflection_point
 
 RATE, TRANSMISSIVITY, THICKNESS = 500.0, 400.0, 20.0
 

@@ -9,7 +9,7 @@ import pytest
 from analysis.sites import confined
 
 import fdsim
-from fdsim.analysis import workers
+from fdsim.analysis.sweeping import workers
 
 distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
 

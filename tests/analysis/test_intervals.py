@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from fdsim.analysis.intervals import spread
+from fdsim.analysis.fitting.intervals import spread
 
 
 def coverage(persistence, noise_levels, trials=200):

@@ -9,9 +9,9 @@ import pytest
 from analysis.sites import CONDUCTIVITY, STORAGE, confined
 
 import fdsim
-from fdsim.analysis.members import Outcome, Task, member_values, run_member
-from fdsim.analysis.sweep_result import SweepResult
-from fdsim.analysis.workers import run_locally
+from fdsim.analysis.sweeping.members import Outcome, Task, member_values, run_member
+from fdsim.analysis.sweeping.result import SweepResult
+from fdsim.analysis.sweeping.workers import run_locally
 from fdsim.shapes import build_model, build_numerics
 
 RATE = "wells.PW.rate"

@@ -17,7 +17,7 @@ from benchmarks.peer_models import fault_plan
 from benchmarks.problems import problems
 from benchmarks.sites import output_times
 from benchmarks.tables import Table
-from fdsim.solvers.threads import available_cores
+from fdsim.linalg.threads import available_cores
 
 PROBLEMS = problems(with_modflow=False)
 

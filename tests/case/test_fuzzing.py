@@ -13,7 +13,8 @@ from case.sites import AQUIFERS, site
 from case.test_data_files import DATED, ELAPSED, START
 from case.test_loading import TEXT
 
-from fdsim.case import load, paths, units
+from fdsim import units
+from fdsim.case import load, paths
 from fdsim.case.section import fields_by_key
 from fdsim.errors import CaseError
 from fdsim.shapes import build_model, build_numerics

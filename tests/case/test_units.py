@@ -4,8 +4,8 @@ import sys
 import pint
 import pytest
 
-from fdsim.case import units
-from fdsim.case.units import CONDUCTIVITY, LENGTH, QUADRATIC_LOSS, RATE, TIME, TRANSMISSIVITY, parse_quantity
+from fdsim import units
+from fdsim.units import CONDUCTIVITY, LENGTH, QUADRATIC_LOSS, RATE, TIME, TRANSMISSIVITY, parse_quantity
 
 GALLON = 3.785411784e-3
 
@@ -67,7 +67,7 @@ def test_bad_units_are_refused(text, words):
 
 def test_common_units_do_not_import_pint():
     code = (
-        "import sys; from fdsim.case.units import *\n"
+        "import sys; from fdsim.units import *\n"
         "assert parse_quantity('1 L/s', RATE, 'ft', 'min') > 0 and 'pint' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -10,7 +10,7 @@ import sys
 import pytest
 
 from fdsim import simulation
-from fdsim.results import writing
+from fdsim.output import writing
 from tests.results.sites import save_case, site
 
 BARE = ("--no-fields", "--no-report")

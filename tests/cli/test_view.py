@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from fdsim.results.scene import Series
+from fdsim.output.view.scene import Series
 from tests.results.sites import solved
 
 

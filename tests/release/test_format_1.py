@@ -8,7 +8,7 @@ import pytest
 
 import fdsim
 from fdsim.cli import main
-from fdsim.results.scene import Series
+from fdsim.output.view.scene import Series
 
 KEPT = Path(__file__).with_name("format-1")
 CASES = sorted(path.parent.name for path in KEPT.glob("*/case.toml"))

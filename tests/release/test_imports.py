@@ -93,7 +93,7 @@ def test_imports_run_one_way():
     ],
 )
 def test_an_import_against_the_order_is_seen(source):
-    assert breaches("fdsim.grid.axis", ast.parse(source))
+    assert breaches("fdsim.mesh.axis", ast.parse(source))
 
 
 def test_only_the_lazy_names_and_the_shape_lookup_import_by_name():

@@ -10,9 +10,9 @@ import typer.main
 
 import fdsim
 from fdsim.analysis import classical
-from fdsim.analysis.estimates import Estimate
-from fdsim.analysis.fit_result import FitResult
-from fdsim.analysis.sweep_result import SweepResult
+from fdsim.analysis.fitting.estimates import Estimate
+from fdsim.analysis.fitting.result import FitResult
+from fdsim.analysis.sweeping.result import SweepResult
 from fdsim.cli import app
 
 PINNED = Path(__file__).with_name("public-api.txt")

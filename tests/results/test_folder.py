@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 from fdsim.errors import CaseError
-from fdsim.results import folder
-from fdsim.results.folder import MANIFEST, add_file, recover, replacing
+from fdsim.output import folder
+from fdsim.output.folder import MANIFEST, add_file, recover, replacing
 
 OLD = {"summary.json": "old", "observations.csv": "old", "fields/a.vtu": "old", "figures/b.png": "old"}
 NEW = {"summary.json": "new", "observations.csv": "new", "fields/c.vtu": "new", "fitted/case.toml": "new"}
@@ -101,7 +101,7 @@ def test_a_failure_at_any_move_is_undone(results, foreign, monkeypatch, error):
 
 WRITER = """
 import itertools, os, pathlib, sys, time
-from fdsim.results.folder import replacing
+from fdsim.output.folder import replacing
 
 directory, files, last_step, repeats = sys.argv[1], {files!r}, int(sys.argv[2]), int(sys.argv[3])
 steps = itertools.count()

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import fdsim
-from fdsim.results import contour_plots, series_plots, site_plot
+from fdsim.output.figures import figure_style
+from fdsim.output.report import contour_plots, series_plots, site_plot
+from fdsim.output.report.measured import readings
+from fdsim.output.text import Table
+from fdsim.output.writing import Supplement, write_results
 from fdsim.results.domain import solve_domain
-from fdsim.results.figures import figure_style
 from fdsim.results.geometry import near_site
-from fdsim.results.measured import readings
-from fdsim.results.text import Table
-from fdsim.results.writing import Supplement, write_results
 from tests.results.sites import SITES, site, solved
 
 HOSTILE = "<script>alert(1)</script> & $\\oops{$ 井"

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fdsim
-from fdsim.results.summary import strict_json
-from fdsim.results.text import printable, spreadsheet_text
+from fdsim.output.summary import strict_json
+from fdsim.output.text import printable, spreadsheet_text
 from tests.results.sites import site, solved
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse.linalg import splu
 
-from fdsim.assembly.system import STEPS, Store, System, elastic, steady
+from fdsim.linalg.system import STEPS, SourceTerm, System, elastic, steady
 
 
 def rough_system(
@@ -26,12 +26,12 @@ def rough_system(
         along, across = conductances[STEPS[0]], conductances[STEPS[2]]
         cross = skew / 2 * np.min([along, np.roll(along, -1, 2), across, np.roll(across, -1, 0)], axis=0)
         conductances |= {(1, 0, 1): cross, (1, 0, -1): -np.roll(cross, 1, 2)}
-    stores = [Store("storage", 1e-3 * volume * ~inactive, elastic)]
+    source_terms = [SourceTerm("storage", 1e-3 * volume * ~inactive, elastic)]
     if not closed:
         river = np.zeros(shape)
         river[0] = conductances[STEPS[0]][0]
-        stores.append(Store("river", river, steady))
-    return System(shape, conductances, tuple(stores), inactive)
+        source_terms.append(SourceTerm("river", river, steady))
+    return System(shape, conductances, tuple(source_terms), inactive)
 
 
 def point_sources(system, *nodes):

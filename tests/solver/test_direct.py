@@ -8,9 +8,9 @@ from sites import CONFINED, DISTANT_BARRIER, FAULT, WALL, equations_of, site, so
 from fdsim.assembly.deformed import Deformable
 from fdsim.assembly.equations import straight_cells
 from fdsim.assembly.lumping import Lumping
-from fdsim.solvers.compact import CompactSolver
-from fdsim.solvers.direct import DirectSolver
-from fdsim.solvers.polishing import polish
+from fdsim.linalg.compact import CompactSolver
+from fdsim.linalg.conjugate_gradients import polish
+from fdsim.linalg.direct import DirectSolver
 
 FOLD = {"shape": "anticline", "conductivity": 1, "specific_storage": 1e-4}
 STEPS = FOLD | {"edges": [-100, -30, 50, 100], "heights": [10, 30, 15]}
@@ -45,7 +45,7 @@ def test_the_direct_solver_agrees_with_sparse_lu(name, shifts):
     found = found.reshape(expected.shape)
     assert np.abs(found - expected).max() < 1e-8 * np.abs(expected).max()
     if direct.is_exact:
-        rows = np.vstack([readers.dense(), *(store.weights.ravel() for store in system.stores)])
+        rows = np.vstack([readers.dense(), *(store.weights.ravel() for store in system.source_terms)])
         read = CompactSolver(direct, feeders, readers)(shifts, 1)[..., 0]
         assert (
             np.abs(read - expected @ rows.T) <= 1e-8 * np.abs(expected).max() * np.abs(rows).sum(axis=1)

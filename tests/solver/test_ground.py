@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sites import CONFINED, SAND, site
 
-from fdsim.grid.blocks import OUTSIDE, Blocks, Materials
-from fdsim.grid.layers import find_layer
-from fdsim.grid.site import Site
+from fdsim.mesh.blocks import OUTSIDE, Blocks, Materials
+from fdsim.mesh.layers import find_layer
+from fdsim.mesh.site import Site
 from fdsim.shapes import build_model
 
 EDGES = (np.array([-inf, 0, 1, inf]), np.array([0.0, 2, 3]), np.arange(5.0))

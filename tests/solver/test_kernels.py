@@ -10,16 +10,16 @@ from numba import njit
 from scipy import linalg
 from sites import CONFINED, FAULT, equations_of, site
 
-from fdsim.assembly.system import steady
 from fdsim.compiled import take_ticket
-from fdsim.grid.axis import Axis
-from fdsim.grid.focus import Focus, as_table, count_cells
-from fdsim.grid.grading import Grading
-from fdsim.grid.rows import Rows
-from fdsim.solvers import modes
-from fdsim.solvers.banded import Section, Taps, empty_bands, solve_bands
-from fdsim.solvers.lanes import WIDTH
-from fdsim.solvers.threads import spread
+from fdsim.linalg import modes
+from fdsim.linalg.banded import Section, Taps, empty_bands, solve_bands
+from fdsim.linalg.lanes import WIDTH
+from fdsim.linalg.sparse_rows import SparseRows
+from fdsim.linalg.system import steady
+from fdsim.linalg.threads import spread
+from fdsim.mesh.axis import Axis
+from fdsim.mesh.grading import Grading
+from fdsim.mesh.spacing import RefinementPoint, as_table, count_cells
 
 SEEDS = st.integers(0, 2**32 - 1)
 
@@ -120,13 +120,13 @@ def test_interpolation_and_means_are_exact_for_polynomials_between_kinks(seed):
 def test_cells_grow_in_proportion_to_the_distance_from_a_focus():
     positions = np.sinh(np.linspace(0, 12, 5000))
     cells = np.empty(len(positions))
-    count_cells(as_table([Focus(0.0, 1.0)]), positions, cells)
+    count_cells(as_table([RefinementPoint(0.0, 1.0)]), positions, cells)
     np.testing.assert_allclose(cells[:4000], np.arcsinh(positions[:4000]) / 0.6, rtol=1e-5)
 
 
 @given(st.floats(-3, 1).map(lambda power: 10**power), st.integers(1, 6))
 def test_nodes_are_evenly_spaced_in_the_stretched_coordinate(scale, refinement):
-    grading = Grading(np.array([-1e4, 1e4]), np.zeros(0), [Focus(0.0, scale)], [])
+    grading = Grading(np.array([-1e4, 1e4]), np.zeros(0), [RefinementPoint(0.0, scale)], [])
     nodes = grading.nodes((20,), refinement)
     assert (nodes[0], len(nodes), nodes[-1]) == (-1e4, 20 * refinement + 1, 1e4)
     steps = np.diff(np.arcsinh(nodes[np.abs(nodes) < 3e3] / scale))  # the axis limits the outermost cells
@@ -164,12 +164,12 @@ def test_fixed_heads_twin(name):
     whole, held, system = equations.whole, equations.held, equations.system
     free, matrix = np.arange(whole.size).reshape(whole.shape)[held.free].ravel(), whole.matrix(1.0)
     assert abs(system.matrix(1.0) - matrix[free][:, free]).max() < 1e-12 * matrix.max()
-    links = [store.weights.ravel() for store in system.stores[len(whole.stores) :]]
+    links = [store.weights.ravel() for store in system.source_terms[len(whole.source_terms) :]]
     np.testing.assert_allclose(links, -(held.shares() @ matrix)[:, free], atol=1e-12 * matrix.max())
 
 
 def test_rows_may_be_empty_or_name_a_node_twice():
-    rows = Rows(np.array([0, 2, 2, 3]), np.array([1, 1, 3]), np.array([0.5, 2.0, -1.0]), 4)
+    rows = SparseRows(np.array([0, 2, 2, 3]), np.array([1, 1, 3]), np.array([0.5, 2.0, -1.0]), 4)
     matrix = np.array([[0, 2.5, 0, 0], [0, 0, 0, 0], [0, 0, 0, -1]])
     values = np.arange(8).reshape(2, 4) * (1 + 1j)
     np.testing.assert_array_equal(rows.dense(), matrix)

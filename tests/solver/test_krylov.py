@@ -5,11 +5,12 @@ import pytest
 from scipy import sparse
 from solver.rough_systems import point_sources, rough_system, solve_directly
 
-from fdsim.assembly.system import Store
 from fdsim.errors import CaseError
-from fdsim.solvers import krylov, multigrid_levels
-from fdsim.solvers.exponentials import exponentials_for
-from fdsim.solvers.krylov import reduced_response
+from fdsim.linalg import krylov
+from fdsim.linalg.krylov import reduced_response
+from fdsim.linalg.multigrid import levels as multigrid_levels
+from fdsim.linalg.system import SourceTerm
+from fdsim.time.exponentials import exponentials_for
 
 TIMES = np.geomspace(1e-3, 100, 26)
 EXPONENTIALS = exponentials_for(TIMES[0], TIMES[-1], 1e-5)
@@ -48,8 +49,10 @@ def through_time(response):
 def with_wall_and_bore(system):
     wall, bores = np.zeros((2, *system.shape))
     wall[:, :, -1] = 0.1 * ~system.inactive[:, :, -1]
-    bores[WELLS[0]] = system.stores[0].weights[WELLS[0]] / 2
-    return replace(system, stores=(*system.stores, Store("wall", wall, np.sqrt)), bores=bores)
+    bores[WELLS[0]] = system.source_terms[0].weights[WELLS[0]] / 2
+    return replace(
+        system, source_terms=(*system.source_terms, SourceTerm("wall", wall, np.sqrt)), bores=bores
+    )
 
 
 SYSTEMS = {
@@ -78,7 +81,7 @@ def test_budget_closes_even_with_a_small_basis(kind):
     system = SYSTEMS[kind]
     response = reduced_response(system, SHIFTS, point_sources(system, *WELLS), probes(system), 0.1, 1)
     stored = response[:, len(PROBES) :]
-    laws = np.column_stack([store.law(SHIFTS) for store in system.stores])
+    laws = np.column_stack([store.law(SHIFTS) for store in system.source_terms])
     np.testing.assert_allclose(np.sum(laws[:, :, None] * stored, axis=1), 1, atol=1e-9)
 
 
@@ -86,7 +89,7 @@ def test_yields_meet_the_tolerance():
     system = SYSTEMS["log-normal"]
     sources = point_sources(system, WELLS[0])
     found = reduced_response(system, SHIFTS, sources, probes(system)[[0]], 1e-4, 1)[:, 2:]
-    exact = system.stores[1].weights.reshape(1, -1) @ exact_fields(system, sources)
+    exact = system.source_terms[1].weights.reshape(1, -1) @ exact_fields(system, sources)
     assert through_time(exact).max() > 0.5
     np.testing.assert_allclose(through_time(found), through_time(exact), rtol=0, atol=1e-4)
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from sites import FAULT, equations_of, site
 
-from fdsim.solvers.direct import DirectSolver
-from fdsim.solvers.free_surface import FreeSurfaceAquifer
-from fdsim.solvers.retreating import RetreatingSurface
-from fdsim.solvers.stepping import Stepper
+from fdsim.linalg.direct import DirectSolver
+from fdsim.time.stepper import Stepper
+from fdsim.time.water_table.free_surface import FreeSurfaceAquifer
+from fdsim.time.water_table.moving_grid import RetreatingSurface
 
 
 def slope(function, arguments, axis, step=1e-3):

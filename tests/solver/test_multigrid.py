@@ -7,12 +7,13 @@ from hypothesis import strategies as st
 from scipy import linalg, sparse
 from solver.rough_systems import point_sources, rough_system, solve_directly
 
-from fdsim.assembly.system import STEPS
 from fdsim.errors import CaseError
-from fdsim.solvers import multigrid, multigrid_levels
-from fdsim.solvers import multigrid_kernels as kernels
-from fdsim.solvers import multigrid_sweeps as sweeps
-from fdsim.solvers.multigrid import Multigrid
+from fdsim.linalg.multigrid import coarsening as kernels
+from fdsim.linalg.multigrid import levels as multigrid_levels
+from fdsim.linalg.multigrid import solver as multigrid
+from fdsim.linalg.multigrid import sweeps
+from fdsim.linalg.multigrid.solver import Multigrid
+from fdsim.linalg.system import STEPS
 
 KINDS = {
     "log-normal": {},
@@ -114,7 +115,7 @@ def system():
 
 
 def laplacian(system):
-    return replace(system, stores=()).matrix(0.0).toarray()
+    return replace(system, source_terms=()).matrix(0.0).toarray()
 
 
 def links_of(matrix):

@@ -7,8 +7,8 @@ from sites import CONFINED, FAULT, WALL, equations_of, site, solved
 
 from fdsim.assembly import equations as assembly
 from fdsim.assembly.prism import Prism
-from fdsim.solvers.compact import CompactSolver
-from fdsim.solvers.direct import DirectSolver
+from fdsim.linalg.compact import CompactSolver
+from fdsim.linalg.direct import DirectSolver
 
 FOLD = {"shape": "anticline", "conductivity": 1, "specific_storage": 1e-4}
 STEPS = FOLD | {"edges": [-100, -30, 50, 100], "heights": [10, 30, 15]}
@@ -46,13 +46,13 @@ OTHERS = {
 def test_a_prism_gives_what_sparse_lu_gives_on_every_node(name):
     equations, shift = equations_of(PRISMS[name], 1), 1 + 3j
     prism, system, (readers, feeders) = (
-        equations.lean_system,
+        equations.separable_system,
         equations.system,
         equations.taps(equations.free),
     )
     assert isinstance(prism, Prism)
     assert (prism.shape, prism.unknowns) == (system.shape, system.unknowns)
-    for lean, profile, whole in zip(prism.stores, prism.profiles, system.stores, strict=True):
+    for lean, profile, whole in zip(prism.source_terms, prism.profiles, system.source_terms, strict=True):
         assert (lean.name, lean.law) == (whole.name, whole.law)
         np.testing.assert_allclose(lean.weights * profile[:, None], whole.weights)
 
@@ -61,7 +61,7 @@ def test_a_prism_gives_what_sparse_lu_gives_on_every_node(name):
     direct, shifts = DirectSolver(prism), np.array([shift])
     found = direct.factor(shifts)(sources.reshape(1, -1, *system.shape)).reshape(len(sources), -1)
     np.testing.assert_allclose(found.T, expected, atol=1e-9 * np.abs(expected).max())
-    rows = np.vstack([readers.dense(), *(store.weights.ravel() for store in system.stores)])
+    rows = np.vstack([readers.dense(), *(store.weights.ravel() for store in system.source_terms)])
     read = CompactSolver(direct, feeders, readers)(shifts, 1)[0]
     allowed = 1e-9 * np.abs(expected).max() * np.abs(rows).sum(axis=1, keepdims=True)
     assert (np.abs(read - rows @ expected) <= allowed).all()
@@ -81,16 +81,16 @@ def test_drawdown_and_budget_do_not_depend_on_it(name, monkeypatch):
 @pytest.mark.parametrize("name", OTHERS)
 def test_what_varies_along_y_is_assembled_whole(name):
     equations = equations_of(OTHERS[name], 1)
-    assert equations.lean_system is equations.system
+    assert equations.separable_system is equations.system
 
 
 def test_a_run_on_a_prism_assembles_nothing_in_three_dimensions(monkeypatch):
     shapes, straight_cells = [], assembly.straight_cells
 
-    def watched(lumping):
+    def observed(lumping):
         shapes.append(lumping.grid.shape)
         return straight_cells(lumping)
 
-    monkeypatch.setattr(assembly, "straight_cells", watched)
+    monkeypatch.setattr(assembly, "straight_cells", observed)
     assert solved(PRISMS["steps"]).converged
     assert {shape[1] for shape in shapes} == {1}

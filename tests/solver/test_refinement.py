@@ -7,9 +7,9 @@ from fdsim.validation.random_cases import random_case
 from sites import CONFINED, FAULT, SAND, mismatch, site, solved
 
 from fdsim import CaseError
-from fdsim.grid import layout
-from fdsim.solvers import limits
-from fdsim.solvers.extrapolation import extrapolate, observed_orders, remaining_error
+from fdsim.mesh.tensor import family as family
+from fdsim.solve import limits
+from fdsim.solve.extrapolation import extrapolate, observed_orders, remaining_error
 
 FIXED = FAULT | {"water_table": "fixed"}
 GIVEN = (FIXED, [{"x": 50, "rate": 100}], [{"x": 60}, {"x": 30, "y": 100}], [0.1, 10, 365])
@@ -72,7 +72,7 @@ def test_a_far_edge_that_matters_is_moved():
     solution = solved(
         site(half_space, [{"x": 0, "rate": 100, "screen": [20, 20]}], [{"x": 20, "z": 20}], None)
     )
-    assert solution.recipe.reach > 100 * layout.FIRST_REACH
+    assert solution.discretisation.reach > 100 * family.FIRST_REACH
     assert mismatch(solution, 100 / (2 * np.pi * 10 * 20)) < solution.error_estimate < 1e-3
 
 

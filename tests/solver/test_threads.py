@@ -11,9 +11,11 @@ from hypothesis import strategies as st
 from sites import CONFINED, FAULT, WALL, site, solved
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from fdsim.grid.layout import FIRST_REACH
-from fdsim.solvers import direct, refinement, sampling
-from fdsim.solvers.threads import overlap, relay, serial_blas, spread
+from fdsim.linalg import direct
+from fdsim.linalg.threads import overlap, relay, serial_blas, spread
+from fdsim.mesh.tensor.family import FIRST_REACH
+from fdsim.solve import refinement
+from fdsim.time import laplace as sampling
 
 
 @pytest.mark.parametrize("threads", [1, 2, 5])
@@ -170,8 +172,8 @@ def test_grids_solved_together_give_the_same_answer(monkeypatch, solver, edge_mo
     if solver == "multigrid":
         monkeypatch.setattr(sampling, "widest_band", lambda one_shift: 0)
     one_by_one, together = on(1), on(2)
-    assert (together.recipe.reach > FIRST_REACH) == edge_moves
-    assert together.recipe == one_by_one.recipe
+    assert (together.discretisation.reach > FIRST_REACH) == edge_moves
+    assert together.discretisation == one_by_one.discretisation
     assert [level.unknowns for level in together.levels] == [level.unknowns for level in one_by_one.levels]
     assert (together.drawdown == one_by_one.drawdown).all()
     assert (together.error == one_by_one.error).all()

@@ -6,8 +6,8 @@ from fdsim.validation import exact_drawdown
 from scipy.special import exp1, kv
 from sites import CONFINED, mismatch, site, solved, term
 
-from fdsim.solvers import stepping
-from fdsim.solvers.exponentials import Exponentials
+from fdsim.time import stepper as stepping
+from fdsim.time.exponentials import Exponentials
 
 SECOND = 1 / 86400
 

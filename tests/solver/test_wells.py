@@ -8,8 +8,8 @@ from fdsim.validation import exact_drawdown
 from sites import CONFINED, DISTANT_BARRIER, FAULT, mismatch, site, solved, term
 
 from fdsim.shapes import build_model, build_numerics
-from fdsim.solvers import single_grid
-from fdsim.solvers.refinement import solve
+from fdsim.solve import single_grid
+from fdsim.solve.refinement import solve
 
 WELL = {"x": 0, "radius": 0.2}
 POINTS = [{"well": "W0"}, {"x": 10, "y": 5}]
@@ -72,7 +72,7 @@ def test_steady_wells_superposed_are_those_that_follow_their_own_laws(law, monke
     ]
     case = site(CONFINED, wells, POINTS, None, boundaries={"x_max": {"at": 300, "type": "fixed-head"}})
     superposed = solved(case, (1,))
-    monkeypatch.setattr(single_grid, "is_passive", lambda site, ports: False)
+    monkeypatch.setattr(single_grid, "is_passive", lambda site, segments: False)
     by_law = solved(case, (1,))
     np.testing.assert_allclose(superposed.drawdown, by_law.drawdown, rtol=1e-10)
     np.testing.assert_allclose(superposed.budget.rate, by_law.budget.rate, atol=1e-8)

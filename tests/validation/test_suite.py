@@ -67,13 +67,13 @@ def test_one_percent_in_elastic_storage_trips_the_suite(name, monkeypatch):
     ("name", "side"), [("huang", "water-table"), ("malama", "water-table"), ("zhao", "hanging-wall")]
 )
 def test_one_percent_in_the_storage_of_a_side_trips_the_suite(name, side, monkeypatch):
-    correct = equations.side_store
+    correct = equations.boundary_term
 
     def spoiled(lumping, which):
         store = correct(lumping, which)
         return replace(store, weights=store.weights * (1.01 if which.name == side else 1))
 
-    monkeypatch.setattr(equations, "side_store", spoiled)
+    monkeypatch.setattr(equations, "boundary_term", spoiled)
     assert "error" in suite.validate(name).misses()
 
 

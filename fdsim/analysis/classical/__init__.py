@@ -1,0 +1,19 @@
+"""Hantush's hand procedures for wedge-shaped and sloping aquifers."""
+
+from fdsim.analysis.classical.procedures import (
+    CulminationEstimate,
+    SlopingEstimate,
+    WedgeEstimate,
+    culmination_point,
+    sloping_type_curve,
+    wedge_inflection_point,
+)
+
+__all__ = [
+    "CulminationEstimate",
+    "SlopingEstimate",
+    "WedgeEstimate",
+    "culmination_point",
+    "sloping_type_curve",
+    "wedge_inflection_point",
+]

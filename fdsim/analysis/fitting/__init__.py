@@ -1,0 +1,5 @@
+"""Fitting."""
+
+from fdsim.analysis.fitting.search import fit
+
+__all__ = ["fit"]

@@ -1,0 +1,5 @@
+"""Sweeps."""
+
+from fdsim.analysis.sweeping.running import sweep
+
+__all__ = ["sweep"]

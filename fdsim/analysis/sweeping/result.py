@@ -1,0 +1,134 @@
+"""What a sweep gives back: every member's drawdown, and percentile bands across the members."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from fdsim.analysis.sweeping.members import Outcome
+from fdsim.case import Case
+from fdsim.model import Array
+from fdsim.output.folder import replacing
+from fdsim.output.summary import FORMAT, strict_json
+from fdsim.output.tables import Row, write_csv
+from fdsim.version import __version__
+
+
+class SweepResult:
+    """The members of a sweep, in the case's units. A steady case has one column of time.
+
+    Attributes:
+        case: The case that was swept.
+        members: For each member, its value for each swept path.
+        status: For each member "done", "unconverged", "stopped" (with results up to then) or "failed".
+        messages: For each member, why it failed or stopped, and its warnings.
+        names: The observations.
+        times: The output times of all the members; None if steady.
+        drawdown: [member, observation, time]; NaN where a member has no result.
+        error: The estimated absolute numerical error of each drawdown.
+        percentiles: As the case asks.
+        bands: [percentile, observation, time], over the members that have a result there.
+        resumed: How many members came from the journal.
+        warnings: About the input and about the bands.
+    """
+
+    def __init__(
+        self,
+        case: Case,
+        members: Sequence[dict[str, Any]],
+        outcomes: Sequence[Outcome],
+        percentiles: Sequence[float],
+        resumed: int,
+    ) -> None:
+        self.case = case
+        self.members = tuple(members)
+        self.status: tuple[str, ...] = tuple(outcome.status for outcome in outcomes)
+        self.messages = tuple(outcome.message for outcome in outcomes)
+        self.names = tuple(dict.fromkeys(name for outcome in outcomes for name in outcome.names))
+        self._columns = np.unique([time for outcome in outcomes for time in outcome.times])
+        self.times: Array | None = None if np.isnan(self._columns).any() else self._columns
+        self.drawdown, self.error = np.full((2, len(members), len(self.names), self._columns.size), np.nan)
+        for member, outcome in enumerate(outcomes):
+            if outcome.times and outcome.names:
+                rows = np.array([self.names.index(name) for name in outcome.names])
+                cells = np.ix_(rows, np.searchsorted(self._columns, outcome.times))
+                self.drawdown[member][cells], self.error[member][cells] = outcome.drawdown, outcome.error
+
+        self.percentiles = tuple(sorted(set(percentiles)))
+        self._counts = np.count_nonzero(~np.isnan(self.drawdown), axis=0)
+        self.bands = np.full((len(self.percentiles), *self._counts.shape), np.nan)
+        if (known := self._counts > 0).any():
+            self.bands[:, known] = np.nanpercentile(self.drawdown[:, known], self.percentiles, axis=0)
+        self.resumed = resumed
+        self.warnings = (*case.warnings, *self._band_warnings())
+
+    def __repr__(self) -> str:
+        return f"<SweepResult: {dict(Counter(self.status))}>"
+
+    def write(self, directory: str | PathLike[str], *, plot: bool = True) -> None:
+        """Replace the results in `directory`, all or nothing. Files that fdsim did not write are kept."""
+        paths = list(self.members[0])
+        heads = [
+            (member + 1, *map(_cell, values.values()), status)
+            for member, (values, status) in enumerate(zip(self.members, self.status, strict=True))
+        ]
+        with replacing(directory) as folder:
+            write_csv(
+                folder / "members.csv",
+                ["member", *paths, "status", "message"],
+                ((*head, message) for head, message in zip(heads, self.messages, strict=True)),
+            )
+            write_csv(
+                folder / "sweep.csv",
+                ["member", *paths, "status", "observation", "time", "drawdown", "error"],
+                (
+                    (*head, *row)
+                    for head, drawdown, error in zip(heads, self.drawdown, self.error, strict=True)
+                    for row in self._rows(drawdown, error)
+                ),
+            )
+            write_csv(
+                folder / "bands.csv",
+                ["observation", "time", "members", *(f"p{percentile:g}" for percentile in self.percentiles)],
+                self._rows(self._counts, *self.bands),
+            )
+            (folder / "sweep.json").write_text(strict_json(self._summary()), encoding="utf-8")
+            if plot and self._counts.any():
+                from fdsim.analysis.sweeping.plot import plot_bands
+
+                (folder / "bands.png").write_bytes(plot_bands(self))
+
+    def _rows(self, *series: Array) -> Iterator[Row]:
+        for (row, column), _ in np.ndenumerate(self._counts):
+            yield self.names[row], self._columns[column], *(float(one[row, column]) for one in series)
+
+    def _summary(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "version": __version__,
+            "units": {"length": self.case.units.length, "time": self.case.units.time},
+            "members": Counter(self.status),
+            "warnings": self.warnings,
+            "case": self.case.resolved(),
+        }
+
+    def _band_warnings(self) -> Iterator[str]:
+        total = len(self.members)
+        if missed := self.status.count("unconverged"):
+            yield f"{missed} of {total} members missed the tolerance. The bands include them."
+        if failed := self.status.count("failed"):
+            first = self.status.index("failed")
+            yield f"{failed} of {total} members failed. Member {first + 1}: {self.messages[first]}"
+        if ((self._counts > 0) & (self._counts < total - failed)).any() or "stopped" in self.status:
+            yield (
+                "Some members stopped, fell dry or have other output times. Where they have no drawdown "
+                "the bands leave them out, and may be too low; bands.csv gives the count at each time."
+            )
+
+
+def _cell(value: Any) -> str | float:
+    is_plain = isinstance(value, str | int | float) and not isinstance(value, bool)
+    return value if is_plain else json.dumps(value, default=str)

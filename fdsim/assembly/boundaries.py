@@ -1,0 +1,87 @@
+"""The sides of the aquifer as sources of water."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from fdsim.assembly.lumping import Lumping
+from fdsim.linalg.system import Law, SourceTerm, elastic, steady
+from fdsim.mesh.tensor.grid import Grid
+from fdsim.model import Array, FixedHead, Leaky, Side, Wall, WaterTable
+
+ELASTIC_STORAGE = "elastic-storage"
+DRAINAGE = "water-table"
+FAR_FIELD = "far-field"
+
+
+@dataclass(frozen=True)
+class WallLaw:
+    """Rock that conducts only away from the aquifer needs no cells: it is a law on the boundary."""
+
+    wall: Wall
+
+    def __call__(self, shift: Any) -> Any:
+        """Inflow per unit area and unit drawdown."""
+        decay = self._decay(shift)
+        echo = self._echo(decay, 0.0)
+        return self.wall.conductivity * decay * (1 - echo) / (1 + echo)
+
+    def transmission(self, shift: Array, depth: float) -> Array:
+        """Drawdown at a depth in the rock over that on its face."""
+        decay = self._decay(shift)
+        return np.exp(-decay * depth) * (1 + self._echo(decay, depth)) / (1 + self._echo(decay, 0.0))
+
+    def _decay(self, shift: Any) -> Any:
+        return np.sqrt(shift * self.wall.specific_storage / self.wall.conductivity)
+
+    def _echo(self, decay: Any, depth: float) -> Any:
+        return 0.0 if self.wall.thickness == inf else np.exp(-2 * decay * (self.wall.thickness - depth))
+
+
+def grid_sides(grid: Grid) -> list[Side]:
+    """The model's sides, and a fixed head at each far edge. A steady state draws on no storage."""
+    model = grid.site.model
+    sides = [s for s in model.sides if model.times is not None or isinstance(s.condition, FixedHead | Leaky)]
+    for axis, (low, high) in enumerate(model.box):
+        if low == -inf and not grid.symmetry.is_folded(axis):
+            sides.append(Side(FAR_FIELD, axis, 0, FixedHead()))
+        if high == inf:
+            sides.append(Side(FAR_FIELD, axis, -1, FixedHead()))
+    return [side for side in sides if not grid.axes[side.axis].is_collapsed]
+
+
+def plane(grid: Grid, side: Side) -> tuple[slice, ...]:
+    """The nodes of a side. One that a mirror plane has cut off is its twin's."""
+    lower = side.end == 0 and not grid.symmetry.is_folded(side.axis)
+    return (*[slice(None)] * side.axis, slice(0, 1) if lower else slice(-1, None))
+
+
+def face_areas(lumping: Lumping, side: Side) -> Array:
+    """The area of a side that belongs to each of its nodes."""
+    grid, site, nodes = lumping.grid, lumping.grid.site, plane(lumping.grid, side)
+    x = grid.axes[0].nodes[:, None, None][nodes[0]]
+    wet = lumping.materials.region >= 0
+    if site.model.roof is not None:
+        # A roof is straight over a cell, so its height at the centre gives the area of a side along x.
+        along = x if side.axis == 0 else grid.axes[0].centres[:, None, None]
+        wet = wet * site.squeeze(along, grid.axes[2].centres)
+    areas = lumping.end(wet, side.axis, nodes[-1].start)
+    return areas * np.exp(site.exponent(x)) if side.axis == 0 and site.widening else areas
+
+
+def boundary_term(lumping: Lumping, side: Side) -> SourceTerm:
+    """For any condition but a fixed head, whose nodes are not unknowns."""
+    condition, areas = side.condition, face_areas(lumping, side)
+    law: Law
+    if isinstance(condition, WaterTable):
+        areas, law = areas * (condition.specific_yield * condition.retreat), elastic
+    elif isinstance(condition, Leaky):
+        areas, law = areas / condition.resistance, steady
+    else:
+        assert isinstance(condition, Wall)
+        law = WallLaw(condition)
+    weights = np.zeros(lumping.grid.shape)
+    weights[plane(lumping.grid, side)] = areas
+    return SourceTerm(side.name, weights, law)

@@ -1,1 +1,0 @@
-"""Graded axes, the grids made of them, and probes."""

@@ -1,0 +1,149 @@
+"""Finding the axes along which a system separates.
+
+An axis separates if every array of the system is a profile along it times a section across it, and either
+the profile is the axis's `widths`, or the section is that of the conductances along the axis. The system
+then falls apart into one smaller system for each mode (Lynch, Rice and Thomas 1964). Beyond the y of a prism,
+this is found from the numbers alone, so it serves any shape.
+"""
+
+from math import prod
+from typing import NamedTuple
+
+import numpy as np
+
+from fdsim.assembly.prism import Prism
+from fdsim.compiled import kernel
+from fdsim.linalg.modes import Modes
+from fdsim.linalg.system import STEPS, Law, Offset, System, steady
+from fdsim.model import Array
+
+_MISFIT = 1e-9  # relative; less is rounding
+_LARGEST_AXIS = 700
+_LARGEST_VARYING_AXIS = 160  # its modes are found anew for every shift
+
+
+class Separated(NamedTuple):
+    """What is left of a system once `modes` are taken out; their axes have length 1 in every array.
+
+    Each term is a set of weights, times either a law of the shift or the eigenvalues of an axis. `axes` are
+    those that are left, longest first. `inactive` is None if there are no such nodes.
+    """
+
+    modes: tuple[Modes, ...]
+    conductances: dict[Offset, Array]
+    terms: tuple[tuple[Array, Law | int], ...]
+    inactive: Array | None
+    axes: list[int]
+
+
+def separate(system: System | Prism) -> Separated:
+    """Take out axes until one is left or none separates, the cheapest first."""
+    current = _without_y(system) if isinstance(system, Prism) else _as_it_is(system)
+    while len(current.axes) > 1:
+        options = []
+        for axis in reversed(current.axes):
+            if option := _take_out(current, axis):
+                options.append(option)
+                if _drawbacks(option) == (False, False):
+                    break
+        if not options:
+            break
+        current = min(options, key=_drawbacks)
+    if current.inactive is None:
+        return current
+    # A row sum of 1 keeps the matrix regular there.
+    return current._replace(terms=(*current.terms, (current.inactive.astype(float), steady)))
+
+
+def _as_it_is(system: System) -> Separated:
+    terms = tuple((store.weights, store.law) for store in system.source_terms)
+    inactive = system.inactive if np.count_nonzero(system.inactive) else None
+    axes = [axis for axis in range(3) if system.shape[axis] > 1]
+    axes.sort(key=system.shape.__getitem__, reverse=True)
+    return Separated((), system.conductances, terms, inactive, axes)
+
+
+def _without_y(prism: Prism) -> Separated:
+    section = _as_it_is(prism.section)
+    modes = Modes(1, prism.widths, prism.links, tuple((end, steady) for end in prism.ends.values()))
+    return section._replace(modes=(modes,), terms=((prism.along, 1), *section.terms))
+
+
+def _drawbacks(option: Separated) -> tuple[bool, bool]:
+    return option.modes[-1].varies, not option.modes[-1].is_accurate
+
+
+def _take_out(current: Separated, axis: int) -> Separated | None:
+    size, inactive = current.conductances[STEPS[axis]].shape[axis], current.inactive
+    across = {offset: values for offset, values in current.conductances.items() if offset != STEPS[axis]}
+    if size > _LARGEST_AXIS or any(offset[axis] for offset in across):
+        return None
+    if inactive is not None:
+        inactive = inactive.take([0], axis)
+        if np.count_nonzero(inactive != current.inactive):
+            return None
+    along = _outer_factors(current.conductances[STEPS[axis]], axis)
+    first = along and _outer_factors(next(iter(across.values())), axis)
+    if not along or not first or first[0].min() <= 0:
+        return None
+    (links, section), widths = along, first[0]
+    conductances = {next(iter(across)): first[1]}
+    for offset in list(across)[1:]:
+        if (remainder := _section(across[offset], axis, widths)) is None:
+            return None
+        conductances[offset] = remainder
+    terms: list[tuple[Array, Law | int]] = [(section, axis)]
+    ends = []
+    for weights, law in current.terms:
+        if (remainder := _section(weights, axis, widths)) is not None:
+            terms.append((remainder, law))
+            continue
+        end = _outer_factors(weights, axis)
+        if isinstance(law, int) or not end:
+            return None
+        ratio = end[1].sum() / section.sum()
+        if not (np.abs(ratio * section - end[1]) <= _MISFIT * np.abs(end[1])).all():
+            return None
+        ends.append((ratio * end[0], law))
+    modes = Modes(axis, widths, links[:-1], tuple(ends))
+    if modes.varies and size > _LARGEST_VARYING_AXIS:
+        return None
+    axes = [other for other in current.axes if other != axis]
+    return Separated((*current.modes, modes), conductances, tuple(terms), inactive, axes)
+
+
+def _outer_factors(values: Array, axis: int) -> tuple[Array, Array] | None:
+    """A profile along the axis and a section across it whose product is `values`, if there are any."""
+    lines = _lines(values, axis)
+    line, after = divmod(int(lines.argmax()), lines.shape[2])
+    before, peak = divmod(line, lines.shape[1])
+    profile = np.abs(lines[before, :, after] / (lines[before, peak, after] or 1.0))
+    section = _section(values, axis, profile)
+    return None if section is None else (profile, section)
+
+
+def _section(values: Array, axis: int, profile: Array) -> Array | None:
+    section = np.empty((*values.shape[:axis], 1, *values.shape[axis + 1 :]))
+    return section if _divide(_lines(values, axis), profile, profile.argmax(), section.ravel()) else None
+
+
+def _lines(values: Array, axis: int) -> Array:
+    """[the axes before, the axis, the axes after]"""
+    return np.ascontiguousarray(values).reshape(prod(values.shape[:axis]), values.shape[axis], -1)
+
+
+@kernel
+def _divide(lines: Array, profile: Array, widest: int, section: Array) -> bool:
+    """Fill in the section whose product with the profile is `lines`, or say that there is none."""
+    count = lines.shape[2]
+    for before in range(len(lines)):
+        part, misfits = section[before * count : (before + 1) * count], 0
+        for after in range(count):
+            part[after] = lines[before, widest, after] / profile[widest]
+        for node in range(len(profile)):
+            for after in range(count):
+                value = lines[before, node, after]
+                misfits += not abs(part[after] * profile[node] - value) <= _MISFIT * abs(value)
+        if misfits:
+            return False
+    return True

@@ -1,0 +1,1 @@
+"""Graded axes and what else the meshes share."""

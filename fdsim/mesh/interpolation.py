@@ -1,0 +1,66 @@
+"""Reading between the nodes of one axis, to sixth order and never across a kink."""
+
+import numpy as np
+
+from fdsim.compiled import kernel
+from fdsim.mesh.spacing import stretch
+from fdsim.model import Array
+
+STENCIL = 6  # nodes
+
+
+def interpolate(
+    edges: Array, kinks: Array, refinement_points: Array, positions: Array
+) -> tuple[Array, Array]:
+    """The nodes and weights for each position. One beyond the axis reads its end.
+
+    A stencil that needs fewer nodes repeats its last one.
+    """
+    nodes, places = np.empty((len(positions), STENCIL), np.int64), np.empty((len(positions), STENCIL + 1))
+    if _find_stencils(edges, kinks, positions, nodes, places):
+        stretch(refinement_points, places)
+    weights = np.zeros(nodes.shape)
+    _lagrange(nodes, places, weights)
+    return nodes, weights
+
+
+@kernel
+def _find_stencils(edges: Array, kinks: Array, positions: Array, nodes: Array, places: Array) -> bool:
+    """Fill in the nodes, and the place of each followed by the position. True if any lies between nodes."""
+    between = False
+    for row in range(len(positions)):
+        position, cell, above = min(max(positions[row], edges[0]), edges[-1]), 0, len(edges) - 1
+        while above - cell > 1:
+            middle = (cell + above) // 2
+            cell, above = (middle, above) if edges[middle] <= position else (cell, middle)
+        if position == edges[cell] or position == edges[above]:
+            first = last = cell if position == edges[cell] else above
+        else:
+            low, high, between = edges[0], edges[-1], True
+            for kink in kinks:
+                low, high = (max(low, kink), high) if kink <= edges[cell] else (low, min(high, kink))
+            first, last = cell, above
+            for _ in range(STENCIL - 2):  # on both sides by turns, while there is room
+                if edges[first] > low and (cell - first <= last - above or edges[last] >= high):
+                    first -= 1
+                elif edges[last] < high:
+                    last += 1
+        for entry in range(STENCIL):
+            nodes[row, entry] = min(first + entry, last)
+            places[row, entry] = edges[nodes[row, entry]]
+        places[row, STENCIL] = position
+    return between
+
+
+@kernel
+def _lagrange(nodes: Array, places: Array, weights: Array) -> None:
+    for row in range(len(nodes)):
+        used = nodes[row, -1] - nodes[row, 0] + 1
+        for entry in range(used):
+            weight = 1.0
+            for other in range(used):
+                if other != entry:
+                    weight *= (places[row, -1] - places[row, other]) / (
+                        places[row, entry] - places[row, other]
+                    )
+            weights[row, entry] = weight

@@ -1,0 +1,50 @@
+"""One grid: three axes, and the material of each cell."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fdsim.mesh.axis import Axis
+from fdsim.mesh.blocks import Materials
+from fdsim.mesh.site import Site
+from fdsim.mesh.tensor.symmetry import Symmetry
+from fdsim.model import Array, Numerics
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    site: Site
+    symmetry: Symmetry
+    axes: tuple[Axis, Axis, Axis]
+    numerics: Numerics
+    refinement: int
+
+    @cached_property
+    def shape(self) -> tuple[int, int, int]:
+        return self.axes[0].size, self.axes[1].size, self.axes[2].size
+
+    @property
+    def everywhere(self) -> tuple[slice, ...]:
+        return tuple(slice(0, size) for size in self.shape)
+
+    @cached_property
+    def materials(self) -> Materials:
+        x, y, z = np.ix_(*(axis.centres for axis in self.axes))
+        return self.site.blocks.at(x, y, self._under_roof(x, z))
+
+    @property
+    def elevations(self) -> Array:
+        """The z of every node."""
+        x, _, z = np.ix_(*(axis.nodes for axis in self.axes))
+        return np.broadcast_to(self._under_roof(x, z), self.shape)
+
+    def _under_roof(self, x: Array, z: Array) -> Array:
+        hinge = self.site.hinge
+        return z if self.site.model.roof is None else hinge + (z - hinge) * self.site.squeeze(x, z)
+
+    @cached_property
+    def drift(self) -> Array:
+        """Drawdown over the unknown, for each x: see `Site.widening`."""
+        nodes = self.axes[0].nodes
+        return np.exp(self.site.exponent(nodes)) if self.site.model.slope else np.ones(len(nodes))

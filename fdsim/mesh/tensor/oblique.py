@@ -1,0 +1,85 @@
+"""A well that crosses the grid lines, such as a vertical borehole through a dipping fault.
+
+No graded grid can follow its radius. Drawdown is read on two sleeves around it that the grid does resolve,
+and the steady near field of a line sink between sealed faces bridges the gap from there to the bore.
+"""
+
+from collections.abc import Sequence
+from math import pi, prod, sqrt
+
+import numpy as np
+
+from fdsim.mesh.site import Intake, Site
+from fdsim.mesh.tensor.grid import Grid
+from fdsim.mesh.tensor.probes import Probe
+from fdsim.mesh.tensor.refinement_points import sleeve_radius
+from fdsim.model import Array
+
+_AROUND = 2 * pi * (np.arange(12) + 0.5) / 12
+_ALONG, _ALONG_WEIGHTS = np.polynomial.legendre.leggauss(24)
+# The rest of the drawdown is smooth, so these radii and weights cancel its term in radius squared.
+_SLEEVES = ((1.0, 2.0), (sqrt(2), -1.0))
+
+
+def oblique_line(grid: Grid, intake: Intake) -> Probe:
+    bottom, top = np.array(intake.well.bottom), np.array(intake.well.top)
+    axis = int(np.abs((top - bottom) / intake.aspect).argmax())
+    ends = np.array([sorted((bottom[axis], top[axis]))], dtype=float)
+    positions, shares, _ = grid.axes[axis].quadrature(ends)
+    fractions = (positions - bottom[axis]) / (top[axis] - bottom[axis])
+    return _probe(grid, bottom + np.outer(fractions, top - bottom), shares)
+
+
+def oblique_wall(grid: Grid, intake: Intake) -> tuple[Probe, float]:
+    """The probe on the sleeves, and the resistance from there to the water in the well."""
+    well, radius = intake.well, sleeve_radius(grid.site, intake)
+    sleeves = [_sleeve(grid, intake, radius * factor, intake.aspect) for factor, _ in _SLEEVES]
+    points = np.concatenate([points for points, _ in sleeves])
+    shares = np.concatenate(
+        [weight * shares for (_, shares), (_, weight) in zip(sleeves, _SLEEVES, strict=True)]
+    )
+    bore, bore_shares = _sleeve(grid, intake, intake.radius, (1.0, 1.0, 1.0))
+    resistance = bore_shares @ _near_field(grid, intake, bore) - shares @ _near_field(grid, intake, points)
+    length = np.linalg.norm(np.subtract(well.top, well.bottom) / intake.aspect)
+    skin = max(well.skin, 0.0) / (2 * pi * intake.conductivity[0] * prod(intake.aspect) * length)
+    return _probe(grid, points, shares), float(resistance + skin)
+
+
+def settling_time(site: Site, intake: Intake) -> float:
+    """How long the flow inside the sleeves takes to become as good as steady."""
+    return 10 * sleeve_radius(site, intake) ** 2 / intake.diffusivity
+
+
+def _probe(grid: Grid, points: Array, shares: Array) -> Probe:
+    levels, weights = grid.axes[2].interpolation(np.array([grid.site.grid_z(x, z) for x, _, z in points]))
+    dense = np.zeros((len(points), grid.shape[2]))
+    np.add.at(dense, (np.arange(len(points))[:, None], levels), weights * shares[:, None])
+    return Probe(points[:, 0], points[:, 1], dense)
+
+
+def _sleeve(grid: Grid, intake: Intake, radius: float, aspect: Sequence[float]) -> tuple[Array, Array]:
+    """Points and shares on a cylinder round the screen, round once lengths are divided by `aspect`.
+
+    Unless it lies flat its ends are cut level, so that they lie on the aquifer's faces and not beyond.
+    """
+    bottom, top = np.array(intake.well.bottom) / aspect, np.array(intake.well.top) / aspect
+    path = top - bottom
+    across = np.linalg.svd(path[None])[2][1:]
+    ring = radius * np.column_stack([np.cos(_AROUND), np.sin(_AROUND)]) @ across
+    if abs(path[2]) > np.linalg.norm(path) / 20:
+        ring -= np.outer(ring[:, 2] / path[2], path)
+    points = (bottom + np.outer((1 + _ALONG) / 2, path))[:, None] + ring
+    points = np.clip(points.reshape(-1, 3) * aspect, *np.transpose(grid.site.model.box))
+    return points, np.repeat(_ALONG_WEIGHTS / 2, len(_AROUND)) / len(_AROUND)
+
+
+def _near_field(grid: Grid, intake: Intake, points: Array) -> Array:
+    """Drawdown per unit rate from the screen and its images in the two faces, in uniform ground."""
+    ends = np.array([intake.well.bottom, intake.well.top], dtype=float)
+    faces = [face for face in grid.site.model.box[2] if np.isfinite(face)]
+    total = np.zeros(len(points))
+    for line in [ends, *(ends * [1, 1, -1] + [0, 0, 2 * face] for face in faces)]:
+        length = np.linalg.norm((line[1] - line[0]) / intake.aspect)
+        both = np.linalg.norm((points[:, None] - line) / intake.aspect, axis=2).sum(axis=1)
+        total += np.log((both + length) / (both - length)) / length
+    return total / (4 * pi * intake.conductivity[0] * prod(intake.aspect))

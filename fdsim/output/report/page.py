@@ -1,0 +1,201 @@
+"""report.html: one page that needs no other file and no network. Its figures are saved beside it too."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, StrictUndefined
+from matplotlib.figure import Figure
+
+from fdsim.output.figures import data_uri, figure_style, png_bytes
+from fdsim.output.report import contour_plots, series_plots, site_plot
+from fdsim.output.report.measured import residual_table
+from fdsim.output.summary import drawdown_table, stop_notice, unknowns, verdict
+from fdsim.output.text import Table, number, printable
+from fdsim.results.domain import Domain, peak_time
+from fdsim.results.result import Result
+from fdsim.version import __version__
+
+_MAX_ITEMS = 50  # of a list in the input; summary.json has them all
+
+
+@dataclass(frozen=True)
+class _Plot:
+    name: str
+    draw: Callable[[Result], Figure | None]
+    caption: str
+
+
+def write_report(
+    result: Result,
+    domain: Domain | None,
+    tables: Sequence[Table],
+    directory: Path,
+    progress: Callable[[str, float], None],
+) -> None:
+    """Write the page and its figures. `tables` are shown before the run's own."""
+    (directory / "figures").mkdir()
+    plots, figures = list(_plots(result, domain)), {}
+    with figure_style():
+        for done, plot in enumerate(plots):
+            progress("Drawing the report", done / len(plots))
+            if figure := plot.draw(result):
+                png = png_bytes(figure)
+                (directory / "figures" / f"{plot.name}.png").write_bytes(png)
+                figures[plot.name] = {"source": data_uri(png), "caption": plot.caption}
+    environment = Environment(
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str and not value.isprintable() else value,
+    )
+    page = environment.from_string(files(__package__).joinpath("report.html").read_text(encoding="utf-8"))
+    resolved = result.case.resolved()
+    text = page.render(
+        title=result.case.title or "Drawdown report",
+        version=__version__,
+        units=result.case.units,
+        result=result,
+        verdict=verdict(result),
+        stop=stop_notice(result),
+        facts=_facts(result),
+        leading_tables=tables,
+        figures=figures,
+        drawdown=drawdown_table(result),
+        residuals=residual_table(result),
+        budget=_budget_table(result),
+        grids=_grid_table(result),
+        inputs={
+            section: list(_flatten(values, ""))
+            for section, values in resolved.items()
+            if isinstance(values, dict | list)
+        },
+    )
+    (directory / "report.html").write_text(text, encoding="utf-8")
+
+
+def _plots(result: Result, domain: Domain | None) -> Iterator[_Plot]:
+    shown = len(series_plots.shown_observations(result))
+    some = f" {shown} of the {len(result.names)} observations are shown." if shown < len(result.names) else ""
+    yield _Plot(
+        "site",
+        site_plot.site,
+        "The site. The section follows the dash-dotted line; wells and observations are projected onto it. "
+        "Where no boundary is drawn, the aquifer goes on.",
+    )
+    yield _Plot(
+        "drawdown",
+        series_plots.drawdown,
+        "Drawdown at the observations."
+        + " The estimated numerical error is drawn with each value, but may be too small to see."
+        * (result.converged is not None)
+        + " In all plots against time, the dotted red line is where the run stopped." * bool(result.stop)
+        + some,
+    )
+    yield _Plot(
+        "derivative",
+        series_plots.derivative,
+        f"The size of the drawdown and of its logarithmic derivative, which is level in radial flow.{some}",
+    )
+    yield _Plot("residuals", series_plots.residuals, "Simulated minus measured drawdown.")
+    if domain:
+        domain = domain.at(np.flatnonzero(domain.times == peak_time(result)))
+        when = (
+            "in the steady state"
+            if domain.times is None
+            else f"at {domain.times[-1]:g} {result.case.units.time}"
+        )
+        for name, draw in (("plan", contour_plots.plan), ("section", contour_plots.section)):
+            caption = (
+                f"Drawdown in {name} {when}. Contours are from one grid, so are less exact than the tables."
+            )
+            yield _Plot(name, partial(draw, domain=domain), caption)
+    yield _Plot("water-table", series_plots.water_table, "The fall of the water table.")
+    yield _Plot(
+        "budget",
+        series_plots.budget,
+        "The water budget. What enters the aquifer or leaves storage is positive; pumping is negative.",
+    )
+    yield _Plot(
+        "convergence",
+        series_plots.convergence,
+        "How far each grid is from the reported result, which is extrapolated from them.",
+    )
+
+
+def _facts(result: Result) -> dict[str, str]:
+    times, unit = result.times, result.case.units.time
+    period = "steady state" if times is None else f"{times[-1]:g} {unit}" if len(times) else "none"
+    return {
+        "Period": period,
+        "Wells": str(len(result.model.wells)),
+        "Observations": str(len(result.names)),
+        "Estimated error": "none made" if result.converged is None else f"{100 * result.error_estimate:.2g}%",
+        "Budget imbalance": f"{result.budget.error:.0e}",
+        "Unknowns": f"{unknowns(result):,}",
+    }
+
+
+def _budget_table(result: Result) -> Table:
+    budget, length, time = result.budget, result.case.units.length, result.case.units.time
+    header, columns = ["Term", f"Rate ({length}³/{time})"], [budget.rate]
+    if result.times is not None:
+        header, columns = [*header, f"Volume ({length}³)"], [*columns, budget.volume]
+    if not budget.rate.size:
+        return Table("Budget", header, [])
+    last = np.array(columns)[:, :, -1].T
+    rows = [
+        [term, *(number(value, 6) for value in values)]
+        for term, values in zip(budget.terms, last, strict=True)
+    ]
+    rows.append(["Imbalance", *(number(total, 1) for total in last.sum(axis=0))])
+    return Table(
+        "Steady budget" if result.times is None else f"Budget at {result.times[-1]:g} {time}", header, rows
+    )
+
+
+def _grid_table(result: Result) -> Table:
+    levels, order = result.solution.levels, result.solution.order
+    rows = [
+        [str(count), number(levels[0].refinement / level.refinement, 2), f"{level.unknowns:,}"]
+        for count, level in enumerate(levels, 1)
+    ]
+    note = "" if np.isnan(order) else f"The observed order of convergence is {order:.1f}; the method's is 2."
+    return Table("Grids", ["Grid", "Relative spacing", "Unknowns"], rows, note)
+
+
+def _flatten(value: Any, path: str) -> Iterator[tuple[str, str]]:
+    """The input as dotted paths and values. Each item of a list of tables gets one line."""
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield from _flatten(item, f"{path}.{key}" if path else key)
+    elif (
+        isinstance(value, list) and value and all(isinstance(item, dict) and "name" in item for item in value)
+    ):
+        for item in value[:_MAX_ITEMS]:
+            rest = {key: one for key, one in item.items() if key != "name"}
+            yield f"{path}.{item['name']}" if path else item["name"], _inline(rest)[1:-1]
+        if len(value) > _MAX_ITEMS:
+            yield "…", f"{len(value) - _MAX_ITEMS} more in summary.json"
+    elif value is not None and value != []:
+        yield path, _inline(value)
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, dict):
+        return (
+            "{"
+            + ", ".join(f"{key} = {_inline(item)}" for key, item in value.items() if item is not None)
+            + "}"
+        )
+    if isinstance(value, list | tuple):
+        more = [f"… {len(value) - _MAX_ITEMS} more in summary.json"] * (len(value) > _MAX_ITEMS)
+        return "[" + ", ".join([*map(_inline, value[:_MAX_ITEMS]), *more]) + "]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return number(value, 9) if isinstance(value, float) else str(value)

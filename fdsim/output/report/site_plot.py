@@ -1,0 +1,113 @@
+"""A drawing of the site as it was described: materials, boundaries, wells and observations."""
+
+from itertools import product
+from types import NoneType
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Polygon
+
+from fdsim.model import Array, FixedHead, Leaky, Model, Raster, Wall, WaterTable
+from fdsim.output.figures import INK, Style, add_legend, new_figure
+from fdsim.output.report.maps import OBSERVATION, WELL, finish_plan, finish_section, outline
+from fdsim.results.geometry import cut_point, near_site, to_section
+from fdsim.results.result import Result
+
+_MATERIALS = ("#f1dfae", "#c7b8a1", "#cfe0b4", "#e7bfa2", "#d8cbe3", "#b9cfd0", "#e8e3d3", "#dcb3b3")
+_SIDES: dict[type, tuple[str, Style]] = {
+    NoneType: ("no flow", {"color": INK, "linewidth": 1.2}),
+    FixedHead: ("fixed head", {"color": "#0b4f9e", "linewidth": 3}),
+    Leaky: ("leaky boundary", {"color": "#2a9d6f", "linewidth": 3, "linestyle": (0, (2, 1))}),
+    WaterTable: ("water table", {"color": "#25a5e4", "linewidth": 3}),
+}
+_GREY = "#b9b4ab"
+_WALL: Style = {"facecolor": "#eceae6", "edgecolor": _GREY, "hatch": "///", "linewidth": 0, "zorder": 0.5}
+
+
+def site(result: Result) -> Figure:
+    model = result.model
+    figure = new_figure(height=4.1, layout=None)  # neither engine places two axes of fixed aspect well
+    figure.subplots_adjust(left=0.11, right=0.98, bottom=0.25, top=0.93, wspace=0.25)
+    plan, section = figure.subplots(1, 2, width_ratios=(2, 3))
+    entries = [*_draw_materials(model, plan, section).items(), *_draw_sides(model, plan, section).items()]
+    for name, style in (("well", WELL), ("observation", OBSERVATION)):
+        entries.append((name, Line2D([], [], linestyle="none", **style)))
+    plan.axhline(cut_point(model)[1], color=INK, linewidth=0.6, linestyle="-.")
+    finish_plan(plan, result)
+    finish_section(section, result)
+    add_legend(figure, [(artist, name) for name, artist in entries], below=True)
+    return figure
+
+
+def _draw_materials(model: Model, plan: Axes, section: Axes) -> dict[str, Artist]:
+    """Paint the regions in their order, then blank what is cut out; give the legend's entries."""
+    near, cut = near_site(model), cut_point(model)
+    entries: dict[str, Artist] = {}
+    for index, region in enumerate(model.regions):
+        colour = _MATERIALS[index % len(_MATERIALS)]
+        seen = np.clip(region.box, near[:, :1], near[:, 1:])
+        if not np.ptp(seen, axis=1).all():
+            continue
+        name = region.name
+        if seen[2, 0] <= cut[2] <= seen[2, 1]:
+            plan.fill(seen[0, [0, 1, 1, 0]], seen[1, [0, 0, 1, 1]], color=colour, linewidth=0)
+            if isinstance(raster := region.conductivity[0], Raster):
+                _shade(plan, raster, seen, cut[2])
+                name += " (darker: higher K)"
+        if seen[1, 0] <= cut[1] <= seen[1, 1]:
+            section.add_patch(Polygon(outline(model, seen), color=colour, linewidth=0))
+        if index < len(_MATERIALS):
+            entries[name] = Patch(color=colour)
+    for void in model.voids:
+        seen = np.clip(void, near[:, :1], near[:, 1:])
+        plan.vlines(seen[0], seen[1, 0], seen[1, 1], color=_GREY, linewidth=0.8)
+        section.add_patch(Polygon(outline(model, seen), color="white", linewidth=0))
+    return entries
+
+
+def _shade(plan: Axes, conductivity: Raster, seen: Array, level: float) -> None:
+    x, y, z = conductivity.edges
+    layer = np.clip(np.searchsorted(z, level) - 1, 0, len(z) - 2)
+    values = np.log(conductivity.values[:, :, layer].T)
+    plan.pcolormesh(np.clip(x, *seen[0]), np.clip(y, *seen[1]), values, cmap="Greys", alpha=0.4, zorder=1)
+
+
+def _draw_sides(model: Model, plan: Axes, section: Axes) -> dict[str, Artist]:
+    """WellFlows every finite side that is in the picture; give the legend's entries."""
+    near = near_site(model)
+    conditions = {(side.axis, int(side.end)): side.condition for side in model.sides}
+    entries: dict[str, Artist] = {}
+    for axis, end in product(range(3), (0, -1)):
+        if near[axis, end] != model.box[axis][end]:
+            continue
+        face, condition = near.copy(), conditions.get((axis, end))
+        face[axis] = near[axis, end]
+        if isinstance(condition, Wall):
+            face[axis, end] += (1 if end else -1) * min(condition.thickness, np.ptp(near[0]) / 10)
+            entries["leaky wall rock"] = section.add_patch(Polygon(outline(model, face), **_WALL))
+            continue
+        name, style = _SIDES[WaterTable if model.slope and (axis, end) == (2, -1) else type(condition)]
+        entries[name] = Line2D([], [], **style)
+        if axis != 2:
+            plan.plot(*face[:2], clip_on=False, zorder=3, **style)
+        if axis != 1:
+            section.plot(*to_section(model, _trace(model, near, axis, end)).T, **style)
+    return entries
+
+
+def _trace(model: Model, near: Array, axis: int, end: int) -> Array:
+    """Where a side meets the section, as [point, 3]. The top follows the roof and any steps."""
+    steps = np.array([x for box in model.voids for x in box[0]])
+    hair = 1e-9 * np.ptp(near[0])
+    bends = [steps - hair, steps + hair, model.roof.x if model.roof else np.empty(0)]
+    x = np.concatenate([np.linspace(near[0, 0], near[0, 1], 100), *bends])
+    x = np.sort(np.clip(x, near[0, 0] + hair, near[0, 1] - hair))
+    top = np.interp(x, model.roof.x, model.roof.z) if model.roof else np.full_like(x, near[2, 1])
+    for (west, east), _, (floor, _) in model.voids:
+        top = np.where((x > west) & (x < east), np.minimum(top, floor), top)
+    if axis == 0:
+        return np.array([(x[end], 0.0, near[2, 0]), (x[end], 0.0, top[end])])
+    return np.stack([x, np.zeros_like(x), top if end else np.full_like(x, near[2, 0])], axis=-1)

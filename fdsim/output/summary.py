@@ -1,0 +1,94 @@
+"""A run in brief: summary.json for programs, a table and a verdict for people."""
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+
+from fdsim.output.text import Table, number
+from fdsim.results.result import Result
+from fdsim.version import __version__
+
+FORMAT = 1
+
+
+def strict_json(data: Any) -> str:
+    """JSON that any parser reads: NaN becomes null, and an infinity the string "inf" or "-inf"."""
+    return json.dumps(_plain(data), indent=2, allow_nan=False) + "\n"
+
+
+def _plain(data: Any) -> Any:
+    if isinstance(data, np.ndarray | np.generic):
+        data = data.tolist()
+    if isinstance(data, dict):
+        return {key: _plain(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_plain(value) for value in data]
+    if isinstance(data, float) and not math.isfinite(data):
+        return None if math.isnan(data) else str(data)
+    return data
+
+
+def unknowns(result: Result) -> int:
+    """The size of the largest grid that was solved."""
+    return max((level.unknowns for level in result.solution.levels), default=0)
+
+
+def summary(result: Result, total_seconds: float) -> dict[str, Any]:
+    """The contents of summary.json."""
+    case, stop = result.case, result.stop
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "units": {"length": case.units.length, "time": case.units.time},
+        "converged": result.converged,
+        "error_estimate": result.error_estimate,
+        "budget_error": result.budget.error,
+        "unknowns": unknowns(result),
+        "seconds": {"solve": result.solve_seconds, "total": total_seconds},
+        "warnings": result.warnings,
+        "stop": stop and {"time": stop.time, "reason": stop.reason},
+        "case": case.resolved(),
+    }
+
+
+def drawdown_table(result: Result) -> Table:
+    """Each observation's last drawdown with its error, and its peak if any came earlier."""
+    length, time = result.case.units.length, result.case.units.time
+    header = ["Observation", f"Drawdown ({length})", f"Error ({length})"]
+    if result.times is not None and not len(result.times):
+        return Table("Drawdown", header, [], "The run stopped before its first output time.")
+    title = "Steady drawdown" if result.times is None else f"Drawdown at {result.times[-1]:g} {time}"
+    rows = [
+        [name, number(drawdown) or "dry", number(error, 2)]
+        for name, drawdown, error in zip(
+            result.names, result.drawdown[:, -1], result.error[:, -1], strict=True
+        )
+    ]
+    peaks = np.nan_to_num(np.abs(result.drawdown)).argmax(axis=1)
+    if result.times is not None and (peaks < len(result.times) - 1).any():
+        header += [f"Peak ({length})", f"At ({time})"]
+        for row, drawdown, peak in zip(rows, result.drawdown, peaks, strict=True):
+            row += [number(drawdown[peak]), number(result.times[peak], 6)]
+    return Table(title, header, rows)
+
+
+def verdict(result: Result) -> str:
+    """Whether the tolerance was met, in a sentence."""
+    if result.converged is None:
+        return "The numerical error was not estimated (estimate_error = false)."
+    outcome = (
+        "Converged: the estimated error is" if result.converged else "Not converged: the estimated error is"
+    )
+    return f"{outcome} {result.error_estimate:.1e}, for a tolerance of {result.numerics.tolerance:.1e}."
+
+
+def stop_notice(result: Result) -> str:
+    """When and why the run stopped, or nothing if it did not."""
+    if result.stop is None:
+        return ""
+    return (
+        f"Stopped at {result.stop.time:.5g} {result.case.units.time}. {result.stop.reason.rstrip('.')}. "
+        "The results up to then are kept."
+    )

@@ -1,0 +1,77 @@
+"""The CSV files: tidy, UTF-8, with an empty cell where there is no value."""
+
+import csv
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from fdsim.model import Array
+from fdsim.output.text import number, spreadsheet_text
+from fdsim.results.geometry import to_site
+from fdsim.results.result import Result
+
+Row = Sequence[str | float]
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Row]) -> None:
+    """Write names as text and numbers to twelve digits."""
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(spreadsheet_text, header))
+        writer.writerows(
+            [spreadsheet_text(cell) if isinstance(cell, str) else number(cell, 12) for cell in row]
+            for row in rows
+        )
+
+
+def column_times(result: Result) -> Array:
+    """The time of each column of the result's series: one NaN if steady."""
+    return np.array([np.nan]) if result.times is None else result.times
+
+
+def series_rows(result: Result, names: Sequence[str], *series: Array) -> Iterator[Row]:
+    """A row for each name and time, with its value in each [name, time] series."""
+    times = column_times(result).tolist()
+    for index, name in enumerate(names):
+        for values in zip(times, *(one[index].tolist() for one in series), strict=True):
+            yield name, *values
+
+
+def _water_table_positions(result: Result) -> Array:
+    """Where each station of the free surface is, as [station, time, 3] in model coordinates."""
+    model = result.model
+    starts = np.array([(station.x, station.y, np.mean(station.z)) for station in model.surface_stations])
+    return starts[:, None] + result.solution.surface_drawdown[..., None] * np.array(model.surface_fall)
+
+
+def write_tables(result: Result, directory: Path) -> None:
+    """Write observations.csv, budget.csv and, if there is a free surface, water_table.csv."""
+    write_csv(
+        directory / "observations.csv",
+        ["observation", "time", "drawdown", "error", "log_derivative"],
+        series_rows(result, result.names, result.drawdown, result.error, result.log_derivative),
+    )
+    budget = result.budget
+    write_csv(
+        directory / "budget.csv",
+        ["time", "term", "rate", "volume"],
+        (
+            (time, *line)
+            for time, rates, volumes in zip(column_times(result), budget.rate.T, budget.volume.T, strict=True)
+            for line in zip(budget.terms, rates, volumes, strict=True)
+        ),
+    )
+    if stations := result.model.surface_stations:
+        positions = _water_table_positions(result)
+        coordinates = np.concatenate([positions, to_site(result.model, positions)], axis=-1)
+        write_csv(
+            directory / "water_table.csv",
+            ["station", "time", "drawdown", "x", "y", "z", "east", "north", "elevation"],
+            series_rows(
+                result,
+                [station.name for station in stations],
+                result.solution.surface_drawdown,
+                *np.moveaxis(coordinates, -1, 0),
+            ),
+        )

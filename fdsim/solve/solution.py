@@ -1,0 +1,112 @@
+"""What the solver hands back. Series are indexed [item, time]; a steady run has one column."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdsim.model import Array
+from fdsim.time.grid_solution import Stop
+
+
+@dataclass(frozen=True, eq=False)
+class Budget:
+    """Water entering the system is positive, so a pumping well is negative and the terms sum to zero.
+
+    `volume` is cumulative, and NaN in a steady run.
+    """
+
+    terms: tuple[str, ...]
+    rate: Array
+    volume: Array
+
+    @property
+    def error(self) -> float:
+        """The largest imbalance of rates or of volumes, over the largest turnover up to that time."""
+        worst = 0.0
+        for amounts in (self.rate, np.nan_to_num(self.volume)):
+            turnover = np.maximum.accumulate(np.abs(amounts).sum(axis=0) / 2)
+            imbalance = np.abs(amounts.sum(axis=0))[turnover > 0] / turnover[turnover > 0]
+            worst = max(worst, float(imbalance.max(initial=0.0)))
+        return worst
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """The drawdown on one grid, before extrapolation. Its spacing is proportional to 1 / refinement."""
+
+    refinement: int
+    unknowns: int
+    drawdown: Array
+
+
+@dataclass(frozen=True)
+class Discretisation:
+    """The choices that a run made. Solving a nearby model by them gives results that vary smoothly."""
+
+    cell_counts: tuple[tuple[int, ...], ...]
+    reach: float
+    refinements: tuple[int, ...]
+    time_tolerance: float
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Drawdown at the model's observations, with its estimated absolute error.
+
+    Attributes:
+        times: The output times reached; None if steady.
+        drawdown: NaN where a point has fallen dry.
+        error: NaN where no estimate was asked for.
+        scale: What the tolerance is relative to.
+        log_derivative: ds / d ln t; NaN if steady.
+        surface_drawdown: At the model's surface stations.
+        converged: None where no estimate was asked for.
+        order: The observed order of convergence of the last three grids; NaN if there is none.
+    """
+
+    times: Array | None
+    drawdown: Array
+    error: Array
+    scale: Array
+    log_derivative: Array
+    surface_drawdown: Array
+    budget: Budget
+    converged: bool | None
+    order: float
+    levels: tuple[Level, ...]
+    discretisation: Discretisation
+    warnings: tuple[str, ...]
+    stop: Stop | None
+
+    @property
+    def error_estimate(self) -> float:
+        """The largest error / scale; NaN if there is no estimate."""
+        if self.converged is None:
+            return float("nan")
+        return float(np.nan_to_num(self.error / self.scale).max(initial=0.0))
+
+
+@dataclass(frozen=True, eq=False)
+class Fields:
+    """Drawdown on the nodes of one grid, in model coordinates, on the part that was solved.
+
+    Attributes:
+        times: None if steady.
+        points: [time, i, j, k, 3]; one time only if the grid does not move. k has two nodes or more.
+        drawdown: [time, i, j, k].
+        region: [i, j, k] by cell: the index of the last region painted there, or -1 outside the aquifer.
+        conductivity: [3, i, j, k] by cell.
+        specific_storage: [i, j, k] by cell.
+        mirrors: The x and y of mirror planes, each on the first nodes of its axis, or None.
+        revolution: If axisymmetric, (x, y, stretch): j has one node and one cell, on the half plane east
+            of (x, y), and the point at distance r stands for the ellipse (r cos a, stretch r sin a).
+    """
+
+    times: Array | None
+    points: Array
+    drawdown: Array
+    region: Array
+    conductivity: Array
+    specific_storage: Array
+    mirrors: tuple[float | None, float | None]
+    revolution: tuple[float, float, float] | None

@@ -1,1 +1,0 @@
-"""Linear solvers, the response in time, and refinement to a tolerance."""

@@ -1,0 +1,1 @@
+"""A moving water table."""

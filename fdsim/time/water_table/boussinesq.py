@@ -1,0 +1,75 @@
+"""Boussinesq's equation on a slope, as a correction to its linear form.
+
+In the potential φ = s - s² / 2D the diffusive flow is exactly linear. Only storage and the drift down the
+slope act on s itself.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fdsim.assembly.equations import Equations
+from fdsim.linalg.sparse_rows import SparseRows
+from fdsim.linalg.system import STEPS, System, elastic
+from fdsim.model import Array
+from fdsim.time.wells import saturated_drawdown
+
+
+class BoussinesqSurface:
+    def __init__(self, equations: Equations) -> None:
+        grid, whole = equations.grid, equations.whole
+        self.whole, self.thickness, self.size = whole, grid.site.thickness, whole.size
+        self.drift = grid.drift[:, None, None]
+        self.is_steady = grid.site.model.times is None
+        self.boundaries = [store for store in whole.source_terms if store.law is not elastic]
+        storage = (
+            0.0
+            if self.is_steady
+            else whole.source_terms[0].weights - (0.0 if whole.bores is None else whole.bores)
+        )
+        self.storage = storage / self.drift
+        # K i through each face, with the weight that exponential fitting gives the node downstream.
+        self.carriage = (
+            whole.conductances[STEPS[0]][:-1] / grid.axes[0].link[:, None, None] * grid.site.widening
+        )
+        peclet = np.maximum(grid.site.widening * np.diff(grid.axes[0].nodes), 1e-4)[:, None, None]
+        self.downstream = 1 / peclet - 1 / np.expm1(peclet)
+        self.probes, self.count = equations.taps()[0], len(equations.points)
+
+    def begin_stage(self, shift: float, history: Array) -> None:
+        self.shift, self.history = shift, history.reshape(self.whole.shape)
+
+    def balance(self, unknown: Array) -> tuple[Array, list[float]]:
+        potential = np.minimum(unknown * self.drift, self.thickness / 2)
+        drawdown = saturated_drawdown(potential, self.thickness)
+        self.drained = self.storage * drawdown
+        rates = [] if self.is_steady else [self.shift * (self.drained - self.history)]
+        rates += [store.weights * unknown for store in self.boundaries]
+        demand = self.whole.outflow(unknown) + sum(rates)
+        excess = drawdown - potential
+        carried = self.carriage * (excess[:-1] + self.downstream * np.diff(excess, axis=0))
+        demand[:-1] += carried
+        demand[1:] -= carried
+        return demand, [rate.sum() for rate in rates]
+
+    def finish_stage(self, unknown: Array) -> Array:
+        return self.drained.ravel()
+
+    def linearised(self, unknown: Array, exact: bool) -> System:
+        if not exact or self.is_steady:
+            return self.whole
+        wet = 1 - saturated_drawdown(unknown * self.drift, self.thickness) / self.thickness
+        storage = replace(
+            self.whole.source_terms[0], weights=self.storage * self.drift / np.maximum(wet, 0.05)
+        )
+        return replace(self.whole, source_terms=(storage, *self.boundaries))
+
+    def readers(self, unknown: Array) -> SparseRows:
+        return self.probes
+
+    def read(self, unknown: Array, contents: Array) -> tuple[Array, Array]:
+        potential = self.probes.read(unknown.ravel())[: self.count]
+        return saturated_drawdown(potential, self.thickness), np.zeros(self.count, dtype=bool)
+
+    def stop(self, time: float, unknown: Array, change: Array) -> None:
+        return None
