@@ -66,9 +66,9 @@ def face_areas(lumping: Lumping, side: Side) -> Array:
     if site.model.roof is not None:
         # A roof is straight over a cell, so its height at the centre gives the area of a side along x.
         along = x if side.axis == 0 else grid.axes[0].centres[:, None, None]
-        wet = wet * site.squeeze(along, grid.axes[2].centres)
+        wet = wet * site.vertical_scale(along, grid.axes[2].centres)
     areas = lumping.end(wet, side.axis, nodes[-1].start)
-    return areas * np.exp(site.exponent(x)) if side.axis == 0 and site.widening else areas
+    return areas * np.exp(site.log_section(x)) if side.axis == 0 and site.section_growth else areas
 
 
 def boundary_term(lumping: Lumping, side: Side) -> SourceTerm:

@@ -105,7 +105,7 @@ class Equations:
         rows, read = self.probes.rows(box=box), len(self.points) + len(self.segments)
         readers = rows.between(0, read)
         if self.grid.site.model.slope:
-            drift = self.grid.drift[box[0] if box else slice(None)]
+            drift = self.grid.drawdown_factor[box[0] if box else slice(None)]
             sections = readers.nodes * len(drift) // rows.width
             readers = readers._replace(weights=readers.weights * drift[sections])
         return readers, rows.between(read)

@@ -16,7 +16,7 @@ from fdsim.mesh.interpolation import interpolate
 from fdsim.mesh.spacing import as_table
 from fdsim.model import Array
 
-_NO_FOCI = as_table([])
+_NO_POINTS = as_table([])
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 
@@ -28,18 +28,18 @@ class Axis:
     lower: Array
     upper: Array
     link: Array
-    kinks: Array
+    breakpoints: Array
     refinement_points: Array
 
     @classmethod
-    def straight(cls, nodes: Array, kinks: Array, refinement_points: Array, copies: int) -> "Axis":
+    def straight(cls, nodes: Array, breakpoints: Array, refinement_points: Array, copies: int) -> "Axis":
         """With two `copies`, it stands for both sides of a mirror plane."""
         lengths = nodes[1:] - nodes[:-1]
         halves = lengths * (copies / 2)
-        return cls(nodes, halves, halves, copies / lengths, kinks, refinement_points)
+        return cls(nodes, halves, halves, copies / lengths, breakpoints, refinement_points)
 
     @classmethod
-    def radial(cls, nodes: Array, kinks: Array, refinement_points: Array) -> "Axis":
+    def radial(cls, nodes: Array, breakpoints: Array, refinement_points: Array) -> "Axis":
         """Rings, with links and faces that are exact for both ln r and r²."""
         inner, outer = nodes[:-1], nodes[1:]
         logarithm = np.full(len(inner), 2.0)  # puts the face of a cell on the axis halfway out
@@ -50,14 +50,14 @@ class Axis:
             np.pi * (face - inner**2),
             np.pi * (outer**2 - face),
             2 * np.pi / logarithm,
-            kinks,
+            breakpoints,
             refinement_points,
         )
 
     @classmethod
     def collapsed(cls, low: float, high: float) -> "Axis":
         edges = np.array([low, high], dtype=float)
-        return cls(edges, edges[1:] - low, np.zeros(1), np.zeros(0), np.zeros(0), _NO_FOCI)
+        return cls(edges, edges[1:] - low, np.zeros(1), np.zeros(0), np.zeros(0), _NO_POINTS)
 
     def weighted(self, exponent: Array) -> "Axis":
         """With a cross-section of exp(exponent) at the nodes. The links are exact for steady flow."""
@@ -99,10 +99,10 @@ class Axis:
         return totals[: self.size]
 
     def interpolation(self, positions: Array) -> tuple[Array, Array]:
-        """The nodes and Lagrange weights for each position, from between the kinks on either side of it."""
+        """The nodes and Lagrange weights for each position. No stencil crosses a breakpoint."""
         if self.is_collapsed:
             return np.zeros((len(positions), 1), dtype=np.int64), np.ones((len(positions), 1))
-        return interpolate(self.edges, self.kinks, self.refinement_points, positions)
+        return interpolate(self.edges, self.breakpoints, self.refinement_points, positions)
 
     def means(self, ranges: Array) -> Array:
         """[range, node]: the weights in the mean of the interpolated values over each (low, high)."""

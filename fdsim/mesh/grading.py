@@ -1,6 +1,6 @@
 """Where the nodes of one axis go.
 
-Cells are small at each focus and grow in proportion to the distance from it. Nodes are evenly spaced in
+Cells are small at each point and grow in proportion to the distance from it. Nodes are evenly spaced in
 the stretched coordinate that this size function defines, so every refinement samples one smooth map, and
 the error has an expansion in even powers of the spacing.
 """
@@ -16,31 +16,31 @@ from fdsim.compiled import kernel
 from fdsim.mesh.spacing import RefinementPoint, as_table, count_cells, sample_positions
 from fdsim.model import Array
 
-_MOST_WATCHED = 12
+_MOST_OBSERVED_NODES = 12
 
 
 @dataclass(frozen=True, eq=False)
 class Grading:
-    """An axis with a node on each of its `marks`, the first and last of which are its ends.
+    """An axis with a node on each of its `fixed_nodes`, the first and last of which are its ends.
 
     Attributes:
-        kinks: The marks across which drawdown is not smooth.
+        breakpoints: The fixed_nodes across which drawdown is not smooth.
         observed: Where drawdown is read. These get nodes too, as interpolation errors do not extrapolate.
-        explicit: The marks are the user's own nodes, one cell apart.
+        explicit: The fixed_nodes are the user's own nodes, one cell apart.
     """
 
-    marks: Array
-    kinks: Array
+    fixed_nodes: Array
+    breakpoints: Array
     refinement_points: list[RefinementPoint]
     observed: list[float]
     explicit: bool = False
 
     @property
     def interpolates(self) -> bool:
-        return self.explicit or len(self.observed) > _MOST_WATCHED
+        return self.explicit or len(self.observed) > _MOST_OBSERVED_NODES
 
     @cached_property
-    def focus_table(self) -> Array:
+    def point_table(self) -> Array:
         return as_table(self.refinement_points)
 
     @property
@@ -49,8 +49,8 @@ class Grading:
 
     @cached_property
     def _breaks(self) -> tuple[Array, Array]:
-        """The marks, with the observed positions that are not as good as on one, and the cells up to each."""
-        breaks, observed = self.marks.tolist(), [] if self.interpolates else self.observed
+        """The fixed nodes and the observed positions not next to one, and the cell count up to each."""
+        breaks, observed = self.fixed_nodes.tolist(), [] if self.interpolates else self.observed
         cells = np.interp(breaks + observed, *self._table).tolist()
         taken = cells[: len(breaks)]
         for position, below in zip(observed, cells[len(breaks) :], strict=True):
@@ -63,10 +63,10 @@ class Grading:
     def _table(self) -> tuple[Array, Array]:
         """Positions, and the number of cells up to each at refinement 1."""
         if self.explicit:
-            return self.marks, np.arange(len(self.marks), dtype=float)
-        positions = sample_positions(self.focus_table, self.marks)
+            return self.fixed_nodes, np.arange(len(self.fixed_nodes), dtype=float)
+        positions = sample_positions(self.point_table, self.fixed_nodes)
         cells = np.empty(len(positions))
-        count_cells(self.focus_table, positions, cells)
+        count_cells(self.point_table, positions, cells)
         return positions, cells
 
     def cell_counts(self, coarseness: float) -> tuple[int, ...]:

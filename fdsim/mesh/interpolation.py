@@ -1,4 +1,4 @@
-"""Reading between the nodes of one axis, to sixth order and never across a kink."""
+"""Reading between the nodes of one axis, to sixth order and never across a position."""
 
 import numpy as np
 
@@ -10,14 +10,14 @@ STENCIL = 6  # nodes
 
 
 def interpolate(
-    edges: Array, kinks: Array, refinement_points: Array, positions: Array
+    edges: Array, breakpoints: Array, refinement_points: Array, positions: Array
 ) -> tuple[Array, Array]:
     """The nodes and weights for each position. One beyond the axis reads its end.
 
     A stencil that needs fewer nodes repeats its last one.
     """
     nodes, places = np.empty((len(positions), STENCIL), np.int64), np.empty((len(positions), STENCIL + 1))
-    if _find_stencils(edges, kinks, positions, nodes, places):
+    if _find_stencils(edges, breakpoints, positions, nodes, places):
         stretch(refinement_points, places)
     weights = np.zeros(nodes.shape)
     _lagrange(nodes, places, weights)
@@ -25,7 +25,7 @@ def interpolate(
 
 
 @kernel
-def _find_stencils(edges: Array, kinks: Array, positions: Array, nodes: Array, places: Array) -> bool:
+def _find_stencils(edges: Array, breakpoints: Array, positions: Array, nodes: Array, places: Array) -> bool:
     """Fill in the nodes, and the place of each followed by the position. True if any lies between nodes."""
     between = False
     for row in range(len(positions)):
@@ -37,8 +37,10 @@ def _find_stencils(edges: Array, kinks: Array, positions: Array, nodes: Array, p
             first = last = cell if position == edges[cell] else above
         else:
             low, high, between = edges[0], edges[-1], True
-            for kink in kinks:
-                low, high = (max(low, kink), high) if kink <= edges[cell] else (low, min(high, kink))
+            for position in breakpoints:
+                low, high = (
+                    (max(low, position), high) if position <= edges[cell] else (low, min(high, position))
+                )
             first, last = cell, above
             for _ in range(STENCIL - 2):  # on both sides by turns, while there is room
                 if edges[first] > low and (cell - first <= last - above or edges[last] >= high):

@@ -101,8 +101,8 @@ class Site:
         return self.model.box[2][1] - self.model.box[2][0]
 
     @cached_property
-    def widening(self) -> float:
-        """The equations are those of an aquifer whose cross-section grows as exp(widening * x).
+    def section_growth(self) -> float:
+        """The equations are those of an aquifer whose cross-section grows as exp(section_growth * x).
 
         A wedge is such an aquifer. On a slope they hold for drawdown over that factor, which makes the
         drift down the slope symmetric and keeps every flow a true one.
@@ -110,11 +110,11 @@ class Site:
         slope = self.model.slope
         return slope.gradient / self.thickness if slope else -1 / self.model.decay_length
 
-    def exponent(self, x: Array) -> Array:
-        return self.widening * (x - self.model.wells[0].bottom[0] if self.model.slope else x)
+    def log_section(self, x: Array) -> Array:
+        return self.section_growth * (x - self.model.wells[0].bottom[0] if self.model.slope else x)
 
     @cached_property
-    def hinge(self) -> float:
+    def deformation_base(self) -> float:
         """A roof presses the grid down above this elevation: the highest interface that it never cuts."""
         roof, edges = self.model.roof, self.blocks.edges[2]
         if roof is None:
@@ -122,18 +122,22 @@ class Site:
         interfaces = edges[self.blocks.interfaces[2]]
         return float(interfaces[interfaces < roof.z.min()].max(initial=edges[0]))
 
-    def squeeze(self, x: Array | float, z: Array | float) -> Array:
+    def vertical_scale(self, x: Array | float, z: Array | float) -> Array:
         """The height of a cell under the roof over its height on the z axis of the grid."""
         roof, top = self.model.roof, self.model.box[2][1]
         if roof is None:
             return np.ones(())
-        return np.where(z > self.hinge, (np.interp(x, roof.x, roof.z) - self.hinge) / (top - self.hinge), 1.0)
+        return np.where(
+            z > self.deformation_base,
+            (np.interp(x, roof.x, roof.z) - self.deformation_base) / (top - self.deformation_base),
+            1.0,
+        )
 
     def grid_z(self, x: float, z: float) -> float:
         """Where an elevation lies on the z axis of the grid, before the roof presses it down."""
         base, top = self.model.box[2]
-        if z > self.hinge:
-            z = self.hinge + (z - self.hinge) / float(self.squeeze(x, z))
+        if z > self.deformation_base:
+            z = self.deformation_base + (z - self.deformation_base) / float(self.vertical_scale(x, z))
         return top if z > self._all_but_top else base if z < base else z
 
     @cached_property

@@ -11,9 +11,9 @@ import numpy as np
 from fdsim.compiled import kernel
 from fdsim.model import Array
 
-GROWTH = 0.6  # cell size over distance from a focus, at refinement 1
+GROWTH = 0.6  # cell size over distance from a point, at refinement 1
 _SAMPLE_STEP = 0.01
-_SAMPLE_DISTANCES = np.sinh(np.arange(0.0, 100.0, _SAMPLE_STEP))  # from a focus, over its scale
+_SAMPLE_DISTANCES = np.sinh(np.arange(0.0, 100.0, _SAMPLE_STEP))  # from a point, over its scale
 
 
 class RefinementPoint(NamedTuple):
@@ -22,7 +22,7 @@ class RefinementPoint(NamedTuple):
     Attributes:
         singular: The gradient is unbounded here, so within `scale` cells shrink on, as the root of distance.
         side: 1 or -1 to act only above or below the position.
-        haste: Makes the cells this many times larger.
+        coarsening: Makes the cells this many times larger.
     """
 
     position: float
@@ -30,23 +30,23 @@ class RefinementPoint(NamedTuple):
     length: float = 0.0
     singular: bool = False
     side: int = 0
-    haste: float = 1.0
+    coarsening: float = 1.0
 
 
-Placed = tuple[int, RefinementPoint]  # an axis, and a focus on it in model coordinates
+AxisPoint = tuple[int, RefinementPoint]  # an axis, and a point on it in model coordinates
 
 
 def as_table(refinement_points: list[RefinementPoint]) -> Array:
     return np.array(refinement_points, dtype=float).reshape(-1, len(RefinementPoint._fields))
 
 
-def sample_positions(refinement_points: Array, marks: Array) -> Array:
+def sample_positions(refinement_points: Array, fixed_nodes: Array) -> Array:
     """From the first mark to the last, and close enough together to integrate 1 / size over."""
-    extent = marks[-1] - marks[0]
+    extent = fixed_nodes[-1] - fixed_nodes[0]
     counts = [ceil((asinh(extent / scale) + 1) / _SAMPLE_STEP) for scale in refinement_points[:, 1].tolist()]
-    positions = np.empty(len(marks) + 2 * sum(counts))
+    positions = np.empty(len(fixed_nodes) + 2 * sum(counts))
     positions = positions[
-        : _fill_samples(refinement_points, np.array(counts, int), _SAMPLE_DISTANCES, marks, positions)
+        : _fill_samples(refinement_points, np.array(counts, int), _SAMPLE_DISTANCES, fixed_nodes, positions)
     ]
     positions.sort()
     return positions
@@ -54,23 +54,23 @@ def sample_positions(refinement_points: Array, marks: Array) -> Array:
 
 @kernel
 def _fill_samples(
-    refinement_points: Array, counts: Array, distances: Array, marks: Array, positions: Array
+    refinement_points: Array, counts: Array, distances: Array, fixed_nodes: Array, positions: Array
 ) -> int:
-    for filled in range(len(marks)):
-        positions[filled] = marks[filled]
-    filled = len(marks)
-    for focus in range(len(refinement_points)):
+    for filled in range(len(fixed_nodes)):
+        positions[filled] = fixed_nodes[filled]
+    filled = len(fixed_nodes)
+    for point in range(len(refinement_points)):
         start, scale, length, singular = (
-            refinement_points[focus, 0],
-            refinement_points[focus, 1],
-            refinement_points[focus, 2],
-            refinement_points[focus, 3],
+            refinement_points[point, 0],
+            refinement_points[point, 1],
+            refinement_points[point, 2],
+            refinement_points[point, 3],
         )
-        for step in distances[: counts[focus]]:
+        for step in distances[: counts[point]]:
             distance = scale * (step**2 if singular else step)
             for position in (start - distance, start + length + distance):
                 positions[filled] = position
-                filled += marks[0] <= position <= marks[-1]
+                filled += fixed_nodes[0] <= position <= fixed_nodes[-1]
     return filled
 
 
@@ -81,9 +81,9 @@ def count_cells(refinement_points: Array, positions: Array, cells: Array) -> Non
     # A smooth minimum of the sizes, none larger than the axis itself would ask for.
     for place in range(len(cells)):
         cells[place] = 1.0
-    for focus in range(len(refinement_points)):
+    for point in range(len(refinement_points)):
         for place in range(1, len(cells)):
-            square = _size_squared(refinement_points, focus, (positions[place] + positions[place - 1]) / 2)
+            square = _size_squared(refinement_points, point, (positions[place] + positions[place - 1]) / 2)
             cells[place] += (extent**2 / max(square, 1e-60 * extent**2)) ** 4
     for place in range(1, len(cells)):
         density = sqrt(sqrt(sqrt(cells[place]))) / (GROWTH * extent)
@@ -97,18 +97,18 @@ def count_cells(refinement_points: Array, positions: Array, cells: Array) -> Non
 def stretch(refinement_points: Array, rows: Array) -> None:
     """Put each row in a coordinate in which drawdown is close to a polynomial.
 
-    It is that of the focus which sets the cell size at the row's last entry.
+    It is that of the point which sets the cell size at the row's last entry.
     """
     for row in rows:
         position, scale, length, singular, least = row[-1], 1.0, 1.0, 0.0, inf
-        for focus in range(len(refinement_points)):
-            size = _size_squared(refinement_points, focus, row[-1])
-            if size < least or not focus:
+        for point in range(len(refinement_points)):
+            size = _size_squared(refinement_points, point, row[-1])
+            if size < least or not point:
                 position, scale, length, singular = (
-                    refinement_points[focus, 0],
-                    refinement_points[focus, 1],
-                    refinement_points[focus, 2],
-                    refinement_points[focus, 3],
+                    refinement_points[point, 0],
+                    refinement_points[point, 1],
+                    refinement_points[point, 2],
+                    refinement_points[point, 3],
                 )
                 least = size
         for entry in range(len(row)):
@@ -119,18 +119,18 @@ def stretch(refinement_points: Array, rows: Array) -> None:
 
 
 @kernel
-def _size_squared(refinement_points: Array, focus: int, at: float) -> float:
-    """Of the cells that one focus asks for, over GROWTH."""
+def _size_squared(refinement_points: Array, point: int, at: float) -> float:
+    """Of the cells that one point asks for, over GROWTH."""
     offset, scale, length = (
-        at - refinement_points[focus, 0],
-        refinement_points[focus, 1],
-        refinement_points[focus, 2],
+        at - refinement_points[point, 0],
+        refinement_points[point, 1],
+        refinement_points[point, 2],
     )
-    singular, side, haste = (
-        refinement_points[focus, 3],
-        refinement_points[focus, 4],
-        refinement_points[focus, 5],
+    singular, side, coarsening = (
+        refinement_points[point, 3],
+        refinement_points[point, 4],
+        refinement_points[point, 5],
     )
     distance = max(-offset, offset - length, 0.0)
     spread = distance * (distance + scale) if singular else distance**2 + scale**2
-    return inf if offset * side < 0 else haste**2 * spread
+    return inf if offset * side < 0 else coarsening**2 * spread

@@ -30,7 +30,7 @@ def solve_fields(
     with serial_blas():
         unknown = GridSolver(grid).trace(discretisation.time_tolerance, wanted).fields
     assert unknown is not None
-    drawdown = unknown * grid.drift[:, None, None]
+    drawdown = unknown * grid.drawdown_factor[:, None, None]
     x, y, _ = np.meshgrid(*(axis.nodes for axis in grid.axes), indexing="ij")
     points = np.stack([x, y, grid.elevations], axis=-1)[None]
     if (side := site.moving_side) and isinstance(side.condition, WaterTable):

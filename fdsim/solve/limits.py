@@ -22,11 +22,11 @@ def check_supply(site: Site) -> None:
     model = site.model
     supplied = any(isinstance(side.condition, FixedHead | Leaky) for side in model.sides)
     unbounded = [isinf(low) or isinf(high) for low, high in model.box]
-    widening = bool(site.widening) and isinf(model.box[0][site.widening > 0])
+    widening = bool(site.section_growth) and isinf(model.box[0][site.section_growth > 0])
     if supplied or widening or all(unbounded):
         return
     if model.times is None:
-        if any(unbounded) and not site.widening and _wells_cancel(model):
+        if any(unbounded) and not site.section_growth and _wells_cancel(model):
             return
         raise CaseError(
             "time.steady: there is no steady state to solve for, because no side resupplies the aquifer or "

@@ -1,4 +1,4 @@
-"""What the grid is told about the ground: at a point, along a screen, and across a layer."""
+"""What the grid is told about the ground: at a point, along a screen, and across a slab."""
 
 from math import inf
 
@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from sites import CONFINED, SAND, site
 
 from fdsim.mesh.blocks import OUTSIDE, Blocks, Materials
-from fdsim.mesh.layers import find_layer
 from fdsim.mesh.site import Site
+from fdsim.mesh.slabs import find_slab
 from fdsim.shapes import build_model
 
 EDGES = (np.array([-inf, 0, 1, inf]), np.array([0.0, 2, 3]), np.arange(5.0))
@@ -32,15 +32,15 @@ def test_one_point_is_looked_up_as_many_are(seed, point):
 
 
 @given(st.integers(0, 1000), st.integers(0, 2), st.integers(-1, 1))
-def test_layer_extremes_twin(seed, axis, number):
+def test_slab_extremes_match_numpy(seed, axis, number):
     blocks = synthetic_blocks(seed)
     inside = blocks.materials.region.take(number, axis) != OUTSIDE
     ground = blocks.materials.properties.take(number, axis + 1)[:, inside]
     across, storage = ground[axis], ground[3]
     diffusivities = across[storage > 0] / storage[storage > 0]
-    layer = find_layer(blocks, axis, number)
-    assert layer.is_outside == (not inside.any())
-    assert layer == (
+    slab = find_slab(blocks, axis, number)
+    assert slab.is_outside == (not inside.any())
+    assert slab == (
         across.min(initial=inf),
         np.sqrt(across / ground[:2].max(axis=0)).min(initial=inf),
         np.sqrt(across / ground[0]).max(initial=0),

@@ -40,7 +40,7 @@ def test_under_a_smooth_roof():
         equations = equations_of(case, refinement)
         grid = equations.grid
         nodes = [*np.ix_(*(axis.nodes for axis in grid.axes))[:2], grid.elevations]
-        volumes = equations.lumping.volumes(np.ones(grid.materials.region.shape)) * grid.site.squeeze(
+        volumes = equations.lumping.volumes(np.ones(grid.materials.region.shape)) * grid.site.vertical_scale(
             nodes[0], np.inf
         )
         sources = -volumes * sum(k * curvature(drawdown, nodes, axis) for axis, k in enumerate((2, 2, 0.5)))

@@ -11,24 +11,24 @@ from sys import float_info
 import numpy as np
 
 from fdsim.mesh.site import Site
-from fdsim.mesh.spacing import Placed, RefinementPoint
+from fdsim.mesh.spacing import AxisPoint, RefinementPoint
 from fdsim.model import Array, Leaky, WaterTable
 
 MOST_FEATURES = 12  # along one axis; a gridded field has too many interfaces to grade towards each
-_MOST_ROOF_KINKS = 40
-_HASTE = 1.4  # a corner's error is small once the cells shrink towards it at all
+_MOST_ROOF_BENDS = 40
+_COARSENING = 1.4  # a corner's error is small once the cells shrink towards it at all
 
 
-def find_corners(site: Site) -> Iterator[Placed]:
+def find_corners(site: Site) -> Iterator[AxisPoint]:
     counts = sorted(len(interfaces) for interfaces in site.blocks.interfaces)
     if counts[1] and counts[2] <= MOST_FEATURES:
         yield from _at_corners(site)
     if 0 < counts[2] <= MOST_FEATURES:
         yield from _at_junctions(site)
-    yield from _at_roof_kinks(site)
+    yield from _at_roof_bends(site)
 
 
-def _at_junctions(site: Site) -> Iterator[Placed]:
+def _at_junctions(site: Site) -> Iterator[AxisPoint]:
     """A side that holds the head of the well's ground, but not that of far better ground next to it."""
     blocks, intake = site.blocks, site.intakes[0]
     for side in site.model.sides:
@@ -49,12 +49,15 @@ def _at_junctions(site: Site) -> Iterator[Placed]:
                 rounding = worse[tuple(place)] * resistance / intake.aspect[side.axis]
                 scale = max(rounding, min(np.diff(edges).min() / intake.aspect[axis], intake.clearance) / 30)
                 if scale < intake.clearance < inf:
-                    yield axis, RefinementPoint(edges[1], scale * intake.aspect[axis], haste=_HASTE)
+                    yield axis, RefinementPoint(edges[1], scale * intake.aspect[axis], coarsening=_COARSENING)
                     position = site.model.box[side.axis][side.end]
-                    yield side.axis, RefinementPoint(position, scale * intake.aspect[side.axis], haste=_HASTE)
+                    yield (
+                        side.axis,
+                        RefinementPoint(position, scale * intake.aspect[side.axis], coarsening=_COARSENING),
+                    )
 
 
-def _at_corners(site: Site) -> Iterator[Placed]:
+def _at_corners(site: Site) -> Iterator[AxisPoint]:
     """Flow round a step, or round the edge of a zone, has an unbounded gradient."""
     blocks, aspect = site.blocks, site.intakes[0].aspect
     scales: list[dict[float, float]] = [{}, {}, {}]
@@ -75,7 +78,7 @@ def _at_corners(site: Site) -> Iterator[Placed]:
                 scales[axis][position] = min(size * aspect[axis], scales[axis].get(position, inf))
     for axis, found in enumerate(scales):
         yield from (
-            (axis, RefinementPoint(position, scale, singular=True, haste=_HASTE))
+            (axis, RefinementPoint(position, scale, singular=True, coarsening=_COARSENING))
             for position, scale in found.items()
         )
 
@@ -91,7 +94,7 @@ def _distance_to_features(site: Site, corner: dict[int, float]) -> float:
     return min(filter(None, distances), default=1 / float_info.epsilon)
 
 
-def roof_kinks(site: Site) -> tuple[Array, Array]:
+def roof_bends(site: Site) -> tuple[Array, Array]:
     """The x of the roof's sharpest bends, and the angles by which it turns upwards there."""
     roof, (low, high) = site.model.roof, site.model.box[0]
     if roof is None:
@@ -100,18 +103,18 @@ def roof_kinks(site: Site) -> tuple[Array, Array]:
     turns = np.diff(np.arctan(np.diff(roof.z) / np.diff(roof.x) / site.intakes[0].aspect[2]))
     sharpness = np.abs(turns) * ((x > low) & (x < high))
     # The points of a finely sampled curve bend too little to be worth a node each.
-    kept = sharpness > max(np.sort(sharpness)[:-_MOST_ROOF_KINKS].max(initial=0.0) * 2, 1e-9)
+    kept = sharpness > max(np.sort(sharpness)[:-_MOST_ROOF_BENDS].max(initial=0.0) * 2, 1e-9)
     return x[kept], turns[kept]
 
 
-def _at_roof_kinks(site: Site) -> Iterator[Placed]:
+def _at_roof_bends(site: Site) -> Iterator[AxisPoint]:
     if site.model.roof is None:
         return
     aspect, (low, high) = site.intakes[0].aspect[2], site.model.box[0]
     yield 0, RefinementPoint(low, (high - low) / 4, length=high - low)
-    kinks, turns = roof_kinks(site)
-    for x, turn in zip(kinks, turns, strict=True):
+    breakpoints, turns = roof_bends(site)
+    for x, turn in zip(breakpoints, turns, strict=True):
         if abs(turn) > 0.3:
-            scale = site.thickness * float(site.squeeze(x, inf)) / aspect
+            scale = site.thickness * float(site.vertical_scale(x, inf)) / aspect
             yield 0, RefinementPoint(x, scale, singular=True)
             yield 2, RefinementPoint(site.model.box[2][1], site.thickness, singular=True)

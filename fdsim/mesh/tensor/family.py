@@ -12,18 +12,18 @@ from fdsim.errors import CaseError
 from fdsim.mesh.axis import Axis
 from fdsim.mesh.blocks import distinct
 from fdsim.mesh.grading import Grading
-from fdsim.mesh.layers import find_layer
 from fdsim.mesh.site import Site
+from fdsim.mesh.slabs import find_slab
 from fdsim.mesh.spacing import GROWTH, RefinementPoint
-from fdsim.mesh.tensor.corners import roof_kinks
+from fdsim.mesh.tensor.corners import roof_bends
 from fdsim.mesh.tensor.grid import Grid
-from fdsim.mesh.tensor.refinement_points import find_foci
+from fdsim.mesh.tensor.refinement_points import find_refinement_points
 from fdsim.mesh.tensor.symmetry import Symmetry, find_symmetry
 from fdsim.model import FixedHead, Numerics, Range
 
 FIRST_REACH = 4.0  # diffusion lengths from the outermost well or observation to a far edge
-_FARTHEST_DRIFT = 20.0  # decay lengths; nothing comes back from further against a taper or a slope
-_BESIDE_EXPLICIT = 4  # the refinement of automatic axes on a grid whose other axes the user gave
+_MOST_DECAY_LENGTHS = 20.0  # decay lengths; nothing comes back from further against a taper or a slope
+_REFINEMENT_BESIDE_USER_AXES = 4  # the refinement of automatic axes on a grid whose other axes the user gave
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +58,14 @@ class GridFamily:
     def gradings(self) -> tuple[Grading | None, ...]:
         """None for a collapsed axis."""
         given = [nodes is not None for nodes in self.numerics.nodes]
-        placed = [] if all(given) else list(find_foci(self.site, self.symmetry, self.numerics.tolerance))
+        placed = (
+            []
+            if all(given)
+            else list(find_refinement_points(self.site, self.symmetry, self.numerics.tolerance))
+        )
         collapsed = (False, self.symmetry.revolution is not None, self.symmetry.flat)
         return tuple(
-            None if collapsed[axis] else self._grading(axis, [focus for on, focus in placed if on == axis])
+            None if collapsed[axis] else self._grading(axis, [point for on, point in placed if on == axis])
             for axis in range(3)
         )
 
@@ -72,7 +76,7 @@ class GridFamily:
             if grading is None or len(kept) == grading.piece_count:
                 counts.append(kept if grading else ())
             else:
-                factor = _BESIDE_EXPLICIT if self.is_explicit and not grading.explicit else 1
+                factor = _REFINEMENT_BESIDE_USER_AXES if self.is_explicit and not grading.explicit else 1
                 wanted = tuple(factor * count for count in grading.cell_counts(self._coarseness))
                 counts.append((2,) if wanted == (1,) and self._is_held_at_both_ends(axis) else wanted)
         return tuple(counts)
@@ -106,21 +110,23 @@ class GridFamily:
             return Axis.collapsed(
                 *((0.0, revolution[2]) if revolution and axis == 1 else site.model.box[axis])
             )
-        nodes, kinks = grading.nodes(self.cell_counts[axis], refinement), grading.kinks
+        nodes, breakpoints = grading.nodes(self.cell_counts[axis], refinement), grading.breakpoints
         low, high = self._far_ends(axis) if extended else (False, False)
         if low or high:
             beyond = (nodes[-1] - nodes[0]) * np.expm1(GROWTH * np.arange(1, 3 * refinement) / refinement) / 2
-            if axis == 0 and site.widening:
-                beyond *= min(1.0, _FARTHEST_DRIFT / abs(site.widening) / beyond[-1])
-            # The old edges are kinks, so that probes read the same nodes.
-            kinks = np.concatenate([nodes[:1] if low else [], kinks, nodes[-1:] if high else []])
+            if axis == 0 and site.section_growth:
+                beyond *= min(1.0, _MOST_DECAY_LENGTHS / abs(site.section_growth) / beyond[-1])
+            # The old edges are breakpoints, so that probes read the same nodes.
+            breakpoints = np.concatenate([nodes[:1] if low else [], breakpoints, nodes[-1:] if high else []])
             nodes = np.concatenate(
                 [nodes[0] - beyond[::-1] if low else [], nodes, nodes[-1] + beyond if high else []]
             )
         if revolution and axis == 0:
-            return Axis.radial(nodes, kinks, grading.focus_table)
-        line = Axis.straight(nodes, kinks, grading.focus_table, 2 if self.symmetry.is_folded(axis) else 1)
-        return line.weighted(site.exponent(nodes)) if axis == 0 and site.widening else line
+            return Axis.radial(nodes, breakpoints, grading.point_table)
+        line = Axis.straight(
+            nodes, breakpoints, grading.point_table, 2 if self.symmetry.is_folded(axis) else 1
+        )
+        return line.weighted(site.log_section(nodes)) if axis == 0 and site.section_growth else line
 
     def _far_ends(self, axis: int) -> tuple[bool, bool]:
         low, high = self.site.model.box[axis]
@@ -128,19 +134,19 @@ class GridFamily:
 
     def _grading(self, axis: int, refinement_points: list[RefinementPoint]) -> Grading:
         site, symmetry = self.site, self.symmetry
-        kinks = site.blocks.edges[axis][site.blocks.interfaces[axis]].tolist()
+        breakpoints = site.blocks.edges[axis][site.blocks.interfaces[axis]].tolist()
         breaks: list[float] = []
         for well in site.model.wells:
             breaks += site.screen(well) if axis == 2 else (well.bottom[axis], well.top[axis])
         if axis == 2:
-            kinks = [kink for kink in kinks if kink <= site.hinge] + breaks
+            breakpoints = [position for position in breakpoints if position <= site.deformation_base] + breaks
         elif axis == 0:
-            kinks += roof_kinks(site)[0].tolist()
+            breakpoints += roof_bends(site)[0].tolist()
         low, high = self._extent(axis)
         if symmetry.revolution and axis == 0:
             centre = symmetry.revolution[0]
             refinement_points = [
-                focus._replace(position=focus.position - centre) for focus in refinement_points
+                point._replace(position=point.position - centre) for point in refinement_points
             ]
             low, high, breaks = site.intakes[0].radius, high - centre, []
         elif (plane := symmetry.mirror(axis)) is not None:
@@ -151,16 +157,20 @@ class GridFamily:
                 f._replace(position=2 * origin - f.position - f.length) for f in refinement_points if f.length
             ]
         given = self.numerics.nodes[axis]
-        marks = distinct(kinks + breaks + ([] if given is None else given.tolist()), low, high)
-        # A kink that rounding has merged with a neighbour moves onto it.
-        middles = [(before + after) / 2 for before, after in pairwise(marks.tolist())]
-        kinked = sorted({bisect_left(middles, kink) for kink in kinks} - {0, len(middles)})
+        fixed_nodes = distinct(breakpoints + breaks + ([] if given is None else given.tolist()), low, high)
+        # A position that rounding has merged with a neighbour moves onto it.
+        middles = [(before + after) / 2 for before, after in pairwise(fixed_nodes.tolist())]
+        kinked = sorted({bisect_left(middles, position) for position in breakpoints} - {0, len(middles)})
         refinement_points = list(dict.fromkeys(refinement_points))
         return Grading(
-            marks, marks[kinked], refinement_points, self._watched(axis), explicit=given is not None
+            fixed_nodes,
+            fixed_nodes[kinked],
+            refinement_points,
+            self._observed_positions(axis),
+            explicit=given is not None,
         )
 
-    def _watched(self, axis: int) -> list[float]:
+    def _observed_positions(self, axis: int) -> list[float]:
         if axis < 2:
             return sorted(set(self.symmetry.fold(*self.site.observed.T[:2])[axis].tolist()))
         return sorted({self.site.grid_z(x, z) for x, _, *ends in self.site.observed.tolist() for z in ends})
@@ -175,7 +185,7 @@ class GridFamily:
             low = self._features[axis][0] - self._margin(axis, 0)
         if high == inf:
             high = self._features[axis][1] + self._margin(axis, -1)
-        if axis == 0 and site.widening and np.abs(site.exponent(np.array([low, high]))).max() > 300:
+        if axis == 0 and site.section_growth and np.abs(site.log_section(np.array([low, high]))).max() > 300:
             raise CaseError(
                 "aquifer: the wells and observations lie hundreds of decay lengths (or of thickness / slope) "
                 "apart or from x = 0, too far for the thickness to be represented. Bring them closer."
@@ -205,7 +215,7 @@ class GridFamily:
         return max(intake.radius, *((high - low) / aspect for (low, high), aspect in sizes))
 
     def _margin(self, axis: int, end: int) -> float:
-        site, outermost = self.site, find_layer(self.site.blocks, axis, end)
+        site, outermost = self.site, find_slab(self.site.blocks, axis, end)
         size = self._span * outermost.most_aspect
         if site.model.times is None:
             margin = self.reach * size
@@ -213,9 +223,11 @@ class GridFamily:
             margin = self.reach * size * 1000  # incompressible ground passes drawdown on at once
         else:
             spread = outermost.most_diffusivity * site.lags[1]
-            drift = spread * abs(site.widening) * (axis == 0)
+            drift = spread * abs(site.section_growth) * (axis == 0)
             margin = self.reach * max(spread**0.5, size / 8) + drift
         farthest = (
-            _FARTHEST_DRIFT * site.intakes[0].aspect[axis] / abs(site.widening) if site.widening else inf
+            _MOST_DECAY_LENGTHS * site.intakes[0].aspect[axis] / abs(site.section_growth)
+            if site.section_growth
+            else inf
         )
         return min(margin, farthest) if axis == 0 or site.model.box[0] == (-inf, inf) else margin

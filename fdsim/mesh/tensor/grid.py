@@ -40,11 +40,15 @@ class Grid:
         return np.broadcast_to(self._under_roof(x, z), self.shape)
 
     def _under_roof(self, x: Array, z: Array) -> Array:
-        hinge = self.site.hinge
-        return z if self.site.model.roof is None else hinge + (z - hinge) * self.site.squeeze(x, z)
+        deformation_base = self.site.deformation_base
+        return (
+            z
+            if self.site.model.roof is None
+            else deformation_base + (z - deformation_base) * self.site.vertical_scale(x, z)
+        )
 
     @cached_property
-    def drift(self) -> Array:
-        """Drawdown over the unknown, for each x: see `Site.widening`."""
+    def drawdown_factor(self) -> Array:
+        """Drawdown over the unknown, for each x: see `Site.section_growth`."""
         nodes = self.axes[0].nodes
-        return np.exp(self.site.exponent(nodes)) if self.site.model.slope else np.ones(len(nodes))
+        return np.exp(self.site.log_section(nodes)) if self.site.model.slope else np.ones(len(nodes))

@@ -1,6 +1,6 @@
 """A well that crosses the grid lines, such as a vertical borehole through a dipping fault.
 
-No graded grid can follow its radius. Drawdown is read on two sleeves around it that the grid does resolve,
+No graded grid can follow its radius. Drawdown is read on two cylinders around it that the grid does resolve,
 and the steady near field of a line sink between sealed faces bridges the gap from there to the bore.
 """
 
@@ -12,13 +12,13 @@ import numpy as np
 from fdsim.mesh.site import Intake, Site
 from fdsim.mesh.tensor.grid import Grid
 from fdsim.mesh.tensor.probes import Probe
-from fdsim.mesh.tensor.refinement_points import sleeve_radius
+from fdsim.mesh.tensor.refinement_points import probe_radius
 from fdsim.model import Array
 
 _AROUND = 2 * pi * (np.arange(12) + 0.5) / 12
 _ALONG, _ALONG_WEIGHTS = np.polynomial.legendre.leggauss(24)
 # The rest of the drawdown is smooth, so these radii and weights cancel its term in radius squared.
-_SLEEVES = ((1.0, 2.0), (sqrt(2), -1.0))
+_PROBE_CYLINDERS = ((1.0, 2.0), (sqrt(2), -1.0))
 
 
 def oblique_line(grid: Grid, intake: Intake) -> Probe:
@@ -31,14 +31,14 @@ def oblique_line(grid: Grid, intake: Intake) -> Probe:
 
 
 def oblique_wall(grid: Grid, intake: Intake) -> tuple[Probe, float]:
-    """The probe on the sleeves, and the resistance from there to the water in the well."""
-    well, radius = intake.well, sleeve_radius(grid.site, intake)
-    sleeves = [_sleeve(grid, intake, radius * factor, intake.aspect) for factor, _ in _SLEEVES]
-    points = np.concatenate([points for points, _ in sleeves])
+    """The probe on the cylinders, and the resistance from there to the water in the well."""
+    well, radius = intake.well, probe_radius(grid.site, intake)
+    cylinders = [_cylinder(grid, intake, radius * factor, intake.aspect) for factor, _ in _PROBE_CYLINDERS]
+    points = np.concatenate([points for points, _ in cylinders])
     shares = np.concatenate(
-        [weight * shares for (_, shares), (_, weight) in zip(sleeves, _SLEEVES, strict=True)]
+        [weight * shares for (_, shares), (_, weight) in zip(cylinders, _PROBE_CYLINDERS, strict=True)]
     )
-    bore, bore_shares = _sleeve(grid, intake, intake.radius, (1.0, 1.0, 1.0))
+    bore, bore_shares = _cylinder(grid, intake, intake.radius, (1.0, 1.0, 1.0))
     resistance = bore_shares @ _near_field(grid, intake, bore) - shares @ _near_field(grid, intake, points)
     length = np.linalg.norm(np.subtract(well.top, well.bottom) / intake.aspect)
     skin = max(well.skin, 0.0) / (2 * pi * intake.conductivity[0] * prod(intake.aspect) * length)
@@ -46,8 +46,8 @@ def oblique_wall(grid: Grid, intake: Intake) -> tuple[Probe, float]:
 
 
 def settling_time(site: Site, intake: Intake) -> float:
-    """How long the flow inside the sleeves takes to become as good as steady."""
-    return 10 * sleeve_radius(site, intake) ** 2 / intake.diffusivity
+    """How long the flow inside the cylinders takes to become as good as steady."""
+    return 10 * probe_radius(site, intake) ** 2 / intake.diffusivity
 
 
 def _probe(grid: Grid, points: Array, shares: Array) -> Probe:
@@ -57,7 +57,7 @@ def _probe(grid: Grid, points: Array, shares: Array) -> Probe:
     return Probe(points[:, 0], points[:, 1], dense)
 
 
-def _sleeve(grid: Grid, intake: Intake, radius: float, aspect: Sequence[float]) -> tuple[Array, Array]:
+def _cylinder(grid: Grid, intake: Intake, radius: float, aspect: Sequence[float]) -> tuple[Array, Array]:
     """Points and shares on a cylinder round the screen, round once lengths are divided by `aspect`.
 
     Unless it lies flat its ends are cut level, so that they lie on the aquifer's faces and not beyond.

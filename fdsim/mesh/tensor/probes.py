@@ -26,13 +26,13 @@ class Probe:
     x: Array
     y: Array
     weights: Array
-    apart: bool = False
+    separate: bool = False
 
 
 def observe(grid: Grid) -> Probe:
     """Every point. One in a wall reads the face beside it, and a level in a well is filled in later."""
     x, y, screen, screens = grid.site.points
-    return Probe(x, y, grid.axes[2].means(screens).take(screen, 0), apart=True)
+    return Probe(x, y, grid.axes[2].means(screens).take(screen, 0), separate=True)
 
 
 class Probes:
@@ -42,7 +42,7 @@ class Probes:
         self.grid = grid
         counts: list[int] = []
         for probe in probes:
-            counts += [1] * len(probe.x) if probe.apart else [len(probe.x)]
+            counts += [1] * len(probe.x) if probe.separate else [len(probe.x)]
         self.starts = np.array([0, *accumulate(counts)])
         x, y = np.concatenate([probe.x for probe in probes]), np.concatenate([probe.y for probe in probes])
         self.x, self.y = grid.symmetry.fold(x, y)

@@ -5,16 +5,16 @@ from math import inf, sqrt
 
 import numpy as np
 
-from fdsim.mesh.layers import Layer, find_layer
 from fdsim.mesh.site import Intake, Site
-from fdsim.mesh.spacing import Placed, RefinementPoint
+from fdsim.mesh.slabs import Slab, find_slab
+from fdsim.mesh.spacing import AxisPoint, RefinementPoint
 from fdsim.mesh.tensor.corners import MOST_FEATURES, find_corners
 from fdsim.mesh.tensor.symmetry import Symmetry
 
 NEAR_FIELD = 0.6  # of the distance to the nearest observation, within which cells stop shrinking
 
 
-def find_foci(site: Site, symmetry: Symmetry, tolerance: float) -> Iterator[Placed]:
+def find_refinement_points(site: Site, symmetry: Symmetry, tolerance: float) -> Iterator[AxisPoint]:
     near_fields = [_near_field(site, intake, tolerance) for intake in site.intakes]
     for intake, near_field in zip(site.intakes, near_fields, strict=True):
         yield from _at_well(site, symmetry, intake, near_field, tolerance)
@@ -29,7 +29,7 @@ def bore_matters(site: Site, intake: Intake, tolerance: float) -> bool:
     return intake.level_matters or intake.radius**2 > tolerance / 100 * spread
 
 
-def sleeve_radius(site: Site, intake: Intake) -> float:
+def probe_radius(site: Site, intake: Intake) -> float:
     """The smallest radius that a grid can resolve along an oblique well, with the anisotropy scaled out."""
     path = np.subtract(intake.well.top, intake.well.bottom) / intake.aspect
     (base, top), middle = site.model.box[2], (intake.well.bottom[2] + intake.well.top[2]) / 2
@@ -41,12 +41,12 @@ def _near_field(site: Site, intake: Intake, tolerance: float) -> float:
     """The distance along x from a well within which nothing needs resolving."""
     extent = min((high - low) / intake.aspect[axis] for axis, (low, high) in enumerate(site.model.box[:2]))
     lengths = [NEAR_FIELD * intake.clearance, sqrt(intake.diffusivity * site.lags[1]), extent / 4]
-    if site.widening:
-        lengths.append(1 / abs(site.widening))
+    if site.section_growth:
+        lengths.append(1 / abs(site.section_growth))
     if site.moving_side:
         lengths.append((min(intake.well.bottom[0], intake.well.top[0]) - site.model.box[0][0]) / 4 or inf)
     if intake.is_oblique and intake.level_matters:
-        lengths.append(sleeve_radius(site, intake))
+        lengths.append(probe_radius(site, intake))
     elif not intake.is_oblique and bore_matters(site, intake, tolerance):
         lengths.append(intake.radius)
     return min(lengths) if min(lengths) < inf else 1.0
@@ -54,7 +54,7 @@ def _near_field(site: Site, intake: Intake, tolerance: float) -> float:
 
 def _at_well(
     site: Site, symmetry: Symmetry, intake: Intake, near_field: float, tolerance: float
-) -> Iterator[Placed]:
+) -> Iterator[AxisPoint]:
     well, scales = intake.well, [near_field * aspect for aspect in intake.aspect]
     low, high = site.screen(well)
     if intake.is_oblique:
@@ -83,11 +83,11 @@ def _at_well(
         yield 0, RefinementPoint(well.top[0] + intake.radius, intake.radius, singular=True)
 
 
-def _along_fronts(site: Site) -> Iterator[Placed]:
+def _along_fronts(site: Site) -> Iterator[AxisPoint]:
     """Between a well and an observation that only the foot of the cone reaches, or that drift acts on."""
     intake = site.intakes[0]
     spread = sqrt(intake.diffusivity * site.lags[1])
-    scale = min(2 * spread, 2 / abs(site.widening) if site.widening else inf)
+    scale = min(2 * spread, 2 / abs(site.section_growth) if site.section_growth else inf)
     for axis in range(2):
         wells = [well.top[axis] for well in site.model.wells]
         length = scale * intake.aspect[axis]
@@ -98,7 +98,7 @@ def _along_fronts(site: Site) -> Iterator[Placed]:
                 yield axis, RefinementPoint(start, length, length=end - start)
 
 
-def _at_interfaces(site: Site, near_fields: list[float]) -> Iterator[Placed]:
+def _at_interfaces(site: Site, near_fields: list[float]) -> Iterator[AxisPoint]:
     """Drawdown that arrives along an interface soaks into each side of it in a thin layer."""
     blocks, model = site.blocks, site.model
     seen = _least_conductivity_seen(site)
@@ -109,15 +109,15 @@ def _at_interfaces(site: Site, near_fields: list[float]) -> Iterator[Placed]:
             faces = []
         faces += [(edges[side.end], side.end, 1 + 2 * side.end) for side in model.sides if side.axis == axis]
         for position, number, side in faces:
-            if not (layer := find_layer(blocks, axis, number)).is_outside:
+            if not (layer := find_slab(blocks, axis, number)).is_outside:
                 wells = zip(site.intakes, near_fields, strict=True)
-                scale = min(_soaked_depth(site, *well, axis, position, layer) for well in wells)
-                haste = _haste(seen[axis] / layer.least_conductivity)
-                yield axis, RefinementPoint(position, scale, side=side, haste=haste)
+                scale = min(_penetration_depth(site, *well, axis, position, layer) for well in wells)
+                coarsening = _coarsening(seen[axis] / layer.least_conductivity)
+                yield axis, RefinementPoint(position, scale, side=side, coarsening=coarsening)
 
 
-def _soaked_depth(
-    site: Site, intake: Intake, near_field: float, axis: int, position: float, layer: Layer
+def _penetration_depth(
+    site: Site, intake: Intake, near_field: float, axis: int, position: float, layer: Slab
 ) -> float:
     """How far one well's drawdown has gone into a layer when it first matters there."""
     low, high = sorted((intake.well.bottom[axis], intake.well.top[axis]))
@@ -135,7 +135,7 @@ def _least_conductivity_seen(site: Site) -> list[float]:
     return [min(along) for along in zip(*grounds, strict=True)]
 
 
-def _haste(contrast: float) -> float:
+def _coarsening(contrast: float) -> float:
     """Rock this much tighter than any that is observed takes little water, so its cells can grow faster.
 
     The extrapolated error goes as the fourth power of the growth, and the water as the root of conductivity.

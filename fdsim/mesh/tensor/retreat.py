@@ -12,7 +12,7 @@ from fdsim.errors import CaseError
 from fdsim.mesh.tensor.grid import Grid
 from fdsim.model import Array
 
-_FLARE = 3.0  # how fast the anchor deepens along y, away from a shallow well
+_ANCHOR_SLOPE = 3.0  # how fast the anchor deepens along y, away from a shallow well
 
 
 class Retreat:
@@ -32,7 +32,7 @@ class Retreat:
         self.depth = self.anchor(grid.axes[1].nodes)[:, None]
 
     def anchor(self, y: Array) -> Array:
-        to_wells = np.hypot(self.wells[:, 0], _FLARE * (y[:, None] - self.wells[:, 1]))
+        to_wells = np.hypot(self.wells[:, 0], _ANCHOR_SLOPE * (y[:, None] - self.wells[:, 1]))
         return np.minimum(to_wells.min(axis=1), self.deepest)
 
     def move(self, x: Array, retreat: Array) -> tuple[Array, Array]:

@@ -37,18 +37,18 @@ class Segment:
 def screen_segments(grid: Grid) -> list[Segment]:
     segments = []
     for number, intake in enumerate(grid.site.intakes):
-        segments += _oblique_port(grid, number) if intake.is_oblique else _vertical_ports(grid, number)
+        segments += _oblique_segments(grid, number) if intake.is_oblique else _vertical_segments(grid, number)
     return segments
 
 
-def _oblique_port(grid: Grid, number: int) -> list[Segment]:
+def _oblique_segments(grid: Grid, number: int) -> list[Segment]:
     intake = grid.site.intakes[number]
     source = oblique_line(grid, intake)
     wall, resistance = oblique_wall(grid, intake) if intake.level_matters else (source, 0.0)
     return [Segment(number, 1.0, source, wall, resistance)]
 
 
-def _vertical_ports(grid: Grid, number: int) -> list[Segment]:
+def _vertical_segments(grid: Grid, number: int) -> list[Segment]:
     intake = grid.site.intakes[number]
     well, axis = intake.well, grid.axes[2]
     x, y = np.array([well.top[0]], dtype=float), np.array([well.top[1]], dtype=float)
@@ -75,7 +75,7 @@ def _pieces(grid: Grid, intake: Intake, shares: Array) -> list[Array]:
         return [np.where(np.arange(len(shares)) == k, shares, 0.0) for k in np.flatnonzero(shares)]
     # Seen from the wall, pieces of a line sink much shorter than the radius cannot be told apart. So they
     # are the same on every grid: cells of the coarsest, joined until they are long enough.
-    shortest = intake.radius * intake.aspect[2] / float(grid.site.squeeze(intake.well.top[0], high))
+    shortest = intake.radius * intake.aspect[2] / float(grid.site.vertical_scale(intake.well.top[0], high))
     cuts = [low]
     for node in axis.nodes[:: grid.refinement]:
         if cuts[-1] + shortest <= node <= high - shortest:

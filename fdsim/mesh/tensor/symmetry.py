@@ -72,7 +72,13 @@ def _well_plane(site: Site, axis: int) -> float | None:
 def _revolution(site: Site) -> tuple[float, float, float] | None:
     x, y = _well_plane(site, 0), _well_plane(site, 1)
     radii = {intake.radius for intake in site.intakes}
-    if x is None or y is None or len(radii) > 1 or site.widening or np.isfinite(site.model.box[:2]).any():
+    if (
+        x is None
+        or y is None
+        or len(radii) > 1
+        or site.section_growth
+        or np.isfinite(site.model.box[:2]).any()
+    ):
         return None
     if len(site.blocks.interfaces[0]) or len(site.blocks.interfaces[1]):
         return None
@@ -85,7 +91,7 @@ def _revolution(site: Site) -> tuple[float, float, float] | None:
 
 def _mirror(site: Site, axis: int) -> float | None:
     model, plane = site.model, _well_plane(site, axis)
-    if plane is None or (axis == 0 and site.widening):
+    if plane is None or (axis == 0 and site.section_growth):
         return None
     conditions = {side.end: side.condition for side in model.sides if side.axis == axis}
     if conditions.get(0) != conditions.get(-1) or isinstance(conditions.get(0), WaterTable):

@@ -19,7 +19,7 @@ class BoussinesqSurface:
     def __init__(self, equations: Equations) -> None:
         grid, whole = equations.grid, equations.whole
         self.whole, self.thickness, self.size = whole, grid.site.thickness, whole.size
-        self.drift = grid.drift[:, None, None]
+        self.drift = grid.drawdown_factor[:, None, None]
         self.is_steady = grid.site.model.times is None
         self.boundaries = [store for store in whole.source_terms if store.law is not elastic]
         storage = (
@@ -30,9 +30,9 @@ class BoussinesqSurface:
         self.storage = storage / self.drift
         # K i through each face, with the weight that exponential fitting gives the node downstream.
         self.carriage = (
-            whole.conductances[STEPS[0]][:-1] / grid.axes[0].link[:, None, None] * grid.site.widening
+            whole.conductances[STEPS[0]][:-1] / grid.axes[0].link[:, None, None] * grid.site.section_growth
         )
-        peclet = np.maximum(grid.site.widening * np.diff(grid.axes[0].nodes), 1e-4)[:, None, None]
+        peclet = np.maximum(grid.site.section_growth * np.diff(grid.axes[0].nodes), 1e-4)[:, None, None]
         self.downstream = 1 / peclet - 1 / np.expm1(peclet)
         self.probes, self.count = equations.taps()[0], len(equations.points)
 

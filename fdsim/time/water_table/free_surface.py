@@ -62,7 +62,9 @@ class FreeSurfaceAquifer:
         self.readers, sources = equations.taps()
         self.sources, self.held = sources.dense(), equations.held.shares()
         self.is_free = 1 - self.held.sum(axis=0)
-        self.drift = np.repeat(equations.grid.drift, self.nodes // len(equations.grid.drift))
+        self.drift = np.repeat(
+            equations.grid.drawdown_factor, self.nodes // len(equations.grid.drawdown_factor)
+        )
         self.resistance = np.diag([segment.resistance for segment in equations.segments])
         self.inflow, self.turnover = np.zeros(len(equations.segments)), 0.0
         self.exact = False

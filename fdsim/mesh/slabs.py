@@ -8,7 +8,7 @@ from fdsim.mesh.blocks import Blocks
 from fdsim.model import Array
 
 
-class Layer(NamedTuple):
+class Slab(NamedTuple):
     """Each is for flow across the layer.
 
     Attributes:
@@ -29,9 +29,9 @@ class Layer(NamedTuple):
         return self.least_conductivity == inf
 
 
-def find_layer(blocks: Blocks, axis: int, number: int) -> Layer:
+def find_slab(blocks: Blocks, axis: int, number: int) -> Slab:
     """`number` counts the blocks along the axis."""
-    return Layer(*_extremes(blocks.materials.properties.take(number, axis + 1), axis))
+    return Slab(*_extremes(blocks.materials.properties.take(number, axis + 1), axis))
 
 
 @kernel
