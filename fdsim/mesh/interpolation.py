@@ -1,4 +1,4 @@
-"""Reading between the nodes of one axis, to sixth order and never across a position."""
+"""Reading between the nodes of one axis, to sixth order and never across a breakpoint."""
 
 import numpy as np
 
@@ -37,10 +37,8 @@ def _find_stencils(edges: Array, breakpoints: Array, positions: Array, nodes: Ar
             first = last = cell if position == edges[cell] else above
         else:
             low, high, between = edges[0], edges[-1], True
-            for position in breakpoints:
-                low, high = (
-                    (max(low, position), high) if position <= edges[cell] else (low, min(high, position))
-                )
+            for limit in breakpoints:
+                low, high = (max(low, limit), high) if limit <= edges[cell] else (low, min(high, limit))
             first, last = cell, above
             for _ in range(STENCIL - 2):  # on both sides by turns, while there is room
                 if edges[first] > low and (cell - first <= last - above or edges[last] >= high):
