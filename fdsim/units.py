@@ -11,6 +11,8 @@ from functools import cache, lru_cache
 from math import isfinite, pi
 from typing import Any, NamedTuple
 
+from fdsim.model import Array
+
 
 class Dimension(NamedTuple):
     """Powers of length, time and angle."""
@@ -208,6 +210,22 @@ def parse_quantity(text: str, dimension: Dimension, length: str, time: str) -> f
         raise ValueError(f'the comma in "{text}" is ambiguous; use a decimal point and no thousands mark')
     number, factor = float(found[1]), conversion(found[2], dimension, length, time)
     return number * factor.numerator / factor.denominator if isfinite(number) else number
+
+
+class UnitSystem(NamedTuple):
+    """The units of length and time that values are converted to."""
+
+    length: str
+    time: str
+
+    def factor(self, unit: str | None, dimension: Dimension) -> float:
+        """What one `unit` is in this system."""
+        return float(conversion(unit, dimension, *self))
+
+    def converted(self, values: Array, unit: str | None, dimension: Dimension) -> Array:
+        """Values in `unit` as values in this system, rounded just as `parse_quantity` rounds them."""
+        factor = conversion(unit, dimension, *self)
+        return values * float(factor.numerator) / float(factor.denominator)
 
 
 def label(dimension: Dimension, length: str, time: str) -> str:

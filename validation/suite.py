@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fdsim.case.problems import suggestion
 from fdsim.errors import CaseError
 from fdsim.output.text import Table
 from fdsim.simulation import run
+from fdsim.spelling import suggestion
 
 from .comparison import Comparison
 from .exact import exact_drawdown

@@ -10,7 +10,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import Field
 
 from fdsim.case.files import Files
-from fdsim.case.problems import Invalid, Key, Problem, shown, suggestion
+from fdsim.case.problems import Invalid, Key, Problem, shown
 from fdsim.case.section import (
     Conductivity,
     Position,
@@ -21,6 +21,7 @@ from fdsim.case.section import (
     one_of,
 )
 from fdsim.model import Box, Model, Region
+from fdsim.spelling import suggestion
 
 # Shapes are plug-ins: "fault" is the class Fault in fdsim/shapes/fault.py, loaded when a case names it.
 SHAPES = ("fault", "anticline", "layered", "wedge", "sloping")

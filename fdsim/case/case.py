@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from fdsim.case import limits, paths
+from fdsim import limits
+from fdsim.case import paths
 from fdsim.case.files import Files
 from fdsim.case.input_warnings import input_warnings, missing_storage
 from fdsim.case.origin import Origin, dotted, printable
@@ -21,8 +22,7 @@ from fdsim.case.schema import FORMAT, ZONE_PROPERTIES, Document, Fit, Units
 from fdsim.case.sources import GriddedSource, ScheduleSource, Source
 from fdsim.case.sweep import Sweep
 from fdsim.errors import CaseError
-from fdsim.readers.gridded import read_gridded_file
-from fdsim.readers.series import Measurements, read_measurements, read_schedule
+from fdsim.readers.series import Measurements
 from fdsim.units import label, parse_quantity
 
 
@@ -173,16 +173,16 @@ class Case:
             if observation.data:
                 with Invalid.gathered(problems):
                     key: Key = ("observations", index, "data")
-                    self.measurements[observation.name] = files.read(key, observation.data, read_measurements)
+                    self.measurements[observation.name] = files.measurements(key, observation.data)
         for index, well in enumerate(document.wells):
             if isinstance(well.schedule, ScheduleSource):
                 with Invalid.gathered(problems):
-                    files.read(("wells", index, "schedule"), well.schedule, read_schedule)
+                    files.schedule(("wells", index, "schedule"), well.schedule)
         for index, zone in enumerate(document.zones):
             for name in ZONE_PROPERTIES:
                 if name in zone.model_fields_set and isinstance(source := getattr(zone, name), GriddedSource):
                     with Invalid.gathered(problems):
-                        read_gridded_file(("zones", index, name), source, files)
+                        files.gridded(("zones", index, name), source)
         yield from problems
 
     def _check_fit(self) -> Iterator[Problem]:

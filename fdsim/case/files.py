@@ -1,59 +1,98 @@
-"""The data files of a case, each read once and kept, so that a case can be varied and sent elsewhere."""
+"""The link from the keys of a case to the readers of its data files."""
 
 from collections.abc import Callable
+from dataclasses import fields
+from math import isfinite
 from pathlib import Path
 from typing import Any, TypeVar
 
-from fdsim import units
-from fdsim.case import limits
+import numpy as np
+
+from fdsim import limits, units
 from fdsim.case.problems import Invalid, Key
-from fdsim.case.sources import Source
-from fdsim.model import Array
+from fdsim.case.sources import GriddedSource, MeasurementSource, ProfileSource, ScheduleSource, Source
+from fdsim.model import Array, Box, Raster, Roof, Schedule
+from fdsim.readers.gridded import read_gridded
+from fdsim.readers.options import GriddedOptions, MeasurementOptions, ProfileOptions, SeriesOptions
+from fdsim.readers.series import Measurements, read_measurements, read_profile, read_schedule
 from fdsim.readers.text import located, read_bytes
 
 Content = TypeVar("Content")
-Kind = TypeVar("Kind", bound=Source)
 
-_MOST_KEPT = 20_000
+_CACHE_SIZE = 20_000
 
 
 class Files:
-    """Reads files from a case's directory into the case's units, and gathers notes on what it did."""
+    """Reads the data files of a case into its units, and gathers the readers' notes under their keys.
+
+    Each file is read from disk once and kept, so that a case can be varied or sent to another machine.
+    """
 
     def __init__(self, directory: Path, length: str, time: str, earlier: "Files | None" = None) -> None:
         self.directory, self.length, self.time = directory, length, time
-        self.notes: dict[tuple[Key, str], None] = {}
+        self.notes: dict[tuple[Key, str], None] = {}  # an ordered set
+        self._system = units.UnitSystem(length, time)
         self._bytes: dict[str, bytes] = earlier._bytes if earlier else {}
-        self._read: dict[Any, tuple[Any, list[str]]] = earlier._read if earlier else {}
+        self._cache: dict[Any, tuple[Any, list[str]]] = earlier._cache if earlier else {}
 
     def path(self, name: str) -> Path:
         return self.directory / name.replace("\\", "/")
 
     def factor(self, unit: str | None, dimension: units.Dimension) -> float:
         """What one `unit` is in the case's units."""
-        return float(units.conversion(unit, dimension, self.length, self.time))
-
-    def converted(self, values: Array, unit: str | None, dimension: units.Dimension) -> Array:
-        """Values in `unit` as values in the case's units, rounded just as those in the case file are."""
-        factor = units.conversion(unit, dimension, self.length, self.time)
-        return values * float(factor.numerator) / float(factor.denominator)
+        return self._system.factor(unit, dimension)
 
     def content(self, name: str) -> bytes:
         if name not in self._bytes:
             self._bytes[name] = read_bytes(self.path(name), limits.DATA_FILE_BYTES)
         return self._bytes[name]
 
-    def read(self, key: Key, source: Kind, reader: Callable[..., Content], *details: Any) -> Content:
-        """What `reader(source, files, notes, *details)` makes of the file that stands at `key`."""
-        request = (reader, repr(vars(source)), self.length, self.time, details)
-        if request not in self._read:
-            if len(self._read) > _MOST_KEPT:
-                self._read.clear()
+    def measurements(self, key: Key, source: MeasurementSource) -> Measurements:
+        return self._read(key, source, read_measurements, MeasurementOptions)
+
+    def schedule(self, key: Key, source: ScheduleSource) -> Schedule:
+        return self._read(key, source, read_schedule, SeriesOptions)
+
+    def profile(self, key: Key, source: ProfileSource) -> Roof:
+        return self._read(key, source, read_profile, ProfileOptions)
+
+    def gridded(self, key: Key, source: GriddedSource) -> Array | Raster:
+        """The values without the source's factor, so that fitting the factor does not read the file again."""
+        return self._read(key, source, read_gridded, GriddedOptions, self.path(source.file), key[-1])
+
+    def raster(self, key: Key, source: GriddedSource, box: Box, nodes: tuple[Array | None, ...]) -> Raster:
+        """The values on the mesh's cells, on those of [grid] if they match, or on equal cells in `box`."""
+        content = self.gridded(key, source)
+        if isinstance(content, Raster):
+            return Raster(content.edges, content.values * source.factor)
+        edges = []
+        for axis, (count, (low, high), own) in enumerate(zip(content.shape, box, nodes, strict=True)):
+            if count == 1:
+                edges.append(np.array([low, high]))
+            elif own is not None and len(inside := own[(low <= own) & (own <= high)]) == count + 1:
+                edges.append(inside)
+            elif isfinite(low) and isfinite(high):
+                edges.append(np.linspace(low, high, count + 1))
+            else:
+                message = f"is needed to place the {count} cells of {source.file}; give a finite [from, to]"
+                raise Invalid([((*key[:-1], "xyz"[axis]), message)])
+        return Raster((edges[0], edges[1], edges[2]), content * source.factor)
+
+    def _read(
+        self, key: Key, source: Source, reader: Callable[..., Content], options_type: Any, *arguments: Any
+    ) -> Content:
+        """Call a reader, or recall its result, and put its notes and its error under `key`."""
+        options = options_type(**{field.name: getattr(source, field.name) for field in fields(options_type)})
+        request = (reader, source.file, repr(options), self._system, arguments)
+        if request not in self._cache:
+            if len(self._cache) > _CACHE_SIZE:
+                self._cache.clear()
             notes: list[str] = []
             try:
-                self._read[request] = reader(source, self, notes, *details), notes
+                result = reader(self.content(source.file), options, self._system, notes, *arguments)
             except ValueError as error:
                 raise Invalid([(key, located(source.file, str(error)))]) from None
-        content, notes = self._read[request]
+            self._cache[request] = result, notes
+        result, notes = self._cache[request]
         self.notes.update({(key, located(source.file, note)): None for note in notes})
-        return content
+        return result

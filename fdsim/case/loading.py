@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from fdsim.case import limits
+from fdsim import limits
 from fdsim.case.case import Case, copied
 from fdsim.case.origin import Origin, printable
 from fdsim.errors import CaseError

@@ -11,8 +11,9 @@ from pydantic import BaseModel
 
 from fdsim.case.aquifer import TOTALS
 from fdsim.case.origin import dotted
-from fdsim.case.problems import Key, suggestion
+from fdsim.case.problems import Key
 from fdsim.case.section import Quantity, fields_by_key
+from fdsim.spelling import suggestion
 
 _MOST_DOTS = 60
 _ALTERNATIVES = TOTALS | {"rate": "schedule", "outputs": "steady"}

@@ -13,8 +13,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from fdsim import units
-from fdsim.case import limits
+from fdsim import limits, units
 from fdsim.case.aquifer import SHAPES, Aquifer, shape_named
 from fdsim.case.paths import marks
 from fdsim.case.schema import Document

@@ -7,10 +7,9 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from fdsim import units
-from fdsim.case import limits
+from fdsim import limits, units
 from fdsim.case.aquifer import Aquifer, pick_shape
-from fdsim.case.problems import Problem, suggestion
+from fdsim.case.problems import Problem
 from fdsim.case.section import (
     Conductivity,
     Count,
@@ -35,6 +34,7 @@ from fdsim.case.sources import GriddedSource, LengthUnit, TimeUnit
 from fdsim.case.sweep import Sweep
 from fdsim.case.wells import Observation, Well
 from fdsim.model import Array
+from fdsim.spelling import suggestion
 
 FORMAT = 1
 

@@ -22,9 +22,9 @@ from pydantic import (
 )
 from pydantic_core import core_schema
 
-from fdsim import units
-from fdsim.case import limits
-from fdsim.case.problems import Invalid, Problem, nearest, problems_in, shown, suggestion
+from fdsim import limits, units
+from fdsim.case.problems import Invalid, Problem, problems_in, shown
+from fdsim.spelling import nearest, suggestion
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from fdsim import units
-from fdsim.case import limits
+from fdsim import limits, units
 from fdsim.case.problems import Problem
 from fdsim.case.section import (
     Either,

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fdsim.case import limits
+from fdsim import limits
 from fdsim.model import Array
 
 Kind = Literal["number", "date", "clock", "timestamp"]

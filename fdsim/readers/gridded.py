@@ -1,32 +1,27 @@
-"""Material properties from gridded files, as Rasters."""
+"""Material properties from gridded files."""
 
 import io
-from math import isfinite, prod
-from pathlib import PurePath
+from math import prod
+from pathlib import Path
 
 import numpy as np
 
-from fdsim import units
-from fdsim.case import limits
-from fdsim.case.files import Files
-from fdsim.case.problems import Invalid, Key
-from fdsim.case.sources import GriddedSource
-from fdsim.model import Array, Box, Raster
+from fdsim import limits, units
+from fdsim.model import Array, Raster
 from fdsim.readers.meshes import read_mesh
+from fdsim.readers.options import GriddedOptions
+from fdsim.units import UnitSystem
 
 
-def read_gridded_file(key: Key, source: GriddedSource, files: Files) -> Array | Raster:
-    """The checked values of a file, in the case's units. Only a mesh knows where its cells are."""
-    # The factor is left out, so that fitting it does not read the file again.
-    return files.read(key, source.model_copy(update={"factor": 1.0}), _read, key[-1])
-
-
-def _read(source: GriddedSource, files: Files, notes: list[str], name: str) -> Array | Raster:
+def read_gridded(
+    content: bytes, options: GriddedOptions, system: UnitSystem, notes: list[str], path: Path, name: str
+) -> Array | Raster:
+    """The checked values of the property `name`. Only a mesh knows where its cells are."""
     storage = name == "specific_storage"
-    factor = files.factor(source.unit, units.SPECIFIC_STORAGE if storage else units.CONDUCTIVITY)
-    if PurePath(source.file).suffix.lower() == ".npy":
-        return _checked(_read_array(files.content(source.file)), storage) * factor
-    mesh = read_mesh(source, files, notes, name)
+    factor = system.factor(options.unit, units.SPECIFIC_STORAGE if storage else units.CONDUCTIVITY)
+    if path.suffix.lower() == ".npy":
+        return _checked(_read_array(content), storage) * factor
+    mesh = read_mesh(content, path, name, options, notes)
     return Raster(mesh.edges, _checked(mesh.values, storage) * factor)
 
 
@@ -63,24 +58,3 @@ def _checked(values: Array, may_be_zero: bool) -> Array:
             "fill the gaps, and give values rather than their logarithms"
         )
     return values
-
-
-def raster(
-    key: Key, source: GriddedSource, files: Files, box: Box, nodes: tuple[Array | None, ...]
-) -> Raster:
-    """A file's values on their cells: a mesh's own, those of [grid] if they match, or equal ones in `box`."""
-    content = read_gridded_file(key, source, files)
-    if isinstance(content, Raster):
-        return Raster(content.edges, content.values * source.factor)
-    edges = []
-    for axis, (count, (low, high), own) in enumerate(zip(content.shape, box, nodes, strict=True)):
-        if count == 1:
-            edges.append(np.array([low, high]))
-        elif own is not None and len(inside := own[(low <= own) & (own <= high)]) == count + 1:
-            edges.append(inside)
-        elif isfinite(low) and isfinite(high):
-            edges.append(np.linspace(low, high, count + 1))
-        else:
-            message = f"is needed to place the {count} cells of {source.file}; give a finite [from, to]"
-            raise Invalid([((*key[:-1], "xyz"[axis]), message)])
-    return Raster((edges[0], edges[1], edges[2]), content * source.factor)

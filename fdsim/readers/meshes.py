@@ -8,19 +8,18 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from fdsim.case import limits
-from fdsim.case.files import Files
-from fdsim.case.problems import suggestion
-from fdsim.case.sources import GriddedSource
+from fdsim import limits
 from fdsim.model import Array, Raster
+from fdsim.readers.options import GriddedOptions
+from fdsim.spelling import suggestion
 
 _MOST_SAMPLES = 250_000
 
 
-def read_mesh(source: GriddedSource, files: Files, notes: list[str], name: str) -> Raster:
+def read_mesh(content: bytes, path: Path, name: str, options: GriddedOptions, notes: list[str]) -> Raster:
     """Exact if the mesh is rectilinear; else sampled at the centres of a regular raster."""
-    mesh = _arrays(source.file, files)
-    key = _array_key(mesh, source.array, name)
+    mesh = _arrays(content, path)
+    key = _array_key(mesh, options.array, name)
     on_cells = key.startswith("cell ")
     points, values = mesh["points"], mesh[key]
     places = mesh["centres"] if on_cells else points
@@ -33,13 +32,13 @@ def read_mesh(source: GriddedSource, files: Files, notes: list[str], name: str) 
     edges = [n if on_cells else np.concatenate([n[:1], (n[1:] + n[:-1]) / 2, n[-1:]]) for n in nodes]
     edges = [np.array([-inf, inf]) if len(n) == 1 else own for n, own in zip(nodes, edges, strict=True)]
     shape = [len(own) - 1 for own in edges]
-    if source.cells is None and prod(shape) == len(places):
+    if options.cells is None and prod(shape) == len(places):
         indices = [np.searchsorted(edges[axis][1:-1], places[:, axis]) for axis in range(3)]
         order = np.ravel_multi_index(indices, shape)
         if len(np.unique(order)) == len(order):
             return Raster((edges[0], edges[1], edges[2]), values.ravel()[np.argsort(order)].reshape(shape))
     bounds = (mesh["lows"], mesh["highs"]) if on_cells else (points, points)
-    raster = _sampled(nodes, source.cells or _raster_shape(nodes, mesh), places, bounds, values.ravel())
+    raster = _sampled(nodes, options.cells or _raster_shape(nodes, mesh), places, bounds, values.ravel())
     size = " × ".join(map(str, raster.values.shape))
     notes.append(
         f"the mesh was sampled onto {size} equal cells, for which the error estimate holds; cells sets this"
@@ -47,8 +46,7 @@ def read_mesh(source: GriddedSource, files: Files, notes: list[str], name: str) 
     return raster
 
 
-def _arrays(name: str, files: Files) -> dict[str, Array]:
-    content, path = files.content(name), files.path(name)
+def _arrays(content: bytes, path: Path) -> dict[str, Array]:
     with TemporaryDirectory() as folder:
         if not path.is_file():  # the case was sent to another machine
             path = Path(folder, path.name)

@@ -10,11 +10,11 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
-from fdsim.case import limits
-from fdsim.case.problems import suggestion
-from fdsim.case.sources import TableSource
+from fdsim import limits
 from fdsim.readers.cells import SPREADSHEET_ERRORS, kind_of
+from fdsim.readers.options import TableOptions
 from fdsim.readers.text import decode
+from fdsim.spelling import suggestion
 
 COMMENT_MARKS = ("#", "//", "%", "!")
 WHITESPACE = " "
@@ -33,14 +33,14 @@ class Rows(NamedTuple):
     text: Sequence[str] = ()
 
 
-def read_rows(content: bytes, source: TableSource) -> Rows:
+def read_rows(content: bytes, options: TableOptions) -> Rows:
     if content.startswith(b"PK\x03\x04"):
-        return _workbook_rows(content, source.sheet)
+        return _workbook_rows(content, options.sheet)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("this is an old or a locked workbook; save it as .xlsx or .csv")
-    if source.sheet is not None:
+    if options.sheet is not None:
         raise ValueError("this is not a workbook; remove sheet")
-    text = decode(content, source.encoding)
+    text = decode(content, options.encoding)
     _check_size(text.count("\n"), 0)
     return _text_rows(text.split("\n"))
 

@@ -5,16 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdsim import units
-from fdsim.case import limits
-from fdsim.case.files import Files
-from fdsim.case.sources import MeasurementSource, ProfileSource, ScheduleSource, SeriesSource, TableSource
+from fdsim import limits, units
 from fdsim.model import Array, Roof, Schedule
 from fdsim.readers import clocks
 from fdsim.readers.cells import Column, decimal_mark, numbers
 from fdsim.readers.headings import TIME_WORDS, Heading
+from fdsim.readers.options import MeasurementOptions, ProfileOptions, SeriesOptions, TableOptions
 from fdsim.readers.rows import read_rows
 from fdsim.readers.table import Table, note_left_out
+from fdsim.units import UnitSystem
 
 _READING_WORDS = {
     "drawdown": ("drawdown", "s", "dd", "displacement"),
@@ -43,29 +42,31 @@ class _Series(NamedTuple):
     heading: Heading
 
 
-def read_measurements(source: MeasurementSource, files: Files, notes: list[str]) -> Measurements:
+def read_measurements(
+    content: bytes, options: MeasurementOptions, system: UnitSystem, notes: list[str]
+) -> Measurements:
     times, values, lines, heading = _time_series(
-        source, files, _READING_WORDS[source.reads or "drawdown"], notes
+        content, options, system, _READING_WORDS[options.reads or "drawdown"], notes
     )
-    values = files.converted(values, _unit("unit", source.unit, heading, units.LENGTH, notes), units.LENGTH)
-    reads = source.reads or _reads(heading)
+    values = system.converted(values, _unit("unit", options.unit, heading, units.LENGTH, notes), units.LENGTH)
+    reads = options.reads or _reads(heading)
     if reads in ("depth", "level"):
-        values = values - _static(source, times, values, lines)
+        values = values - _static(options, times, values, lines)
     drawdown = values if reads in ("drawdown", "depth") else 0.0 - values
     note_left_out(lines[times < 0].tolist(), "a time before t = 0", notes)
-    earliest, latest = source.earliest or 0.0, np.inf if source.latest is None else source.latest
+    earliest, latest = options.earliest or 0.0, np.inf if options.latest is None else options.latest
     kept = np.flatnonzero((times >= earliest * (1 - 1e-12)) & (times <= latest * (1 + 1e-12)))
     if not len(kept):
-        covered = f"{times[0]:g} to {times[-1]:g} {files.time}"
+        covered = f"{times[0]:g} to {times[-1]:g} {system.time}"
         raise ValueError(f"no reading is left: they run from {covered}; check from, to, start and time_unit")
-    if len(kept) > source.max_readings:
-        count, kept = len(kept), kept[_evenly_in_log_time(times[kept], source.max_readings)]
+    if len(kept) > options.max_readings:
+        count, kept = len(kept), kept[_evenly_in_log_time(times[kept], options.max_readings)]
         notes.append(
             f"thinned {count:,} readings to {len(kept):,}, evenly in log time; max_readings sets this"
         )
     times, drawdown = times[kept], drawdown[kept]
     times.flags.writeable = drawdown.flags.writeable = False  # every variant of the case shares them
-    return Measurements(times, drawdown, source.weight)
+    return Measurements(times, drawdown, options.weight)
 
 
 def _reads(heading: Heading) -> str:
@@ -76,12 +77,12 @@ def _reads(heading: Heading) -> str:
     return "drawdown"
 
 
-def _static(source: MeasurementSource, times: Array, values: Array, lines: Array) -> float:
-    if source.static is not None:
-        return source.static
+def _static(options: MeasurementOptions, times: Array, values: Array, lines: Array) -> float:
+    if options.static is not None:
+        return options.static
     if times[0] > 0:
         raise ValueError(
-            f"line {lines[0]}: the readings begin after t = 0; give the {source.reads} at rest as static"
+            f"line {lines[0]}: the readings begin after t = 0; give the {options.reads} at rest as static"
         )
     return float(values[times <= 0][-1])
 
@@ -94,11 +95,11 @@ def _evenly_in_log_time(times: Array, count: int) -> Array:
     return first + np.unique(nearest)
 
 
-def read_schedule(source: ScheduleSource, files: Files, notes: list[str]) -> Schedule:
-    starts, rates, lines, heading = _time_series(source, files, _RATE_WORDS, notes)
-    if source.column is None and "drawdown" in heading.words:
+def read_schedule(content: bytes, options: SeriesOptions, system: UnitSystem, notes: list[str]) -> Schedule:
+    starts, rates, lines, heading = _time_series(content, options, system, _RATE_WORDS, notes)
+    if options.column is None and "drawdown" in heading.words:
         raise ValueError("a file gives rates only; list levels in the case, as { start = 0, drawdown = 2 }")
-    rates = files.converted(rates, _unit("unit", source.unit, heading, units.RATE, notes), units.RATE)
+    rates = system.converted(rates, _unit("unit", options.unit, heading, units.RATE, notes), units.RATE)
     if (early := (starts < 0) & (rates != 0)).any():
         raise ValueError(
             f"line {lines[early][0]}: the well pumps before t = 0; make start, or the times, earlier"
@@ -114,24 +115,24 @@ def read_schedule(source: ScheduleSource, files: Files, notes: list[str]) -> Sch
     return Schedule(starts[holds], rates[holds], np.zeros(holds.sum(), bool))
 
 
-def read_profile(source: ProfileSource, files: Files, notes: list[str]) -> Roof:
-    table = Table(read_rows(files.content(source.file), source))
+def read_profile(content: bytes, options: ProfileOptions, system: UnitSystem, notes: list[str]) -> Roof:
+    table = Table(read_rows(content, options))
     numeric = table.of_kind("number")
-    if source.x_column is None:
+    if options.x_column is None:
         candidates = table.headed(("x", "distance", "chainage"), numeric) or numeric[:1]
         along = table.only("x_column", candidates, "x")
     else:
-        along = table.find("x_column", source.x_column)
-    value = _value_column(table, source.column, [along], ("height", "z", "thickness", "top", "h"))
+        along = table.find("x_column", options.x_column)
+    value = _value_column(table, options.column, [along], ("height", "z", "thickness", "top", "h"))
     x_cells, cells = table.columns([along], value, notes)
-    decimal = _decimal(source, table, [x_cells, cells])
+    decimal = _decimal(options, table, [x_cells, cells])
     series = _in_order(
-        numbers(x_cells, decimal, True), x_cells, cells, decimal, source, table.headings[value], notes
+        numbers(x_cells, decimal, True), x_cells, cells, decimal, options, table.headings[value], notes
     )
-    height_unit = _unit("unit", source.unit, series.heading, units.LENGTH, notes)
+    height_unit = _unit("unit", options.unit, series.heading, units.LENGTH, notes)
     x_unit = table.headings[along].unit(units.LENGTH) or height_unit
-    x = files.converted(series.along, x_unit, units.LENGTH)
-    heights = files.converted(series.values, height_unit or x_unit, units.LENGTH)
+    x = system.converted(series.along, x_unit, units.LENGTH)
+    heights = system.converted(series.values, height_unit or x_unit, units.LENGTH)
     if (bad := np.append(False, np.diff(x) == 0)).any():
         raise ValueError(f"line {series.lines[bad][0]}: x stands twice; for steps use edges and heights")
     if (bad := heights < limits.SMALLEST_POSITIVE_NUMBER).any():
@@ -143,11 +144,13 @@ def read_profile(source: ProfileSource, files: Files, notes: list[str]) -> Roof:
     return Roof(x, heights)
 
 
-def _time_series(source: SeriesSource, files: Files, words: Sequence[str], notes: list[str]) -> _Series:
-    table = Table(read_rows(files.content(source.file), source))
-    timing = _time_columns(table, source)
-    value = _value_column(table, source.column, timing, words)
-    guessed = source.column is source.time_column is None and not table.headed(words, [value])
+def _time_series(
+    content: bytes, options: SeriesOptions, system: UnitSystem, words: Sequence[str], notes: list[str]
+) -> _Series:
+    table = Table(read_rows(content, options))
+    timing = _time_columns(table, options)
+    value = _value_column(table, options.column, timing, words)
+    guessed = options.column is options.time_column is None and not table.headed(words, [value])
     if guessed and value < timing[0]:  # a remark that mentions time may have passed for the headings
         raise ValueError(
             f'the times seem to be in column {timing[0] + 1}, "{table.headings[timing[0]].text}", after the '
@@ -155,59 +158,59 @@ def _time_series(source: SeriesSource, files: Files, words: Sequence[str], notes
         )
     *parts, cells = table.columns(timing, value, notes)
     when, kind, heading = parts[0], table.kinds[timing[0]], table.headings[timing[0]]
-    if kind == "number" and (dates := clocks.from_serials(when, source.start)):
+    if kind == "number" and (dates := clocks.from_serials(when, options.start)):
         when, kind = dates, "date"
     if len(parts) == 2:
         stamps = [f"{day} {clock}" for day, clock in zip(when.cells, parts[1].cells, strict=True)]
         when, kind = Column(stamps, when.lines), "timestamp"
     elapsed = kind in ("number", None)
-    decimal = _decimal(source, table, [when, cells] if elapsed else [cells])
+    decimal = _decimal(options, table, [when, cells] if elapsed else [cells])
     unit: str | None = "s"
     if elapsed:
-        if source.start is not None:
+        if options.start is not None:
             raise when.refusal(
                 0, "is an elapsed time, which needs no start; remove start, or set time_column"
             )
         times, unit = (
             numbers(when, decimal, True),
-            _unit("time_unit", source.time_unit, heading, units.TIME, notes),
+            _unit("time_unit", options.time_unit, heading, units.TIME, notes),
         )
     elif kind == "clock":
-        times = _clock_seconds(when, source, heading)
+        times = _clock_seconds(when, options, heading)
     else:
-        times = clocks.since_start(when, source.start, source.date_order)
-    times = files.converted(times, unit, units.TIME)
-    return _in_order(times, when, cells, decimal, source, table.headings[value], notes)
+        times = clocks.since_start(when, options.start, options.date_order)
+    times = system.converted(times, unit, units.TIME)
+    return _in_order(times, when, cells, decimal, options, table.headings[value], notes)
 
 
-def _clock_seconds(when: Column, source: SeriesSource, heading: Heading) -> Array:
-    if source.start is not None:
-        return clocks.since_time_of_day(when, source.start)
+def _clock_seconds(when: Column, options: SeriesOptions, heading: Heading) -> Array:
+    if options.start is not None:
+        return clocks.since_time_of_day(when, options.start)
     seconds, has_seconds = clocks.durations(when), when.cells[0].count(":") == 2
-    if source.time_unit is None and not (
+    if options.time_unit is None and not (
         has_seconds and ("elapsed" in heading.words or seconds.min() < 3600)
     ):
         remedy = 'give start if a time of day, or time_unit = "h" or "min" for h:mm or m:ss'
         raise when.refusal(0, f"can be read in more than one way; {remedy}")
-    in_minutes = not has_seconds and units.parse_unit(source.time_unit or "h", units.TIME) <= 60
+    in_minutes = not has_seconds and units.parse_unit(options.time_unit or "h", units.TIME) <= 60
     return seconds / 60 if in_minutes else seconds
 
 
-def _time_columns(table: Table, source: SeriesSource) -> list[int]:
+def _time_columns(table: Table, options: SeriesOptions) -> list[int]:
     """One column of elapsed times, clock times or timestamps; or one of dates and one of their times."""
     dates, times = table.of_kind("date"), table.of_kind("clock")
     dates = dates or (table.headed(("date", "datum", "day"), table.of_kind("number")) if times else [])
-    if source.date_column is not None:
-        dates = [table.find("date_column", source.date_column)]
-    if source.time_column is not None:
-        named = table.find("time_column", source.time_column)
+    if options.date_column is not None:
+        dates = [table.find("date_column", options.date_column)]
+    if options.time_column is not None:
+        named = table.find("time_column", options.time_column)
         if table.kinds[named] == "clock" and dates:
             return [dates[0], named]
         return [named, named + 1] if named in dates and named + 1 in times else [named]
     numeric = table.of_kind("number")
     elapsed = table.headed(TIME_WORDS, numeric)
-    stamps = table.of_kind("timestamp") if source.date_column is None else []
-    if elapsed and source.start is None:
+    stamps = table.of_kind("timestamp") if options.date_column is None else []
+    if elapsed and options.start is None:
         return [table.only("time_column", elapsed, "the times")]
     if stamps or dates or times:
         return [table.only("time_column", stamps, "the times")] if stamps else dates[:1] + times[:1]
@@ -232,8 +235,8 @@ def _value_column(table: Table, given: str | int | None, taken: list[int], words
     )
 
 
-def _decimal(source: TableSource, table: Table, columns: list[Column]) -> str:
-    return source.decimal or decimal_mark(columns, "," if table.delimiter == ";" else None)
+def _decimal(options: TableOptions, table: Table, columns: list[Column]) -> str:
+    return options.decimal or decimal_mark(columns, "," if table.delimiter == ";" else None)
 
 
 def _unit(
@@ -254,7 +257,7 @@ def _in_order(
     keys: Column,
     cells: Column,
     decimal: str,
-    source: TableSource,
+    options: TableOptions,
     heading: Heading,
     notes: list[str],
 ) -> _Series:
@@ -265,10 +268,10 @@ def _in_order(
         row = int(wrong.argmax()) + 1
         message = f'is out of order after "{keys.cells[row - 1][:60]}"; sort or correct the rows'
         raise keys.refusal(row, message)
-    values, lines = numbers(cells, decimal, source.decimal is not None), np.array(cells.lines)
+    values, lines = numbers(cells, decimal, options.decimal is not None), np.array(cells.lines)
     # -999 is a fair rate of injection.
-    usual = _NO_DATA_CODES if isinstance(source, MeasurementSource) else ()
-    coded = np.isin(values, usual if source.missing is None else source.missing)
+    usual = _NO_DATA_CODES if isinstance(options, MeasurementOptions) else ()
+    coded = np.isin(values, usual if options.missing is None else options.missing)
     note_left_out(lines[coded].tolist(), "a code for no reading", notes)
     if coded.all():
         raise ValueError("every value is a code for no reading; check column and missing")

@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from fdsim.case.problems import suggestion
 from fdsim.readers.cells import Column, Kind, is_blank, kind_of
 from fdsim.readers.headings import TIME_WORDS, Heading, folded, is_unit, names_time, ways_to_split
 from fdsim.readers.rows import WHITESPACE, Rows, split
+from fdsim.spelling import suggestion
 
 _PREAMBLE_ROWS = 2000
 

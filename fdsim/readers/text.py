@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from fdsim.case.problems import nearest
+from fdsim.spelling import nearest
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -7,14 +7,13 @@ from typing import Annotated
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from fdsim.case import limits
+from fdsim import limits
 from fdsim.case.aquifer import Material, bare_model
 from fdsim.case.files import Files
 from fdsim.case.problems import Problem
 from fdsim.case.section import Edge, Either, Extent, Position, Size, increasing, one_of
 from fdsim.case.sources import ProfileSource
 from fdsim.model import EVERYWHERE, Box, FixedHead, Model, Roof, Side
-from fdsim.readers.series import read_profile
 from fdsim.shapes.frames import LevelAquifer
 
 
@@ -61,7 +60,7 @@ class Anticline(Material, LevelAquifer):
 
     def _roof(self, files: Files) -> Roof | None:
         if isinstance(self.profile, ProfileSource):
-            return files.read(("aquifer", "profile"), self.profile, read_profile)
+            return files.profile(("aquifer", "profile"), self.profile)
         return Roof(*np.array(self.profile).T) if self.profile else None
 
     def build(self, files: Files) -> Model:

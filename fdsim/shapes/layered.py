@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from fdsim.case import limits
+from fdsim import limits
 from fdsim.case.aquifer import Material, bare_model
 from fdsim.case.files import Files
 from fdsim.case.problems import Problem

@@ -5,10 +5,11 @@ from math import inf, isfinite
 import numpy as np
 
 from fdsim.case import Case, wells
-from fdsim.case.problems import Invalid, Key, suggestion
+from fdsim.case.problems import Invalid, Key
 from fdsim.model import Array, Model, Observation, Point, Range, Region, Wall, WaterTable
 from fdsim.shapes.extent import span
 from fdsim.shapes.geometry import Geometry
+from fdsim.spelling import suggestion
 
 Segment = tuple[Point, Point]
 Placed = wells.Well | wells.Observation

@@ -4,11 +4,11 @@ from math import inf
 
 import numpy as np
 
-from fdsim.case import Case, limits, wells
+from fdsim import limits
+from fdsim.case import Case, wells
 from fdsim.case.problems import Invalid, Key, Problem
 from fdsim.case.schema import TimeRange
 from fdsim.model import Array, FixedHead, Model, Observation, Schedule, WaterTable, Well
-from fdsim.readers.series import read_schedule
 from fdsim.shapes.geometry import separation
 from fdsim.shapes.placing import Placer, Segment, refusal
 
@@ -103,7 +103,7 @@ def _schedule(key: Key, well: wells.Well, case: Case) -> Schedule:
             np.array([period.rate is None for period in well.schedule]),
         )
     else:
-        schedule = case.files.read((*key, "schedule"), well.schedule, read_schedule)
+        schedule = case.files.schedule((*key, "schedule"), well.schedule)
     if not case.document.time.steady:
         return schedule
     if np.ptp(schedule.values) or schedule.holds_level.any() != schedule.holds_level.all():

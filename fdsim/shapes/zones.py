@@ -14,7 +14,6 @@ from fdsim.model import (
     Raster,
     Region,
 )
-from fdsim.readers.gridded import raster
 from fdsim.shapes.extent import grid_nodes, span
 from fdsim.shapes.geometry import Geometry
 
@@ -52,7 +51,7 @@ def _region(key: Key, zone: Zone, geometry: Geometry, case: Case) -> Region:
         if name != "conductivity" and value is zone.conductivity:
             value = values["conductivity"]
         elif isinstance(value, GriddedSource):
-            value = raster((*key, name), value, case.files, box, grid_nodes(model, case))
+            value = case.files.raster((*key, name), value, box, grid_nodes(model, case))
             if case.document.aquifer.depth_integrated and value.values.shape[2] > 1:
                 raise Invalid([((*key, name), "varies along z, over which this shape's flow is integrated")])
         values[name] = value

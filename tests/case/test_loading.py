@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from case.sites import AQUIFERS, model, refusal, site
 
-from fdsim.case import Case, limits, load
+from fdsim import limits
+from fdsim.case import Case, load
 from fdsim.errors import CaseError
 from fdsim.shapes import build_model
 

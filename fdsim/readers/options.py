@@ -1,0 +1,49 @@
+"""What the user has said about a data file. None leaves a choice to the reader.
+
+The case file has a key of the same name for each option; `fdsim.case.sources` describes them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, time
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    missing: Sequence[float] | None = None
+    column: str | int | None = None
+    unit: str | None = None
+
+
+@dataclass(frozen=True)
+class ProfileOptions(TableOptions):
+    x_column: str | int | None = None
+
+
+@dataclass(frozen=True)
+class SeriesOptions(TableOptions):
+    time_column: str | int | None = None
+    date_column: str | int | None = None
+    time_unit: str | None = None
+    start: datetime | time | None = None
+    date_order: str | None = None
+
+
+@dataclass(frozen=True)
+class MeasurementOptions(SeriesOptions):
+    reads: str | None = None
+    static: float | None = None
+    earliest: float | None = None
+    latest: float | None = None
+    weight: float = 1.0
+    max_readings: int = 500
+
+
+@dataclass(frozen=True)
+class GriddedOptions:
+    array: str | None = None
+    unit: str | None = None
+    cells: list[int] | None = None
