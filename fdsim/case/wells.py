@@ -123,6 +123,7 @@ class Well(Place):
         "uniform-flux", description="What is the same all along the screen."
     )
     max_drawdown: Size | None = Field(None, description="The pump cuts back rather than pass this level.")
+    max_rise: Size | None = Field(None, description="Injection cuts back rather than raise the level more.")
 
     def check(self) -> Iterator[Problem]:
         if self.path is None:
@@ -138,13 +139,14 @@ class Well(Place):
         for index, period in enumerate(periods):
             if self.max_drawdown and (period.drawdown or 0) > self.max_drawdown:
                 yield ("schedule", index, "drawdown"), "is past the well's max_drawdown; change one of them"
+            if self.max_rise and -(period.drawdown or 0) > self.max_rise:
+                yield ("schedule", index, "drawdown"), "is past the well's max_rise; change one of them"
         if not self.radius:
             yield from self._needs_radius(periods)
 
     def _needs_radius(self, periods: list[Period]) -> Iterator[Problem]:
-        keys = [
-            key for key in ("casing_radius", "skin", "quadratic_loss", "max_drawdown") if getattr(self, key)
-        ]
+        level_keys = ("casing_radius", "skin", "quadratic_loss", "max_drawdown", "max_rise")
+        keys = [key for key in level_keys if getattr(self, key)]
         if self.inflow == "uniform-head":
             keys.append("inflow")
         if any(period.drawdown is not None for period in periods):

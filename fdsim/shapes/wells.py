@@ -32,6 +32,7 @@ def build_wells(case: Case, placer: Placer, problems: list[Problem]) -> dict[int
                 quadratic_loss=given.quadratic_loss,
                 uniform_head=given.inflow == "uniform-head",
                 max_drawdown=given.max_drawdown or inf,
+                max_rise=given.max_rise or inf,
             )
             _check_bore(key, well, placer.model)
             if well.uniform_head and well.bottom[:2] != well.top[:2]:

@@ -136,6 +136,16 @@ def test_screens_may_share_a_borehole():
     assert len(model("layered", {"wells": wells}).wells) == 2
 
 
+def test_an_injection_well_takes_a_greatest_rise():
+    injection = {"x": 50, "radius": 0.1, "rate": -100}
+    assert model("layered", well(**injection)).wells[0].max_rise == inf
+    assert model("layered", well(**injection, max_rise="10 ft")).wells[0].max_rise == 3.048
+    assert "must be positive" in refusal("layered", well(**injection, max_rise=-3))
+    assert "give the well a radius" in refusal("layered", well(x=50, max_rise=3))
+    held = injection | {"rate": None, "schedule": [{"start": 0, "drawdown": -4}]}
+    assert "past the well's max_rise" in refusal("layered", well(**held, max_rise=3))
+
+
 @pytest.mark.parametrize("shape", AQUIFERS)
 def test_a_steady_case_needs_no_storage(shape):
     storage = {"layered": "layers.sand.specific_storage", "sloping": "specific_yield"}
