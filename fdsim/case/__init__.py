@@ -1,4 +1,8 @@
-"""Case files: their schema, units and data files. Nothing here knows any numerics."""
+"""Reading a case: in goes a `case.toml` or a dictionary, and out comes a checked `Case` or a `CaseError`.
+
+Here are the messages with file and line, the dotted paths, and the warnings about input.
+It may import `schema`, `shapes`, `readers` and `units`, and knows no numerics.
+"""
 
 from fdsim.case.case import Case
 from fdsim.case.loading import load

@@ -14,15 +14,18 @@ from pydantic import ValidationError
 
 from fdsim import limits
 from fdsim.case import paths
-from fdsim.case.files import Files
+from fdsim.case.checking import CaseFile
 from fdsim.case.input_warnings import input_warnings, missing_storage
 from fdsim.case.origin import Origin, dotted, printable
-from fdsim.case.problems import Invalid, Key, Problem, problems_in, shown
-from fdsim.case.schema import FORMAT, ZONE_PROPERTIES, Document, Fit, Units
-from fdsim.case.sources import GriddedSource, ScheduleSource, Source
-from fdsim.case.sweep import Sweep
 from fdsim.errors import CaseError
 from fdsim.readers.series import Measurements
+from fdsim.schema.document import FORMAT, Document, Units
+from fdsim.schema.files import Files
+from fdsim.schema.problems import Invalid, Key, Problem, problems_in, shown
+from fdsim.schema.settings import Fit
+from fdsim.schema.site import ZONE_PROPERTIES
+from fdsim.schema.sources import GriddedSource, ScheduleSource, Source
+from fdsim.schema.sweep import Sweep
 from fdsim.units import label, parse_quantity
 
 
@@ -160,7 +163,7 @@ class Case:
         except ValidationError:
             units = Units()  # reported with the rest
         try:
-            return Document.model_validate(self._data, context=(units.length, units.time))
+            return CaseFile.model_validate(self._data, context=(units.length, units.time))
         except ValidationError as error:
             raise self.error(problems_in(error)) from None
 

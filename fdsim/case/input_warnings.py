@@ -6,11 +6,12 @@ from math import isfinite, pi
 from typing import Any
 
 from fdsim import units
-from fdsim.case.files import Files
 from fdsim.case.paths import sections
-from fdsim.case.problems import Key, Problem
-from fdsim.case.schema import Document, Zone
 from fdsim.readers.series import Measurements
+from fdsim.schema.document import Document
+from fdsim.schema.files import Files
+from fdsim.schema.problems import Key, Problem
+from fdsim.schema.site import Zone
 
 # In metres and seconds. Each lies beyond what is measured in the field.
 _SOFTEST_STORAGE = 2e-2

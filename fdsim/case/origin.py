@@ -8,8 +8,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from fdsim.case.problems import Key, Problem
 from fdsim.errors import CaseError
+from fdsim.schema.problems import Key, Problem
 
 _MOST_PROBLEMS = 50
 _TOKEN = re.compile(

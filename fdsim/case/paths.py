@@ -9,10 +9,10 @@ from typing import Any, get_args
 
 from pydantic import BaseModel
 
-from fdsim.case.aquifer import TOTALS
 from fdsim.case.origin import dotted
-from fdsim.case.problems import Key
-from fdsim.case.section import Quantity, fields_by_key
+from fdsim.schema.aquifer import TOTALS
+from fdsim.schema.problems import Key
+from fdsim.schema.section import Quantity, fields_by_key
 from fdsim.spelling import suggestion
 
 _MOST_DOTS = 60

@@ -14,10 +14,11 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from fdsim import limits, units
-from fdsim.case.aquifer import SHAPES, Aquifer, shape_named
+from fdsim.case.checking import CaseFile
 from fdsim.case.paths import marks
-from fdsim.case.schema import Document
-from fdsim.case.section import Quantity
+from fdsim.schema.aquifer import Aquifer
+from fdsim.schema.section import Quantity
+from fdsim.shapes import SHAPES
 
 _INTRODUCTION = """\
 # Case reference
@@ -91,7 +92,7 @@ _PLAIN_KINDS = {
 
 def reference() -> str:
     lines = [_INTRODUCTION]
-    for table in dict.fromkeys(_tables(Document)):
+    for table in dict.fromkeys(_tables(CaseFile)):
         lines += [
             f"## {_title(table)}\n",
             f"{inspect.getdoc(table)}\n",
@@ -116,7 +117,7 @@ def _title(table: type[BaseModel]) -> str:
 
 def _inner_tables(field: FieldInfo) -> list[type[BaseModel]]:
     if field.annotation is Aquifer:
-        return [shape_named(name) for name in SHAPES]
+        return list(SHAPES.values())
     return list(marks([field.annotation], BaseModel))
 
 

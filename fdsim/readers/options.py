@@ -1,6 +1,6 @@
 """What the user has said about a data file. None leaves a choice to the reader.
 
-The case file has a key of the same name for each option; `fdsim.case.sources` describes them.
+The case file has a key of the same name for each option; `fdsim.schema.sources` describes them.
 """
 
 from collections.abc import Sequence

@@ -8,12 +8,12 @@ import numpy as np
 from pydantic import AfterValidator, Field
 
 from fdsim import limits
-from fdsim.case.aquifer import Material, bare_model
-from fdsim.case.files import Files
-from fdsim.case.problems import Problem
-from fdsim.case.section import Edge, Either, Extent, Position, Size, increasing, one_of
-from fdsim.case.sources import ProfileSource
 from fdsim.model import EVERYWHERE, Box, FixedHead, Model, Roof, Side
+from fdsim.schema.aquifer import Material, bare_model
+from fdsim.schema.files import Files
+from fdsim.schema.problems import Problem
+from fdsim.schema.section import Edge, Either, Extent, Position, Size, increasing, one_of
+from fdsim.schema.sources import ProfileSource
 from fdsim.shapes.frames import LevelAquifer
 
 

@@ -6,10 +6,11 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from fdsim.case.aquifer import Aquifer, MapPoint, Material, bare_model
-from fdsim.case.files import Files
-from fdsim.case.problems import Problem
-from fdsim.case.section import (
+from fdsim.model import EVERYWHERE, Frame, Model, Side, Wall, WaterTable
+from fdsim.schema.aquifer import Aquifer, MapPoint, Material, bare_model
+from fdsim.schema.files import Files
+from fdsim.schema.problems import Problem
+from fdsim.schema.section import (
     Bearing,
     Conductivity,
     Extent,
@@ -19,7 +20,6 @@ from fdsim.case.section import (
     SpecificStorage,
     SpecificYield,
 )
-from fdsim.model import EVERYWHERE, Frame, Model, Side, Wall, WaterTable
 from fdsim.shapes.frames import rotation, sine_and_cosine, site_point
 from fdsim.units import ANGLE
 

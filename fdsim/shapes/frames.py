@@ -5,9 +5,9 @@ from math import cos, radians, sin
 import numpy as np
 from pydantic import Field
 
-from fdsim.case.aquifer import Aquifer, MapPoint
-from fdsim.case.section import Bearing
 from fdsim.model import Array, Frame
+from fdsim.schema.aquifer import Aquifer, MapPoint
+from fdsim.schema.section import Bearing
 
 
 def sine_and_cosine(degrees: float) -> tuple[float, float]:

@@ -7,11 +7,20 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from fdsim import limits
-from fdsim.case.aquifer import Material, bare_model
-from fdsim.case.files import Files
-from fdsim.case.problems import Problem
-from fdsim.case.section import Duration, Either, Extent, Name, Position, Section, SpecificYield, unique_names
 from fdsim.model import FixedHead, Leaky, Model, Side, WaterTable
+from fdsim.schema.aquifer import Material, bare_model
+from fdsim.schema.files import Files
+from fdsim.schema.problems import Problem
+from fdsim.schema.section import (
+    Duration,
+    Either,
+    Extent,
+    Name,
+    Position,
+    Section,
+    SpecificYield,
+    unique_names,
+)
 from fdsim.shapes.frames import LevelAquifer
 
 

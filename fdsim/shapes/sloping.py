@@ -6,11 +6,11 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from fdsim.case.aquifer import bare_model
-from fdsim.case.files import Files
-from fdsim.case.problems import Problem
-from fdsim.case.section import Conductivity, Quantity, Size, Transmissivity, one_of
 from fdsim.model import EVERYWHERE, Model, Region, Slope
+from fdsim.schema.aquifer import bare_model
+from fdsim.schema.files import Files
+from fdsim.schema.problems import Problem
+from fdsim.schema.section import Conductivity, Quantity, Size, Transmissivity, one_of
 from fdsim.shapes.frames import LevelAquifer
 from fdsim.units import NUMBER
 

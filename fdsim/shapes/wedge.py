@@ -6,11 +6,11 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from fdsim.case.aquifer import Material, bare_model
-from fdsim.case.files import Files
-from fdsim.case.problems import Problem
-from fdsim.case.section import Edge, Size
 from fdsim.model import EVERYWHERE, Model
+from fdsim.schema.aquifer import Material, bare_model
+from fdsim.schema.files import Files
+from fdsim.schema.problems import Problem
+from fdsim.schema.section import Edge, Size
 from fdsim.shapes.frames import LevelAquifer
 
 

@@ -15,8 +15,8 @@ from case.test_loading import TEXT
 
 from fdsim import units
 from fdsim.case import load, paths
-from fdsim.case.section import fields_by_key
 from fdsim.errors import CaseError
+from fdsim.schema.section import fields_by_key
 from fdsim.shapes import build_model, build_numerics
 
 ROUNDS = int(os.environ.get("FDSIM_FUZZ_ROUNDS", 400))

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from fdsim.case.aquifer import SHAPES
+from fdsim.shapes import SHAPES
 
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
@@ -99,7 +99,7 @@ def test_an_import_against_the_order_is_seen(source):
 def test_only_the_lazy_names_and_the_shape_lookup_import_by_name():
     importers = {"import_module", "importlib.import_module", "__import__"}
     found = {name for name, tree in MODULES.items() if uses(tree) & importers}
-    assert found == {"fdsim.__init__", "fdsim.case.aquifer"}
+    assert found == {"fdsim.__init__"}
 
 
 def test_only_commands_print_or_exit():

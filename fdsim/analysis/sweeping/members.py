@@ -9,9 +9,9 @@ import numpy as np
 
 import fdsim
 from fdsim.case import Case
-from fdsim.case.sweep import Sweep, SweptParameter
 from fdsim.errors import CaseError
 from fdsim.model import Model, Numerics
+from fdsim.schema.sweep import Sweep, SweptParameter
 from fdsim.solve.refinement import solve
 
 Status = Literal["done", "unconverged", "stopped", "failed"]

@@ -4,11 +4,12 @@ from math import inf, isfinite
 
 import numpy as np
 
-from fdsim.case import Case, wells
-from fdsim.case.problems import Invalid, Key
 from fdsim.model import Array, Model, Observation, Point, Range, Region, Wall, WaterTable
-from fdsim.shapes.extent import span
-from fdsim.shapes.geometry import Geometry
+from fdsim.schema import wells
+from fdsim.schema.document import Document
+from fdsim.schema.problems import Invalid, Key
+from fdsim.shapes.building.boundaries import span
+from fdsim.shapes.building.geometry import Geometry
 from fdsim.spelling import suggestion
 
 Segment = tuple[Point, Point]
@@ -25,14 +26,14 @@ def refusal(key: Key, message: str) -> Invalid:
 class Placer:
     """Finds the segment that each well or observation occupies, lower end first."""
 
-    def __init__(self, case: Case, bare: Model, model: Model) -> None:
+    def __init__(self, document: Document, bare: Model, model: Model) -> None:
         self.model, self.geometry = model, Geometry(model)
         self.layers: tuple[Region, ...] = bare.regions
-        self.depth_integrated = case.document.aquifer.depth_integrated
-        self.level = not case.document.aquifer.dips
-        self.datum = case.document.aquifer.depth_datum(bare)
-        self.boundaries = case.document.boundaries
-        self.grid = [getattr(case.document.grid, name) for name in "xy"]
+        self.depth_integrated = document.aquifer.depth_integrated
+        self.level = not document.aquifer.dips
+        self.datum = document.aquifer.depth_datum(bare)
+        self.boundaries = document.boundaries
+        self.grid = [getattr(document.grid, name) for name in "xy"]
 
     def well(self, key: Key, well: wells.Well) -> Segment:
         if well.path is None:

@@ -1,17 +1,17 @@
-"""What the shapes' `[aquifer]` tables have in common, and the register of shapes."""
+"""What the shapes' `[aquifer]` tables have in common."""
 
 from abc import abstractmethod
 from collections.abc import Iterator
 from functools import partial
-from importlib import import_module
 from math import isfinite
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from fdsim.case.files import Files
-from fdsim.case.problems import Invalid, Key, Problem, shown
-from fdsim.case.section import (
+from fdsim.model import Box, Model, Region
+from fdsim.schema.files import Files
+from fdsim.schema.problems import Problem
+from fdsim.schema.section import (
     Conductivity,
     Position,
     Section,
@@ -20,11 +20,6 @@ from fdsim.case.section import (
     Transmissivity,
     one_of,
 )
-from fdsim.model import Box, Model, Region
-from fdsim.spelling import suggestion
-
-# Shapes are plug-ins: "fault" is the class Fault in fdsim/shapes/fault.py, loaded when a case names it.
-SHAPES = ("fault", "anticline", "layered", "wedge", "sloping")
 
 MapPoint = Annotated[list[Position], Field(min_length=2, max_length=3)]
 
@@ -38,7 +33,7 @@ class Aquifer(Section):
     depth_integrated: ClassVar[bool] = False
     dips: ClassVar[bool] = False
 
-    shape: str = Field(description=f"One of {', '.join(SHAPES)}.")
+    shape: str = Field(description="The name of the shape.")
 
     @abstractmethod
     def build(self, files: Files) -> Model:
@@ -94,19 +89,3 @@ class Material(Section):
 
 
 TOTALS = {"conductivity": "transmissivity", "specific_storage": "storativity"}
-
-
-def shape_named(name: str) -> type[Aquifer]:
-    return getattr(import_module(f"fdsim.shapes.{name}"), name.capitalize())
-
-
-def pick_shape(table: Any) -> type[Aquifer]:
-    key: Key = ("shape",)
-    if not isinstance(table, dict):
-        raise ValueError(f"must be a table, [aquifer], not {shown(table)}")
-    if "shape" not in table:
-        raise Invalid([(key, f"is missing; choose from {', '.join(SHAPES)}")])
-    name = table["shape"]
-    if not isinstance(name, str) or name not in SHAPES:
-        raise Invalid([(key, f"{shown(name)} is not a shape; {suggestion(name, SHAPES)}")])
-    return shape_named(name)

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from fdsim import units
-from fdsim.case.problems import Problem
-from fdsim.case.section import Count, Either, Number, Quantity, Section, one_of
+from fdsim.schema.problems import Problem
+from fdsim.schema.section import Count, Either, Number, Quantity, Section, one_of
 
 MAX_MEMBERS = 100_000
 

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from fdsim import limits, units
-from fdsim.case.problems import Problem
-from fdsim.case.section import (
+from fdsim.schema.problems import Problem
+from fdsim.schema.section import (
     Either,
     Instant,
     Interval,
@@ -20,7 +20,7 @@ from fdsim.case.section import (
     Size,
     one_of,
 )
-from fdsim.case.sources import MeasurementSource, ScheduleSource
+from fdsim.schema.sources import MeasurementSource, ScheduleSource
 
 Screen = Annotated[Interval | Name, Either(lambda given: Name if _is_word(given) else Interval)]
 Depth = Annotated[

@@ -9,13 +9,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from fdsim import limits, units
-from fdsim.case.problems import Invalid, Key
-from fdsim.case.sources import GriddedSource, MeasurementSource, ProfileSource, ScheduleSource, Source
 from fdsim.model import Array, Box, Raster, Roof, Schedule
 from fdsim.readers.gridded import read_gridded
 from fdsim.readers.options import GriddedOptions, MeasurementOptions, ProfileOptions, SeriesOptions
 from fdsim.readers.series import Measurements, read_measurements, read_profile, read_schedule
 from fdsim.readers.text import located, read_bytes
+from fdsim.schema.problems import Invalid, Key
+from fdsim.schema.sources import GriddedSource, MeasurementSource, ProfileSource, ScheduleSource, Source
 
 Content = TypeVar("Content")
 

@@ -3,10 +3,6 @@
 from dataclasses import replace
 from math import isfinite
 
-from fdsim.case import Case
-from fdsim.case.problems import Invalid, Key, Problem
-from fdsim.case.schema import ZONE_PROPERTIES, Zone
-from fdsim.case.sources import GriddedSource
 from fdsim.model import (
     Box,
     Model,
@@ -14,27 +10,32 @@ from fdsim.model import (
     Raster,
     Region,
 )
-from fdsim.shapes.extent import grid_nodes, span
-from fdsim.shapes.geometry import Geometry
+from fdsim.schema.document import Document
+from fdsim.schema.files import Files
+from fdsim.schema.problems import Invalid, Key, Problem
+from fdsim.schema.site import ZONE_PROPERTIES, Zone
+from fdsim.schema.sources import GriddedSource
+from fdsim.shapes.building.boundaries import grid_nodes, span
+from fdsim.shapes.building.geometry import Geometry
 
 
-def with_zones(model: Model, case: Case, problems: list[Problem]) -> Model:
-    if not case.document.zones:
+def with_zones(model: Model, document: Document, files: Files, problems: list[Problem]) -> Model:
+    if not document.zones:
         return model
     if model.slope:
         message = "cannot be used in a sloping aquifer, whose undisturbed flow must be uniform; remove them"
         problems.append((("zones",), message))
         return model
     geometry, regions = Geometry(model), list(model.regions)
-    for index, zone in enumerate(case.document.zones):
+    for index, zone in enumerate(document.zones):
         with Invalid.gathered(problems):
-            regions.append(_region(("zones", index), zone, geometry, case))
+            regions.append(_region(("zones", index), zone, geometry, document, files))
     return replace(model, regions=tuple(regions))
 
 
-def _region(key: Key, zone: Zone, geometry: Geometry, case: Case) -> Region:
+def _region(key: Key, zone: Zone, geometry: Geometry, document: Document, files: Files) -> Region:
     model, ranges = geometry.model, []
-    if zone.z and case.document.aquifer.depth_integrated:
+    if zone.z and document.aquifer.depth_integrated:
         raise Invalid([((*key, "z"), "has no use: flow in this shape is integrated over z; remove it")])
     for axis, name in enumerate("xyz"):
         extent = model.box[axis]
@@ -51,8 +52,8 @@ def _region(key: Key, zone: Zone, geometry: Geometry, case: Case) -> Region:
         if name != "conductivity" and value is zone.conductivity:
             value = values["conductivity"]
         elif isinstance(value, GriddedSource):
-            value = case.files.raster((*key, name), value, box, grid_nodes(model, case))
-            if case.document.aquifer.depth_integrated and value.values.shape[2] > 1:
+            value = files.raster((*key, name), value, box, grid_nodes(model, document))
+            if document.aquifer.depth_integrated and value.values.shape[2] > 1:
                 raise Invalid([((*key, name), "varies along z, over which this shape's flow is integrated")])
         values[name] = value
     if zone.transmissivity is not None or zone.storativity is not None:

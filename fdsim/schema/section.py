@@ -23,7 +23,7 @@ from pydantic import (
 from pydantic_core import core_schema
 
 from fdsim import limits, units
-from fdsim.case.problems import Invalid, Problem, problems_in, shown
+from fdsim.schema.problems import Invalid, Problem, problems_in, shown
 from fdsim.spelling import nearest, suggestion
 
 

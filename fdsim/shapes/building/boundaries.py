@@ -6,8 +6,6 @@ from typing import Literal
 
 import numpy as np
 
-from fdsim.case import Case
-from fdsim.case.problems import Invalid, Problem
 from fdsim.model import (
     Array,
     FixedHead,
@@ -20,7 +18,9 @@ from fdsim.model import (
     Wall,
     WaterTable,
 )
-from fdsim.shapes.geometry import Geometry
+from fdsim.schema.document import Document
+from fdsim.schema.problems import Invalid, Problem
+from fdsim.shapes.building.geometry import Geometry
 
 _SIDES: dict[str, tuple[int, Literal[0, -1]]] = {
     "x_min": (0, 0),
@@ -36,8 +36,8 @@ def span(ends: Range) -> str:
     return f"from {ends[0]:.12g} to {ends[1]:.12g}"
 
 
-def with_boundaries(model: Model, case: Case) -> Model:
-    given = {name: boundary for name in _SIDES if (boundary := getattr(case.document.boundaries, name))}
+def with_boundaries(model: Model, document: Document) -> Model:
+    given = {name: boundary for name in _SIDES if (boundary := getattr(document.boundaries, name))}
     if not given:
         return model
     geometry, box, sides = Geometry(model), [list(ends) for ends in model.box], list(model.sides)
@@ -85,7 +85,7 @@ def _cut_top(model: Model) -> Model:
     )
 
 
-def holds_water(model: Model) -> bool:
+def has_water_source(model: Model) -> bool:
     """Whether any storage or any side can give a well its water."""
     conditions = [side.condition for side in model.sides]
     return (
@@ -97,9 +97,9 @@ def holds_water(model: Model) -> bool:
     )
 
 
-def grid_nodes(model: Model, case: Case) -> Nodes:
+def grid_nodes(model: Model, document: Document) -> Nodes:
     """The user's own nodes, which must reach each finite side."""
-    given = [getattr(case.document.grid, name) for name in "xyz"]
+    given = [getattr(document.grid, name) for name in "xyz"]
     if not any(given):
         return None, None, None
     geometry, problems = Geometry(model), []
@@ -109,7 +109,7 @@ def grid_nodes(model: Model, case: Case) -> Nodes:
             continue
         key, ends = ("grid", "xyz"[axis]), model.box[axis]
         snapped = [geometry.snap(axis, value) for value in values]
-        if axis == 2 and case.document.aquifer.depth_integrated:
+        if axis == 2 and document.aquifer.depth_integrated:
             problems.append((key, "has no use: flow in this shape is integrated over z; remove it"))
         elif any(isfinite(ends[end]) and snapped[end] != ends[end] for end in (0, -1)):
             problems.append(

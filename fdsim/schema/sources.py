@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, PlainValidator
 
 from fdsim import units
-from fdsim.case.problems import Problem, shown
-from fdsim.case.section import Count, Either, Factor, Instant, Number, Position, Section
+from fdsim.schema.problems import Problem, shown
+from fdsim.schema.section import Count, Either, Factor, Instant, Number, Position, Section
 
 
 def _unit_of(dimension: units.Dimension) -> AfterValidator:

@@ -1,0 +1,114 @@
+"""The tables that say what to compute, and how: `[grid]`, `[time]`, `[numerics]` and `[fit]`."""
+
+from collections.abc import Iterator
+from math import ceil, log10
+from typing import Annotated
+
+import numpy as np
+from pydantic import AfterValidator, Field
+
+from fdsim import limits, units
+from fdsim.model import Array
+from fdsim.schema.problems import Problem
+from fdsim.schema.section import (
+    Count,
+    Duration,
+    Either,
+    Flag,
+    Instant,
+    Position,
+    Quantity,
+    Section,
+    increasing,
+    one_of,
+)
+
+Nodes = Annotated[
+    list[Position], Field(min_length=2, max_length=limits.GRID_NODES), AfterValidator(increasing)
+]
+
+
+class Grid(Section):
+    """Your own node positions. An axis that is left out is gridded as usual."""
+
+    x: Nodes | None = Field(
+        default=None, description="Increasing, from one side of the aquifer to the other."
+    )
+    y: Nodes | None = Field(default=None, description="Likewise.")
+    z: Nodes | None = Field(default=None, description="Likewise.")
+
+
+class TimeRange(Section):
+    """Output times from one time to another, both included."""
+
+    first: Instant = Field(alias="from", description="The first time.")
+    last: Instant = Field(alias="to", description="The last time.")
+    per_decade: Count | None = Field(default=None, description="Times to each factor of ten. Default: 10.")
+    step: Duration | None = Field(default=None, description="In place of `per_decade`, an even spacing.")
+
+    def check(self) -> Iterator[Problem]:
+        yield from one_of(self, "per_decade", "step", required=False)
+        if self.step is None:
+            self.fill(per_decade=self.per_decade or 10)
+        if self.last < self.first:
+            yield ("to",), f"must not be before from, which is {self.first:g}"
+        elif self.step is None and self.first < limits.SMALLEST_POSITIVE_NUMBER:
+            yield ("from",), "must be positive for times spaced by decade; raise it, or give step"
+        elif (count := self._intervals() + 1) > limits.OUTPUT_TIMES:
+            yield (), f"gives {count:,} times, past the limit of {limits.OUTPUT_TIMES:,}; space them wider"
+
+    def _intervals(self) -> int:
+        if self.step:
+            return ceil((self.last - self.first) / self.step - 1e-9)
+        return ceil(log10(self.last / self.first) * (self.per_decade or 0) - 1e-9)
+
+    def times(self) -> Array:
+        steps = np.arange(self._intervals())
+        if self.step:
+            return np.append(self.first + self.step * steps, self.last)
+        return np.append(self.first * 10.0 ** (steps / (self.per_decade or 1)), self.last)
+
+
+TimeList = Annotated[list[Instant], Field(min_length=1, max_length=limits.OUTPUT_TIMES)]
+Outputs = Annotated[
+    TimeList | TimeRange, Either(lambda given: TimeRange if isinstance(given, dict) else TimeList)
+]
+
+
+class Time(Section):
+    """When drawdown is reported. Without this table, at the times of the measurements."""
+
+    outputs: Outputs | None = Field(default=None, description="A list of times, or a range.")
+    steady: Flag = Field(default=False, description="In place of `outputs`, the steady state.")
+
+    def check(self) -> Iterator[Problem]:
+        if self.steady and self.outputs is not None:
+            yield ("outputs",), "cannot stand with steady = true; give one or the other"
+
+
+class Numerics(Section):
+    """What is asked of the solver."""
+
+    tolerance: Annotated[float, Quantity(units.NUMBER, least=1e-10, most=0.5)] = Field(
+        default=1e-3, description="The error allowed, relative to each drawdown's scale."
+    )
+    estimate_error: Flag = Field(
+        default=True, description="With false, one grid is solved and no error is given."
+    )
+    max_unknowns: Count = Field(
+        default=4_000_000, le=limits.UNKNOWNS, description="Refinement stops short of a larger grid."
+    )
+    threads: Count | None = Field(default=None, le=1024, description="Default: every core.")
+
+
+Bound = Annotated[float | str, Either(lambda given: str if isinstance(given, str) else AnyNumber)]
+AnyNumber = Annotated[float, Quantity(units.NUMBER, infinite=True)]
+
+
+class Fit(Section):
+    """What `fdsim fit` estimates."""
+
+    parameters: list[str] = Field(
+        [], max_length=100, description="Dotted paths. The case's own values are the first guess."
+    )
+    bounds: dict[str, tuple[Bound, Bound]] = Field({}, description='`"path" = [low, high]`, for any of them.')

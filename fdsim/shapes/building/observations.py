@@ -1,0 +1,81 @@
+"""The observations and output times of a case, as the Model holds them."""
+
+import numpy as np
+
+from fdsim import limits
+from fdsim.model import Array, Observation, Well
+from fdsim.readers.series import Measurements
+from fdsim.schema.document import Document
+from fdsim.schema.problems import Invalid, Key, Problem
+from fdsim.schema.settings import TimeRange
+from fdsim.shapes.building.placing import Placer, refusal
+from fdsim.shapes.building.wells import is_within, overlapping_boxes, plan_box
+
+_SAME_TIME = 1e-12  # relative
+
+
+def build_observations(
+    document: Document, placer: Placer, built: dict[int, Well], problems: list[Problem]
+) -> list[Observation]:
+    indices = {well.name: index for index, well in built.items()}
+    boxes = np.full((len(document.wells), 4), np.nan)
+    for index, well in built.items():
+        boxes[index] = plan_box(well)
+    observations = []
+    for index, given in enumerate(document.observations):
+        with Invalid.gathered(problems):
+            key = ("observations", index)
+            if given.well is None:
+                observations.append(_outside_sinks(key, placer.observation(key, given), built, boxes))
+            elif given.well in indices:
+                observations.append(_level(given.name, indices[given.well], built))
+    return observations
+
+
+def _level(name: str, index: int, built: dict[int, Well]) -> Observation:
+    bottom, top = built[index].bottom, built[index].top
+    return Observation(name, (bottom[0] + top[0]) / 2, (bottom[1] + top[1]) / 2, (bottom[2], top[2]), index)
+
+
+def _outside_sinks(key: Key, observation: Observation, built: dict[int, Well], boxes: Array) -> Observation:
+    """The observation, or the well's level if it is inside a bore."""
+    x, y, (low, high) = observation.x, observation.y, observation.z
+    probe = (x, y, low), (x, y, high)
+    for index in overlapping_boxes(boxes, [x, y, x, y]):
+        well = built[index]
+        # A point given as being on the well's face may round to just inside it.
+        hair = 1e-15 * (abs(x) + abs(y)) + 1e-12 * (well.top[2] - well.bottom[2])
+        if (
+            well.radius
+            and not observation.on_water_table
+            and is_within(well, probe, well.radius * (1 - 1e-9) - hair)
+        ):
+            if well.bottom[2] <= low and high <= well.top[2]:
+                return _level(observation.name, index, built)
+            message = f'runs through the bore of "{well.name}" and beyond its screen'
+            raise refusal(key, f'{message}; move it, or give well = "{well.name}" for the level inside')
+        if not well.radius and is_within(well, probe, hair or 1e-300):
+            message = f'lies on "{well.name}", a line sink, where drawdown is infinite'
+            raise refusal(key, f"{message}; move it, or give the well a radius")
+    return observation
+
+
+def output_times(
+    document: Document, measurements: dict[str, Measurements], built: dict[int, Well]
+) -> Array | None:
+    """Sorted and distinct. A time that differs from a rate change only by rounding is put on it."""
+    time = document.time
+    if time.steady:
+        return None
+    if time.outputs is None:
+        times = np.concatenate([series.times for series in measurements.values()])
+    else:
+        times = time.outputs.times() if isinstance(time.outputs, TimeRange) else np.array(time.outputs)
+    changes = np.unique(np.concatenate([[0.0], *(well.schedule.starts for well in built.values())]))
+    nearest = changes[np.searchsorted((changes[1:] + changes[:-1]) / 2, times)]
+    times = np.unique(np.where(np.abs(times - nearest) <= _SAME_TIME * nearest, nearest, times))
+    rows = len(times) * len(document.observations)
+    if len(times) > limits.OUTPUT_TIMES or rows > limits.RESULT_ROWS:
+        limit = f"{limits.OUTPUT_TIMES:,} times and {limits.RESULT_ROWS:,} results"
+        raise refusal(("time",), f"{len(times):,} times give {rows:,} results, past the limit of {limit}")
+    return times

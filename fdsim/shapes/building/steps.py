@@ -1,0 +1,59 @@
+"""From a checked case to a Model, step by step."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Protocol
+
+from fdsim.errors import CaseError
+from fdsim.model import Model, Numerics
+from fdsim.readers.series import Measurements
+from fdsim.schema.document import Document
+from fdsim.schema.files import Files
+from fdsim.schema.problems import Invalid, Problem
+from fdsim.shapes.building.boundaries import grid_nodes, has_water_source, with_boundaries
+from fdsim.shapes.building.observations import build_observations, output_times
+from fdsim.shapes.building.placing import Placer
+from fdsim.shapes.building.stations import surface_stations
+from fdsim.shapes.building.wells import build_wells
+from fdsim.shapes.building.zones import with_zones
+
+
+class CheckedCase(Protocol):
+    """What is needed of a `fdsim.Case`. That class imports this package, to check positions as it reads."""
+
+    document: Document
+    files: Files
+    measurements: dict[str, Measurements]
+
+    def error(self, problems: Iterable[Problem]) -> CaseError: ...
+
+
+def build_model(case: CheckedCase) -> Model:
+    """The physics of a case. Raises CaseError for whatever does not fit in the aquifer."""
+    document, files = case.document, case.files
+    problems: list[Problem] = []
+    with Invalid.gathered(problems):
+        bare = document.aquifer.build(files)
+        model = with_zones(with_boundaries(bare, document), document, files, problems)
+        with Invalid.gathered(problems):
+            grid_nodes(model, document)
+        if not (document.time.steady or has_water_source(model)):
+            problems.append((("aquifer",), "stores no water and receives none; give it a specific_storage"))
+        placer = Placer(document, bare, model)
+        wells = build_wells(document, files, placer, problems)
+        observations = build_observations(document, placer, wells, problems)
+        times = output_times(document, case.measurements, wells)
+    if problems:
+        raise case.error(problems)
+    model = replace(model, wells=tuple(wells.values()), observations=tuple(observations), times=times)
+    return replace(model, surface_stations=surface_stations(model))
+
+
+def build_numerics(case: CheckedCase) -> Numerics:
+    """What the case asks of the solver."""
+    document, asked = case.document, case.document.numerics
+    try:
+        nodes = grid_nodes(with_boundaries(document.aquifer.build(case.files), document), document)
+    except Invalid as invalid:
+        raise case.error(invalid.problems) from None
+    return Numerics(asked.tolerance, nodes, asked.estimate_error, asked.max_unknowns, asked.threads)

@@ -1,0 +1,112 @@
+"""The wells of a case, as the Model holds them."""
+
+from math import inf
+
+import numpy as np
+
+from fdsim.model import Array, FixedHead, Model, Schedule, WaterTable, Well
+from fdsim.schema import wells
+from fdsim.schema.document import Document
+from fdsim.schema.files import Files
+from fdsim.schema.problems import Invalid, Key, Problem
+from fdsim.shapes.building.geometry import separation
+from fdsim.shapes.building.placing import Placer, Segment, refusal
+
+
+def build_wells(document: Document, files: Files, placer: Placer, problems: list[Problem]) -> dict[int, Well]:
+    """The wells that could be placed, by their index in the case."""
+    built: dict[int, Well] = {}
+    boxes = np.full((len(document.wells), 4), np.nan)
+    for index, given in enumerate(document.wells):
+        with Invalid.gathered(problems):
+            key = ("wells", index)
+            well = Well(
+                given.name,
+                *placer.well(key, given),
+                _schedule(key, given, files, document.time.steady),
+                radius=given.radius,
+                casing_radius=given.casing_radius,
+                skin=given.skin,
+                quadratic_loss=given.quadratic_loss,
+                uniform_head=given.inflow == "uniform-head",
+                max_drawdown=given.max_drawdown or inf,
+                max_rise=given.max_rise or inf,
+            )
+            _check_bore(key, well, placer.model)
+            if well.uniform_head and well.bottom[:2] != well.top[:2]:
+                raise refusal(
+                    (*key, "inflow"), 'a well that crosses the aquifer obliquely takes "uniform-flux"'
+                )
+            box = plan_box(well)
+            for other in (built[near] for near in overlapping_boxes(boxes, box)):
+                if is_within(well, (other.bottom, other.top), well.radius + other.radius):
+                    raise refusal(key, f'its bore overlaps that of "{other.name}"; move one, or merge them')
+            built[index], boxes[index] = well, box
+    return built
+
+
+def is_within(well: Well, other: Segment, distance: float) -> bool:
+    """Whether two screens come closer than a distance. One above the other in a borehole, they do not."""
+    bottom, top = other
+    if well.bottom[:2] == well.top[:2] and bottom[:2] == top[:2]:
+        shared = min(well.top[2], top[2]) - max(well.bottom[2], bottom[2])
+        if shared < 0 or (shared == 0 and well.bottom != well.top and bottom != top):
+            return False
+    return separation((well.bottom, well.top), other) < distance
+
+
+def plan_box(well: Well) -> list[float]:
+    """The least x and y of a well's bore, and the greatest, with room for rounding."""
+    ends = [(well.bottom[axis], well.top[axis]) for axis in range(2)]
+    margin = well.radius + 1e-11 * max(map(abs, (*well.bottom, *well.top)))
+    return [min(pair) - margin for pair in ends] + [max(pair) + margin for pair in ends]
+
+
+def overlapping_boxes(boxes: Array, box: list[float]) -> list[int]:
+    """Which of many plan boxes touch one. It spares a well field the test of every pair."""
+    return np.flatnonzero(((boxes[:, :2] <= box[2:]) & (boxes[:, 2:] >= box[:2])).all(axis=1)).tolist()
+
+
+def _check_bore(key: Key, well: Well, model: Model) -> None:
+    if model.slope and model.slope.moving and not well.radius:
+        message = 'is missing: a line sink would drain a moving water table at once; give it, or use "fixed"'
+        raise refusal((*key, "radius"), message)
+    if well.radius and well.bottom == well.top:
+        raise refusal((*key, "radius"), "needs a screen of some length; lengthen the screen, or remove it")
+    for side in model.sides:
+        at = model.box[side.axis][side.end]
+        moves = isinstance(side.condition, WaterTable) and side.condition.moving
+        if moves and min(well.bottom[0], well.top[0]) - well.radius <= at:
+            raise refusal(
+                key, "touches the moving water table, so it is dry from the start; move it down the dip"
+            )
+        if isinstance(side.condition, FixedHead) and well.bottom[side.axis] == well.top[side.axis] == at:
+            raise refusal(
+                key, f"lies in the fixed-head side {side.name}, where it lowers nothing; move it inside"
+            )
+    for axis in range(2):
+        gaps = [abs(point[axis] - end) for point in (well.bottom, well.top) for end in model.box[axis]]
+        if 0 < min(gaps) < well.radius:
+            raise refusal(
+                (*key, "radius"), "reaches past the side of the aquifer; move the well, or check its unit"
+            )
+
+
+def _schedule(key: Key, well: wells.Well, files: Files, steady: bool) -> Schedule:
+    if well.schedule is None:
+        return Schedule(np.zeros(1), np.array([well.rate]), np.zeros(1, bool))
+    if isinstance(well.schedule, list):
+        schedule = Schedule(
+            np.array([period.start for period in well.schedule]),
+            np.array([period.drawdown if period.rate is None else period.rate for period in well.schedule]),
+            np.array([period.rate is None for period in well.schedule]),
+        )
+    else:
+        schedule = files.schedule((*key, "schedule"), well.schedule)
+    if not steady:
+        return schedule
+    if np.ptp(schedule.values) or schedule.holds_level.any() != schedule.holds_level.all():
+        raise refusal(
+            (*key, "schedule"), "changes, so there is no one steady state; give one rate, or output times"
+        )
+    return Schedule(np.zeros(1), schedule.values[:1], schedule.holds_level[:1])
