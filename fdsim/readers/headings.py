@@ -47,7 +47,7 @@ class Heading(NamedTuple):
                 self.text.partition("/")[2],
                 re.sub(r"^(m3|l)p?(s|h|d)$", r"\1/\2", words[-1].lower()),
             ]
-        for text in [*self.bracketed, *filter(units.is_common, guesses)]:
+        for text in [*self.bracketed, *filter(units.dimension_of, guesses)]:
             with suppress(ValueError):
                 units.parse_unit(text, dimension)
                 return text
@@ -68,7 +68,7 @@ def ways_to_split(text: str) -> list[list[str]]:
 
 
 def is_unit(cell: str) -> bool:
-    return not cell or units.is_common(cell.strip("()[]"))
+    return not cell or units.dimension_of(cell.strip("()[]")) is not None
 
 
 def folded(text: str) -> str:

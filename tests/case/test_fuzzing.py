@@ -10,8 +10,8 @@ from math import inf, nan
 import numpy as np
 import pytest
 from case.sites import AQUIFERS, site
-from case.test_data_files import DATED, ELAPSED, START
 from case.test_loading import TEXT
+from readers.test_data_files import DATED, ELAPSED, START
 
 from fdsim import units
 from fdsim.case import load, paths
