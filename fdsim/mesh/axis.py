@@ -1,4 +1,4 @@
-"""One axis of a grid: its nodes, the measure of its cells, and interpolation along it.
+"""One axis of a grid: its nodes, the sizes of its control volumes, and interpolation along it.
 
 node i      face      node i + 1
   o----------|----------o
@@ -22,7 +22,12 @@ _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """A collapsed axis, along which nothing varies, has one node that stands for its one cell."""
+    """An axis along which nothing varies is collapsed: it has one cell, and one node at its centre.
+
+    Attributes:
+        breakpoints: Nodes across which drawdown is not smooth, so interpolation must not cross them.
+        refinement_points: The table that the axis was graded by; see `spacing.as_table`.
+    """
 
     edges: Array
     lower: Array
@@ -33,14 +38,14 @@ class Axis:
 
     @classmethod
     def straight(cls, nodes: Array, breakpoints: Array, refinement_points: Array, copies: int) -> "Axis":
-        """With two `copies`, it stands for both sides of a mirror plane."""
+        """A Cartesian axis. `copies` is 2 if it also represents its mirror image, and otherwise 1."""
         lengths = nodes[1:] - nodes[:-1]
         halves = lengths * (copies / 2)
         return cls(nodes, halves, halves, copies / lengths, breakpoints, refinement_points)
 
     @classmethod
     def radial(cls, nodes: Array, breakpoints: Array, refinement_points: Array) -> "Axis":
-        """Rings, with links and faces that are exact for both ln r and r²."""
+        """A radial axis. Its conductances and faces are exact for drawdown in ln r and in r²."""
         inner, outer = nodes[:-1], nodes[1:]
         logarithm = np.full(len(inner), 2.0)  # puts the face of a cell on the axis halfway out
         logarithm[inner > 0] = np.log(outer[inner > 0] / inner[inner > 0])
@@ -60,7 +65,7 @@ class Axis:
         return cls(edges, edges[1:] - low, np.zeros(1), np.zeros(0), np.zeros(0), _NO_POINTS)
 
     def weighted(self, exponent: Array) -> "Axis":
-        """With a cross-section of exp(exponent) at the nodes. The links are exact for steady flow."""
+        """The axis with a cross-section of exp(exponent) at its nodes. Steady flow along it is exact."""
         weight, rise = np.exp(exponent), np.diff(exponent)
         fitted = np.divide(rise, np.expm1(rise), out=np.ones_like(rise), where=rise != 0)
         link = self.link * weight[1:] * fitted
@@ -92,7 +97,7 @@ class Axis:
         )
 
     def lump(self, by_cell: Array | float) -> Array:
-        """Integrate a value by cell over the part of this axis that belongs to each node."""
+        """Integrate a value, given for each cell, over the control volume of each node."""
         totals = np.zeros(len(self.lower) + 1)
         totals[:-1] = by_cell * self.lower
         totals[1:] += by_cell * self.upper
@@ -105,7 +110,7 @@ class Axis:
         return interpolate(self.edges, self.breakpoints, self.refinement_points, positions)
 
     def means(self, ranges: Array) -> Array:
-        """[range, node]: the weights in the mean of the interpolated values over each (low, high)."""
+        """[range, node]: the weights that give the mean of the interpolant over each (low, high)."""
         if self.is_collapsed:
             return np.ones((len(ranges), 1))
         positions, shares, owners = self.quadrature(ranges)
@@ -114,7 +119,7 @@ class Axis:
         return np.bincount(places.ravel(), weights.ravel(), len(ranges) * self.size).reshape(-1, self.size)
 
     def quadrature(self, ranges: Array) -> tuple[Array, Array, Array]:
-        """Gauss points in each cell of each range, their shares of it, and which range they are in."""
+        """Gauss points for the mean over each range: their positions, weights and range indices."""
         most = len(ranges) + np.count_nonzero(ranges[:, 0] != ranges[:, 1]) * len(_GAUSS_POINTS) * self.size
         positions, shares, owners = np.empty(most), np.empty(most), np.empty(most, np.int64)
         count = _gauss_points(self.edges, ranges, positions, shares, owners)

@@ -16,7 +16,7 @@ OUTSIDE = -1
 
 @dataclass(frozen=True, eq=False)
 class Materials:
-    """By cell: the region, and the three conductivities and the specific storage, stacked.
+    """For each cell, the index of its region and its `properties`: Kx, Ky, Kz and specific storage.
 
     Outside the aquifer the region is OUTSIDE and the rest is zero.
     """
@@ -35,6 +35,8 @@ class Materials:
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
+    """`edges` holds the block boundaries along x, y and z."""
+
     edges: tuple[Array, ...]
     materials: Materials
 
@@ -58,11 +60,12 @@ class Blocks:
 
     @cached_property
     def interfaces(self) -> tuple[Array, ...]:
-        """Along each axis, the indices of the edges across which something changes."""
+        """Along each axis, the indices of the edges across which a property changes."""
         return tuple(_changes(self.materials.properties.swapaxes(0, axis + 1)) for axis in range(3))
 
 
 def paint_blocks(model: Model) -> Blocks:
+    """Later regions overwrite earlier ones, and voids overwrite them all."""
     edges = tuple(_edges(model, axis) for axis in range(3))
     centres = [_centres(along) for along in edges]
     region = np.full([len(along) for along in centres], OUTSIDE, dtype=np.int32)
@@ -84,7 +87,7 @@ def paint_blocks(model: Model) -> Blocks:
 
 
 def distinct(positions: Iterable[float], low: float, high: float) -> Array:
-    """Sorted from `low` to `high`, without any that differ from the one before only by rounding."""
+    """`low`, the sorted positions between, and `high`. Those that differ only by rounding are merged."""
     ordered = [low, *sorted({position for position in positions if low < position < high}), high]
     rounding = 1e-13 * max((abs(end) for end in ordered[:2] + ordered[-2:] if isfinite(end)), default=0.0)
     kept = [low, *(later for earlier, later in pairwise(ordered) if later - earlier > rounding)]

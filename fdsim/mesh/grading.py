@@ -1,8 +1,8 @@
 """Where the nodes of one axis go.
 
-Cells are small at each point and grow in proportion to the distance from it. Nodes are evenly spaced in
-the stretched coordinate that this size function defines, so every refinement samples one smooth map, and
-the error has an expansion in even powers of the spacing.
+Cells are small at each refinement point and grow in proportion to the distance from it. That size function
+defines a stretched coordinate, in which nodes are evenly spaced. Every refinement samples the same smooth
+map, so the error is a series in even powers of the spacing, as Richardson extrapolation requires.
 """
 
 from dataclasses import dataclass
@@ -21,12 +21,13 @@ _MOST_OBSERVED_NODES = 12
 
 @dataclass(frozen=True, eq=False)
 class Grading:
-    """An axis with a node on each of its `fixed_nodes`, the first and last of which are its ends.
+    """The spacing of one axis, from which nodes can be made at any refinement.
 
     Attributes:
-        breakpoints: The fixed_nodes across which drawdown is not smooth.
-        observed: Where drawdown is read. These get nodes too, as interpolation errors do not extrapolate.
-        explicit: The fixed_nodes are the user's own nodes, one cell apart.
+        fixed_nodes: Positions that have a node on every grid. The first and last are the ends of the axis.
+        breakpoints: The fixed nodes across which drawdown is not smooth.
+        observed: Where drawdown is read. If few, they get nodes too: interpolation errors do not extrapolate.
+        explicit: The user gave the fixed nodes, and refinement 1 has no others.
     """
 
     fixed_nodes: Array
@@ -45,19 +46,19 @@ class Grading:
 
     @property
     def piece_count(self) -> int:
-        return len(self._breaks[0]) - 1
+        return len(self._pinned[0]) - 1
 
     @cached_property
-    def _breaks(self) -> tuple[Array, Array]:
+    def _pinned(self) -> tuple[Array, Array]:
         """The fixed nodes and the observed positions not next to one, and the cell count up to each."""
-        breaks, observed = self.fixed_nodes.tolist(), [] if self.interpolates else self.observed
-        cells = np.interp(breaks + observed, *self._table).tolist()
-        taken = cells[: len(breaks)]
-        for position, below in zip(observed, cells[len(breaks) :], strict=True):
+        pinned, observed = self.fixed_nodes.tolist(), [] if self.interpolates else self.observed
+        cells = np.interp(pinned + observed, *self._table).tolist()
+        taken = cells[: len(pinned)]
+        for position, below in zip(observed, cells[len(pinned) :], strict=True):
             if min([abs(below - other) for other in taken]) > 0.03:
-                breaks.append(position)
+                pinned.append(position)
                 taken.append(below)
-        return np.array(sorted(breaks)), np.array(sorted(taken))
+        return np.array(sorted(pinned)), np.array(sorted(taken))
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
@@ -70,23 +71,23 @@ class Grading:
         return positions, cells
 
     def cell_counts(self, coarseness: float) -> tuple[int, ...]:
-        """Between each pair of breaks, at refinement 1."""
-        pieces = pairwise(self._breaks[1].tolist())
+        """The number of cells between each pair of pinned positions, at refinement 1."""
+        pieces = pairwise(self._pinned[1].tolist())
         return tuple(max(ceil((end - start) / coarseness - 0.25), 1) for start, end in pieces)
 
     def nodes(self, cell_counts: tuple[int, ...], refinement: int) -> Array:
-        at_breaks = np.array([refinement * count for count in accumulate(cell_counts, initial=0)])
+        pinned_indices = np.array([refinement * count for count in accumulate(cell_counts, initial=0)])
         nodes = np.empty(refinement * sum(cell_counts) + 1)
-        _place_nodes(at_breaks, *self._breaks, *self._table, nodes)
+        _place_nodes(pinned_indices, *self._pinned, *self._table, nodes)
         return nodes
 
 
 @kernel
 def _place_nodes(
-    at_breaks: Array, breaks: Array, cells_to_breaks: Array, positions: Array, cells: Array, nodes: Array
+    pinned_indices: Array, pinned: Array, cells_to_pinned: Array, positions: Array, cells: Array, nodes: Array
 ) -> None:
-    """Find how many cells lie below each node, and read its position off the table."""
-    _smooth_steps(at_breaks, cells_to_breaks, nodes)
+    """Find the stretched coordinate of each node, and look its position up in the table."""
+    _monotone_cubic(pinned_indices, cells_to_pinned, nodes)
     for node in range(len(nodes)):
         low, high = 0, len(cells) - 1
         while high - low > 1:
@@ -94,15 +95,15 @@ def _place_nodes(
             low, high = (middle, high) if cells[middle] <= nodes[node] else (low, middle)
         fraction = min((nodes[node] - cells[low]) / max(cells[high] - cells[low], 1e-300), 1.0)
         nodes[node] = positions[low] + fraction * (positions[high] - positions[low])
-    _pin(at_breaks, breaks, nodes)
+    _pin(pinned_indices, pinned, nodes)
 
 
 @kernel
-def _smooth_steps(indices: Array, values: Array, steps: Array) -> None:
-    """Fill in a monotone cubic through the points, at every index.
+def _monotone_cubic(indices: Array, values: Array, steps: Array) -> None:
+    """Fill `steps` with a monotone cubic through (indices, values), evaluated at every index.
 
-    Whole numbers of cells leave each piece with a spacing of its own, and a jump in spacing at a well would
-    put odd powers into the error.
+    Each piece has a whole number of cells, so the pieces differ in spacing. Linear interpolation would make
+    the spacing jump between them, which puts odd powers of the spacing into the error.
     """
     last = len(indices) - 2
     for piece in range(last + 1):
@@ -121,13 +122,13 @@ def _secant(indices: Array, values: Array, piece: int) -> float:
 
 
 @kernel
-def _pin(indices: Array, breaks: Array, nodes: Array) -> None:
-    """Put nodes exactly on the breaks, and space them evenly in a sliver that rounding has spoilt."""
+def _pin(indices: Array, pinned: Array, nodes: Array) -> None:
+    """Put nodes exactly on the pinned positions. Space them evenly where rounding made any coincide."""
     for piece in range(len(indices) - 1):
         first, last = indices[piece], indices[piece + 1]
-        nodes[first], nodes[last] = breaks[piece], breaks[piece + 1]
-        spoilt = False
+        nodes[first], nodes[last] = pinned[piece], pinned[piece + 1]
+        collapsed = False
         for node in range(first, last):
-            spoilt |= nodes[node + 1] <= nodes[node]
-        for node in range(first + 1, last if spoilt else 0):
+            collapsed |= nodes[node + 1] <= nodes[node]
+        for node in range(first + 1, last if collapsed else 0):
             nodes[node] = nodes[first] + (nodes[last] - nodes[first]) * (node - first) / (last - first)

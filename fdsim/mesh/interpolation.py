@@ -1,4 +1,4 @@
-"""Reading between the nodes of one axis, to sixth order and never across a breakpoint."""
+"""Sixth-order Lagrange interpolation along one axis. No stencil crosses a breakpoint."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ STENCIL = 6  # nodes
 def interpolate(
     edges: Array, breakpoints: Array, refinement_points: Array, positions: Array
 ) -> tuple[Array, Array]:
-    """The nodes and weights for each position. One beyond the axis reads its end.
+    """The nodes and weights for each position. A position beyond the axis takes the value at its end.
 
     A stencil that needs fewer nodes repeats its last one.
     """
@@ -26,7 +26,10 @@ def interpolate(
 
 @kernel
 def _find_stencils(edges: Array, breakpoints: Array, positions: Array, nodes: Array, places: Array) -> bool:
-    """Fill in the nodes, and the place of each followed by the position. True if any lies between nodes."""
+    """Fill in each stencil's `nodes`, and in `places` their coordinates followed by the position itself.
+
+    Returns whether any position lies between nodes.
+    """
     between = False
     for row in range(len(positions)):
         position, cell, above = min(max(positions[row], edges[0]), edges[-1]), 0, len(edges) - 1
@@ -40,7 +43,7 @@ def _find_stencils(edges: Array, breakpoints: Array, positions: Array, nodes: Ar
             for limit in breakpoints:
                 low, high = (max(low, limit), high) if limit <= edges[cell] else (low, min(high, limit))
             first, last = cell, above
-            for _ in range(STENCIL - 2):  # on both sides by turns, while there is room
+            for _ in range(STENCIL - 2):  # widen on alternate sides, up to the breakpoints
                 if edges[first] > low and (cell - first <= last - above or edges[last] >= high):
                     first -= 1
                 elif edges[last] < high:

@@ -13,17 +13,17 @@ import numpy as np
 from fdsim.mesh.blocks import Blocks, paint_blocks
 from fdsim.model import Array, Model, Range, Side, WaterTable, Well
 
-_NUDGES = ((1, 1), (-1, -1), (1, -1), (-1, 1))  # along x, and along y and z
+_NUDGES = ((1, 1), (-1, -1), (1, -1), (-1, 1))  # the signs of small offsets: one for x, one for y and z
 
 
 @dataclass(frozen=True, eq=False)
 class Intake:
-    """A well and the ground around its screen.
+    """A well, with the aquifer properties around its screen.
 
     Attributes:
         conductivity: Along each axis, averaged over the screen.
-        diffusivity: Along x, likewise; infinite without storage.
-        clearance: The distance to the nearest observation, with the anisotropy scaled out.
+        diffusivity: Kx over specific storage, from the same averages; infinite without storage.
+        clearance: The distance to the nearest observation, with each axis divided by its `aspect`.
         level_matters: The level inside the well is reported, or feeds back on the rate.
     """
 
@@ -35,12 +35,12 @@ class Intake:
 
     @cached_property
     def aspect(self) -> tuple[float, ...]:
-        """The lengths along each axis that are hydraulically equal to one along x."""
+        """sqrt(K / Kx) for each axis. Dividing lengths by it makes the aquifer isotropic."""
         return _aspect(self.conductivity)
 
     @property
     def radius(self) -> float:
-        """A negative skin acts as a wider well: as a negative resistance it would make storage unstable."""
+        """The radius, enlarged for a negative skin: a negative resistance would be unstable."""
         return self.well.radius * exp(-min(self.well.skin, 0.0))
 
     @property
@@ -49,7 +49,7 @@ class Intake:
 
 
 class Points(NamedTuple):
-    """Where drawdown is read. `screen` gives each its row of `screens`, the ranges on the grid's z axis."""
+    """Where drawdown is read. Point n is the mean over `screens[screen[n]]`, a range on the z axis."""
 
     x: Array
     y: Array
@@ -59,6 +59,8 @@ class Points(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Site:
+    """A model, with the quantities derived from it that are the same on every grid."""
+
     model: Model
 
     @cached_property
@@ -81,11 +83,11 @@ class Site:
         times, changes = self.model.times, self.changes
         if times is None:
             return inf, inf
-        felt = times[times > changes[0]]
-        if not len(felt):
-            return 1.0, 1.0  # nothing has happened yet, so any span will do
-        latest = changes[np.searchsorted(changes, felt) - 1]
-        return float((felt - latest).min()), float(felt[-1] - changes[0])
+        later = times[times > changes[0]]
+        if not len(later):
+            return 1.0, 1.0  # no output follows the start of pumping, so any values will do
+        latest = changes[np.searchsorted(changes, later) - 1]
+        return float((later - latest).min()), float(later[-1] - changes[0])
 
     @cached_property
     def moving_side(self) -> Side | None:
@@ -102,20 +104,21 @@ class Site:
 
     @cached_property
     def section_growth(self) -> float:
-        """The equations are those of an aquifer whose cross-section grows as exp(section_growth * x).
+        """The g for which the equations are those of an aquifer with a cross-section of exp(g x).
 
-        A wedge is such an aquifer. On a slope they hold for drawdown over that factor, which makes the
-        drift down the slope symmetric and keeps every flow a true one.
+        A wedge is such an aquifer. A sloping aquifer becomes one when drawdown is divided by exp(g x): that
+        absorbs the advection down the slope, keeps the matrix symmetric and leaves the flows unchanged.
         """
         slope = self.model.slope
         return slope.gradient / self.thickness if slope else -1 / self.model.decay_length
 
     def log_section(self, x: Array) -> Array:
+        """The logarithm of that cross-section at x."""
         return self.section_growth * (x - self.model.wells[0].bottom[0] if self.model.slope else x)
 
     @cached_property
     def deformation_base(self) -> float:
-        """A roof presses the grid down above this elevation: the highest interface that it never cuts."""
+        """Cells above this elevation deform to follow the roof. It is the highest interface below it."""
         roof, edges = self.model.roof, self.blocks.edges[2]
         if roof is None:
             return inf
@@ -123,7 +126,7 @@ class Site:
         return float(interfaces[interfaces < roof.z.min()].max(initial=edges[0]))
 
     def vertical_scale(self, x: Array | float, z: Array | float) -> Array:
-        """The height of a cell under the roof over its height on the z axis of the grid."""
+        """The true height of a cell over its height on the z axis. Only a roof makes it less than 1."""
         roof, top = self.model.roof, self.model.box[2][1]
         if roof is None:
             return np.ones(())
@@ -134,14 +137,14 @@ class Site:
         )
 
     def grid_z(self, x: float, z: float) -> float:
-        """Where an elevation lies on the z axis of the grid, before the roof presses it down."""
+        """The coordinate on the undeformed z axis of an elevation at x."""
         base, top = self.model.box[2]
         if z > self.deformation_base:
             z = self.deformation_base + (z - self.deformation_base) / float(self.vertical_scale(x, z))
-        return top if z > self._all_but_top else base if z < base else z
+        return top if z > self._nearly_top else base if z < base else z
 
     @cached_property
-    def _all_but_top(self) -> float:
+    def _nearly_top(self) -> float:
         top = self.model.box[2][1]
         return top - 1e-12 * min(self.thickness, abs(top))
 
@@ -150,7 +153,7 @@ class Site:
 
     @cached_property
     def reference_drawdown(self) -> float:
-        """Q / 4πT of the strongest well, with T that of the layers it taps."""
+        """Q / 4πT of the strongest well, where T is that of the layers that it is screened in."""
         units = []
         for intake in self.intakes:
             well, edges = intake.well, self.blocks.edges[2]
@@ -162,8 +165,9 @@ class Site:
             transmissivity = sqrt(intake.conductivity[0] * intake.conductivity[1]) * tapped
             values, levels = np.abs(well.schedule.values), well.schedule.holds_level
             # A held level is typically some ten times Q / 4πT.
-            unit = (values / np.where(levels, 10, 4 * pi * transmissivity)).max()
-            units.append(min(unit, well.max_drawdown / 10))
+            unlimited = values / np.where(levels, 10, 4 * pi * transmissivity)
+            limits = np.where(well.schedule.values < 0, well.max_rise, well.max_drawdown)
+            units.append(np.minimum(unlimited, limits / 10).max())
         return float(max(units))
 
     @cached_property
@@ -196,7 +200,7 @@ class Site:
             any(point.well == number for point in model.observations)
             or well.casing_radius
             or well.uniform_head
-            or well.max_drawdown < inf
+            or min(well.max_drawdown, well.max_rise) < inf
             or well.schedule.holds_level.any()
             or (model.slope and model.slope.moving)
         )
@@ -210,18 +214,18 @@ def _aspect(conductivity: Sequence[float]) -> tuple[float, ...]:
 
 
 def _mean_properties(blocks: Blocks, well: Well) -> list[float]:
-    """Over the screen, nudged to each side so that a well on an interface or a step sees the rock there."""
+    """Averaged over the screen. Samples are taken just off it, as it may lie on an interface or step."""
     nudge, height = 1e-9 * max(map(abs, well.top)), (well.top[2] - well.bottom[2]) or 1.0
     cuts = sorted({min(max((edge - well.bottom[2]) / height, 0.0), 1.0) for edge in blocks.edges[2].tolist()})
     pieces = [((low + high) / 2, high - low) for low, high in pairwise(cuts)] or [(cuts[0], 1.0)]
-    grounds, lengths = [], []
+    samples, lengths = [], []
     for middle, length in pieces:
         x, y, z = (low + middle * (high - low) for low, high in zip(well.bottom, well.top, strict=True))
         for east, up in _NUDGES:
-            if ground := blocks.properties_at((x + east * nudge, y + up * nudge, z + up * nudge)):
-                grounds.append(ground)
+            if sample := blocks.properties_at((x + east * nudge, y + up * nudge, z + up * nudge)):
+                samples.append(sample)
                 lengths.append(length)
-    return [sum(map(mul, values, lengths)) / sum(lengths) for values in zip(*grounds, strict=True)]
+    return [sum(map(mul, values, lengths)) / sum(lengths) for values in zip(*samples, strict=True)]
 
 
 def _clearance(well: Well, observed: Array, aspect: Sequence[float]) -> float:

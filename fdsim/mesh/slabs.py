@@ -1,4 +1,4 @@
-"""The extremes of the ground in a layer of blocks, which size its cells and the grid beyond it."""
+"""The extreme properties in a slab of blocks, which set its cell size and the distance to a far edge."""
 
 from math import inf, sqrt
 from typing import NamedTuple
@@ -9,13 +9,13 @@ from fdsim.model import Array
 
 
 class Slab(NamedTuple):
-    """Each is for flow across the layer.
+    """All the blocks at one index along an axis. Every value is for flow along that axis.
 
     Attributes:
-        least_aspect: The length across it that is hydraulically equal to one in the best direction in plan.
-        most_aspect: Likewise, to one along x.
-        least_diffusivity: Infinite if nothing in it source_terms water.
-        most_diffusivity: Of the ground that source_terms water; zero if none does.
+        least_aspect: The least sqrt(conductivity / the larger of Kx and Ky).
+        most_aspect: The greatest sqrt(conductivity / Kx).
+        least_diffusivity: Infinite if no block has storage.
+        most_diffusivity: Among the blocks with storage; zero if there are none.
     """
 
     least_conductivity: float
@@ -30,7 +30,7 @@ class Slab(NamedTuple):
 
 
 def find_slab(blocks: Blocks, axis: int, number: int) -> Slab:
-    """`number` counts the blocks along the axis."""
+    """`number` is the index of the slab along the axis."""
     return Slab(*_extremes(blocks.materials.properties.take(number, axis + 1), axis))
 
 

@@ -1,6 +1,6 @@
-"""A place on an axis towards which cells shrink, and the cell sizes that several of them ask for.
+"""Refinement points, towards which cells shrink, and the cell-size function that they define.
 
-Kernels take the refinement_points of an axis as a table, with one row of numbers for each.
+Kernels take the refinement points of an axis as a table, with one row of numbers for each.
 """
 
 from math import asinh, ceil, copysign, inf, sqrt
@@ -11,16 +11,16 @@ import numpy as np
 from fdsim.compiled import kernel
 from fdsim.model import Array
 
-GROWTH = 0.6  # cell size over distance from a point, at refinement 1
+GROWTH = 0.6  # cell size over distance from a refinement point, at refinement 1
 _SAMPLE_STEP = 0.01
-_SAMPLE_DISTANCES = np.sinh(np.arange(0.0, 100.0, _SAMPLE_STEP))  # from a point, over its scale
+_SAMPLE_DISTANCES = np.sinh(np.arange(0.0, 100.0, _SAMPLE_STEP))  # in units of a point's scale
 
 
 class RefinementPoint(NamedTuple):
-    """Cells of size GROWTH * scale from `position` over `length`, and larger away from there.
+    """Cells are GROWTH * scale long from `position` to `position + length`, and grow beyond.
 
     Attributes:
-        singular: The gradient is unbounded here, so within `scale` cells shrink on, as the root of distance.
+        singular: The gradient is unbounded here, so within `scale` cells go as sqrt(distance).
         side: 1 or -1 to act only above or below the position.
         coarsening: Makes the cells this many times larger.
     """
@@ -33,7 +33,7 @@ class RefinementPoint(NamedTuple):
     coarsening: float = 1.0
 
 
-AxisPoint = tuple[int, RefinementPoint]  # an axis, and a point on it in model coordinates
+AxisPoint = tuple[int, RefinementPoint]  # an axis, and a refinement point on it in model coordinates
 
 
 def as_table(refinement_points: list[RefinementPoint]) -> Array:
@@ -41,7 +41,7 @@ def as_table(refinement_points: list[RefinementPoint]) -> Array:
 
 
 def sample_positions(refinement_points: Array, fixed_nodes: Array) -> Array:
-    """From the first mark to the last, and close enough together to integrate 1 / size over."""
+    """Positions along the whole axis, close enough together to integrate 1 / cell size over them."""
     extent = fixed_nodes[-1] - fixed_nodes[0]
     counts = [ceil((asinh(extent / scale) + 1) / _SAMPLE_STEP) for scale in refinement_points[:, 1].tolist()]
     positions = np.empty(len(fixed_nodes) + 2 * sum(counts))
@@ -78,7 +78,7 @@ def _fill_samples(
 def count_cells(refinement_points: Array, positions: Array, cells: Array) -> None:
     """Fill in the number of cells up to each of the increasing positions, at refinement 1."""
     extent = positions[-1] - positions[0]
-    # A smooth minimum of the sizes, none larger than the axis itself would ask for.
+    # The cell size is a smooth minimum (an 8-norm) of GROWTH * extent and the size from each point.
     for place in range(len(cells)):
         cells[place] = 1.0
     for point in range(len(refinement_points)):
@@ -95,9 +95,9 @@ def count_cells(refinement_points: Array, positions: Array, cells: Array) -> Non
 
 @kernel
 def stretch(refinement_points: Array, rows: Array) -> None:
-    """Put each row in a coordinate in which drawdown is close to a polynomial.
+    """Map each row of positions, in place, to a coordinate in which drawdown is close to a polynomial.
 
-    It is that of the point which sets the cell size at the row's last entry.
+    That is the stretched coordinate of the refinement point that sets the cell size at the row's last entry.
     """
     for row in rows:
         position, scale, length, singular, least = row[-1], 1.0, 1.0, 0.0, inf
@@ -120,7 +120,7 @@ def stretch(refinement_points: Array, rows: Array) -> None:
 
 @kernel
 def _size_squared(refinement_points: Array, point: int, at: float) -> float:
-    """Of the cells that one point asks for, over GROWTH."""
+    """(cell size / GROWTH)² at a position, from one refinement point."""
     offset, scale, length = (
         at - refinement_points[point, 0],
         refinement_points[point, 1],

@@ -33,14 +33,14 @@ def check_supply(site: Site) -> None:
             "holds its level. Give output times, or add a fixed-head or leaky side."
         )
     if not model.sides and not site.blocks.materials.specific_storage.any():
-        raise CaseError(
-            "aquifer: nothing source_terms or supplies water. Give a specific_storage above zero."
-        )
+        raise CaseError("aquifer: nothing stores or supplies water. Give a specific_storage above zero.")
 
 
 def _wells_cancel(model: Model) -> bool:
     """Whether all that is pumped is put back, as by a doublet."""
-    if any(well.schedule.holds_level[-1] or well.max_drawdown < inf for well in model.wells):
+    if any(
+        well.schedule.holds_level[-1] or min(well.max_drawdown, well.max_rise) < inf for well in model.wells
+    ):
         return False
     rates = np.array([well.schedule.values[-1] for well in model.wells])
     return bool(abs(rates.sum()) <= 1e-12 * np.abs(rates).sum())

@@ -1,4 +1,4 @@
-"""The edges of a model round which the gradient is unbounded, or nearly so.
+"""Refinement points at corners, where the gradient is unbounded or nearly so.
 
 Cells have to shrink towards them, or the error falls more slowly than the square of the spacing.
 """
@@ -16,7 +16,7 @@ from fdsim.model import Array, Leaky, WaterTable
 
 MOST_FEATURES = 12  # along one axis; a gridded field has too many interfaces to grade towards each
 _MOST_ROOF_BENDS = 40
-_COARSENING = 1.4  # a corner's error is small once the cells shrink towards it at all
+_COARSENING = 1.4  # mild grading is enough to make a corner's error small
 
 
 def find_corners(site: Site) -> Iterator[AxisPoint]:
@@ -29,7 +29,11 @@ def find_corners(site: Site) -> Iterator[AxisPoint]:
 
 
 def _at_junctions(site: Site) -> Iterator[AxisPoint]:
-    """A side that holds the head of the well's ground, but not that of far better ground next to it."""
+    """Where a contact between very unlike materials meets a leaky side or a water table.
+
+    The side acts as a fixed head on the less conductive material and as a barrier on the other, and such a
+    change of boundary condition is nearly singular.
+    """
     blocks, intake = site.blocks, site.intakes[0]
     for side in site.model.sides:
         if isinstance(side.condition, Leaky):
@@ -41,12 +45,13 @@ def _at_junctions(site: Site) -> Iterator[AxisPoint]:
         face = blocks.materials.conductivity[side.axis].take([side.end], side.axis)
         for axis in {0, 1, 2} - {side.axis}:
             before, after = (np.delete(face, end, axis) for end in (-1, 0))
-            worse, better = np.minimum(before, after), np.maximum(before, after)
-            junctions = (better > 10 * worse) & (worse > intake.conductivity[side.axis] / 10)
+            lower, higher = np.minimum(before, after), np.maximum(before, after)
+            junctions = (higher > 10 * lower) & (lower > intake.conductivity[side.axis] / 10)
             for place in np.argwhere(junctions):
                 edges = blocks.edges[axis][place[axis] : place[axis] + 3]
-                # The side acts as this much more of the worse ground, which rounds the corner off.
-                rounding = worse[tuple(place)] * resistance / intake.aspect[side.axis]
+                # The resistance equals this thickness of the less conductive material, and smooths
+                # the singularity over that distance.
+                rounding = lower[tuple(place)] * resistance / intake.aspect[side.axis]
                 scale = max(rounding, min(np.diff(edges).min() / intake.aspect[axis], intake.clearance) / 30)
                 if scale < intake.clearance < inf:
                     yield axis, RefinementPoint(edges[1], scale * intake.aspect[axis], coarsening=_COARSENING)
@@ -64,7 +69,7 @@ def _at_corners(site: Site) -> Iterator[AxisPoint]:
     for axes in combinations((axis for axis in range(3) if len(blocks.interfaces[axis])), 2):
         rest = 3 - sum(axes)
         field = blocks.materials.conductivity.transpose(axes[0] + 1, axes[1] + 1, 0, rest + 1)
-        # Flow crosses an interface smoothly where the ratio across it is the same on both sides of the edge.
+        # Four blocks meet at an edge. It is singular unless the products along both diagonals are equal.
         rising, falling = field[1:, 1:] * field[:-1, :-1], field[1:, :-1] * field[:-1, 1:]
         bent = (np.abs(rising - falling) > 0.05 * falling).any(axis=(2, 3))
         for place in zip(*bent.nonzero(), strict=True):

@@ -22,13 +22,19 @@ from fdsim.mesh.tensor.symmetry import Symmetry, find_symmetry
 from fdsim.model import FixedHead, Numerics, Range
 
 FIRST_REACH = 4.0  # diffusion lengths from the outermost well or observation to a far edge
-_MOST_DECAY_LENGTHS = 20.0  # decay lengths; nothing comes back from further against a taper or a slope
-_REFINEMENT_BESIDE_USER_AXES = 4  # the refinement of automatic axes on a grid whose other axes the user gave
+_MOST_DECAY_LENGTHS = 20.0  # in a wedge or on a slope, a far edge beyond this has no effect
+_REFINEMENT_BESIDE_USER_AXES = 4  # for the automatic axes, if the user gave the others
 
 
 @dataclass(frozen=True, eq=False)
 class GridFamily:
-    """`kept_counts` holds the topology of an earlier family, for each axis on which it still fits."""
+    """Nested grids for one site: refinement n has n cells for each cell of refinement 1.
+
+    Attributes:
+        reach: Sets the distance to each far edge, the fixed head that stands for an infinite side.
+        kept_counts: The `cell_counts` of an earlier family, reused on each axis that has as many pieces.
+            Results then vary smoothly with the parameters, which a fit needs.
+    """
 
     site: Site
     numerics: Numerics
@@ -82,7 +88,7 @@ class GridFamily:
         return tuple(counts)
 
     def _is_held_at_both_ends(self, axis: int) -> bool:
-        """Then a single cell would leave no unknown."""
+        """Whether both ends are fixed heads, so that a single cell would leave no unknown."""
         model = self.site.model
         sides = [side for side in model.sides if side.axis == axis]
         held = {side.end for side in sides if isinstance(side.condition, FixedHead)}
@@ -91,7 +97,7 @@ class GridFamily:
 
     @property
     def _coarseness(self) -> float:
-        """A loose tolerance starts from larger cells, and so does a 3-D grid, where each level costs most."""
+        """A factor on the cell size: larger for a loose tolerance, and in 3-D, where cells cost most."""
         for_tolerance = min(max(self.numerics.tolerance / 1e-3, 1.0) ** (1 / 6), 1.5)
         return 1.0 if self.is_explicit else for_tolerance * (1.4 if all(self.gradings) else 1.0)
 
@@ -135,11 +141,13 @@ class GridFamily:
     def _grading(self, axis: int, refinement_points: list[RefinementPoint]) -> Grading:
         site, symmetry = self.site, self.symmetry
         breakpoints = site.blocks.edges[axis][site.blocks.interfaces[axis]].tolist()
-        breaks: list[float] = []
+        at_wells: list[float] = []
         for well in site.model.wells:
-            breaks += site.screen(well) if axis == 2 else (well.bottom[axis], well.top[axis])
+            at_wells += site.screen(well) if axis == 2 else (well.bottom[axis], well.top[axis])
         if axis == 2:
-            breakpoints = [position for position in breakpoints if position <= site.deformation_base] + breaks
+            breakpoints = [
+                position for position in breakpoints if position <= site.deformation_base
+            ] + at_wells
         elif axis == 0:
             breakpoints += roof_bends(site)[0].tolist()
         low, high = self._extent(axis)
@@ -148,7 +156,7 @@ class GridFamily:
             refinement_points = [
                 point._replace(position=point.position - centre) for point in refinement_points
             ]
-            low, high, breaks = site.intakes[0].radius, high - centre, []
+            low, high, at_wells = site.intakes[0].radius, high - centre, []
         elif (plane := symmetry.mirror(axis)) is not None:
             low = plane
         if symmetry.is_folded(axis):
@@ -157,14 +165,14 @@ class GridFamily:
                 f._replace(position=2 * origin - f.position - f.length) for f in refinement_points if f.length
             ]
         given = self.numerics.nodes[axis]
-        fixed_nodes = distinct(breakpoints + breaks + ([] if given is None else given.tolist()), low, high)
-        # A position that rounding has merged with a neighbour moves onto it.
+        fixed_nodes = distinct(breakpoints + at_wells + ([] if given is None else given.tolist()), low, high)
+        # `distinct` may have merged a breakpoint with a neighbour, so take the nearest fixed node.
         middles = [(before + after) / 2 for before, after in pairwise(fixed_nodes.tolist())]
-        kinked = sorted({bisect_left(middles, position) for position in breakpoints} - {0, len(middles)})
+        nearest = sorted({bisect_left(middles, position) for position in breakpoints} - {0, len(middles)})
         refinement_points = list(dict.fromkeys(refinement_points))
         return Grading(
             fixed_nodes,
-            fixed_nodes[kinked],
+            fixed_nodes[nearest],
             refinement_points,
             self._observed_positions(axis),
             explicit=given is not None,
@@ -209,22 +217,23 @@ class GridFamily:
 
     @cached_property
     def _span(self) -> float:
-        """The size of everything that the grid has to cover, with the anisotropy scaled out."""
+        """The largest of those ranges, with each axis divided by its aspect."""
         intake = self.site.intakes[0]
         sizes = zip(self._features, intake.aspect, strict=True)
         return max(intake.radius, *((high - low) / aspect for (low, high), aspect in sizes))
 
     def _margin(self, axis: int, end: int) -> float:
+        """The distance from the outermost feature to the far edge."""
         site, outermost = self.site, find_slab(self.site.blocks, axis, end)
         size = self._span * outermost.most_aspect
         if site.model.times is None:
             margin = self.reach * size
         elif not outermost.most_diffusivity:
-            margin = self.reach * size * 1000  # incompressible ground passes drawdown on at once
+            margin = self.reach * size * 1000  # without storage, drawdown spreads at once
         else:
             spread = outermost.most_diffusivity * site.lags[1]
-            drift = spread * abs(site.section_growth) * (axis == 0)
-            margin = self.reach * max(spread**0.5, size / 8) + drift
+            advection = spread * abs(site.section_growth) * (axis == 0)
+            margin = self.reach * max(spread**0.5, size / 8) + advection
         farthest = (
             _MOST_DECAY_LENGTHS * site.intakes[0].aspect[axis] / abs(site.section_growth)
             if site.section_growth

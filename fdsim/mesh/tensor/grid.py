@@ -31,15 +31,16 @@ class Grid:
     @cached_property
     def materials(self) -> Materials:
         x, y, z = np.ix_(*(axis.centres for axis in self.axes))
-        return self.site.blocks.at(x, y, self._under_roof(x, z))
+        return self.site.blocks.at(x, y, self.elevation(x, z))
 
     @property
     def elevations(self) -> Array:
         """The z of every node."""
         x, _, z = np.ix_(*(axis.nodes for axis in self.axes))
-        return np.broadcast_to(self._under_roof(x, z), self.shape)
+        return np.broadcast_to(self.elevation(x, z), self.shape)
 
-    def _under_roof(self, x: Array, z: Array) -> Array:
+    def elevation(self, x: Array, z: Array) -> Array:
+        """The true elevation of a coordinate on the z axis: the inverse of `Site.grid_z`."""
         deformation_base = self.site.deformation_base
         return (
             z
@@ -49,6 +50,6 @@ class Grid:
 
     @cached_property
     def drawdown_factor(self) -> Array:
-        """Drawdown over the unknown, for each x: see `Site.section_growth`."""
+        """What multiplies the unknown to give drawdown, at each x: see `Site.section_growth`."""
         nodes = self.axes[0].nodes
         return np.exp(self.site.log_section(nodes)) if self.site.model.slope else np.ones(len(nodes))

@@ -1,7 +1,7 @@
 """A well that crosses the grid lines, such as a vertical borehole through a dipping fault.
 
-No graded grid can follow its radius. Drawdown is read on two cylinders around it that the grid does resolve,
-and the steady near field of a line sink between sealed faces bridges the gap from there to the bore.
+The grid cannot resolve the radius of such a well. So drawdown is read on two wider cylinders around it, and
+the further drawdown from there to the bore is that of a steady line sink between two no-flow faces.
 """
 
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from fdsim.model import Array
 
 _AROUND = 2 * pi * (np.arange(12) + 0.5) / 12
 _ALONG, _ALONG_WEIGHTS = np.polynomial.legendre.leggauss(24)
-# The rest of the drawdown is smooth, so these radii and weights cancel its term in radius squared.
+# (relative radius, weight). Drawdown less the line sink's is smooth, and these cancel its term in radius².
 _PROBE_CYLINDERS = ((1.0, 2.0), (sqrt(2), -1.0))
 
 
@@ -46,7 +46,7 @@ def oblique_wall(grid: Grid, intake: Intake) -> tuple[Probe, float]:
 
 
 def settling_time(site: Site, intake: Intake) -> float:
-    """How long the flow inside the cylinders takes to become as good as steady."""
+    """How long the flow inside the cylinders takes to become nearly steady."""
     return 10 * probe_radius(site, intake) ** 2 / intake.diffusivity
 
 
@@ -58,9 +58,10 @@ def _probe(grid: Grid, points: Array, shares: Array) -> Probe:
 
 
 def _cylinder(grid: Grid, intake: Intake, radius: float, aspect: Sequence[float]) -> tuple[Array, Array]:
-    """Points and shares on a cylinder round the screen, round once lengths are divided by `aspect`.
+    """Points and weights on a cylinder around the screen, circular once lengths are divided by `aspect`.
 
-    Unless it lies flat its ends are cut level, so that they lie on the aquifer's faces and not beyond.
+    Unless the well is nearly parallel to the aquifer's faces, the ends are cut parallel to them, so that
+    no point lies outside.
     """
     bottom, top = np.array(intake.well.bottom) / aspect, np.array(intake.well.top) / aspect
     path = top - bottom
@@ -74,7 +75,7 @@ def _cylinder(grid: Grid, intake: Intake, radius: float, aspect: Sequence[float]
 
 
 def _near_field(grid: Grid, intake: Intake, points: Array) -> Array:
-    """Drawdown per unit rate from the screen and its images in the two faces, in uniform ground."""
+    """Drawdown per unit rate from the screen and its images in the two faces, in a uniform aquifer."""
     ends = np.array([intake.well.bottom, intake.well.top], dtype=float)
     faces = [face for face in grid.site.model.box[2] if np.isfinite(face)]
     total = np.zeros(len(points))

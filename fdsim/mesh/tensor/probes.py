@@ -20,7 +20,7 @@ Stencils = tuple[Array, Array]  # nodes and weights, [line, entry]
 class Probe:
     """Vertical lines at (x, y) in model coordinates. `weights[line, k]` is that of the node at level k.
 
-    The lines are summed, unless they stand `apart` as one probe each.
+    The lines are summed to one reading, unless `separate` makes each a reading of its own.
     """
 
     x: Array
@@ -30,7 +30,10 @@ class Probe:
 
 
 def observe(grid: Grid) -> Probe:
-    """Every point. One in a wall reads the face beside it, and a level in a well is filled in later."""
+    """Every observation and surface station.
+
+    One inside wall rock reads the nearest face of the aquifer. A level in a well is filled in later.
+    """
     x, y, screen, screens = grid.site.points
     return Probe(x, y, grid.axes[2].means(screens).take(screen, 0), separate=True)
 
@@ -50,13 +53,13 @@ class Probes:
         self.levels = np.concatenate([probe.weights for probe in probes])
 
     def rows(self, x: Array | None = None, *, box: tuple[slice, ...] | None = None) -> SparseRows:
-        """`x` gives the lines other places along the x axis. With a `box`, only its nodes count."""
+        """`x` moves the lines to other positions along the x axis. With a `box`, only its nodes count."""
         along = self.grid.axes[0].interpolation(self.x if x is None else x)
         return self._rows(self.starts, along, self.levels, box or self.grid.everywhere)
 
     @cached_property
     def on_section(self) -> SparseRows:
-        """The weighted mean for each line of values given on one section of constant x."""
+        """Rows that take values on a section of constant x, and give their weighted mean on each line."""
         lines, total = len(self.x), self.levels.sum(axis=1, keepdims=True)
         along = np.zeros((lines, 1), dtype=np.int64), np.ones((lines, 1))
         levels = self.levels / np.where(total == 0, 1.0, total)

@@ -1,4 +1,4 @@
-"""The places where drawdown varies fastest, and over what length."""
+"""Where cells must be small: at wells, diffusion fronts, interfaces and corners."""
 
 from collections.abc import Iterator, Sequence
 from math import inf, sqrt
@@ -11,7 +11,7 @@ from fdsim.mesh.spacing import AxisPoint, RefinementPoint
 from fdsim.mesh.tensor.corners import MOST_FEATURES, find_corners
 from fdsim.mesh.tensor.symmetry import Symmetry
 
-NEAR_FIELD = 0.6  # of the distance to the nearest observation, within which cells stop shrinking
+NEAR_FIELD = 0.6  # cells stop shrinking within this fraction of the distance to the nearest observation
 
 
 def find_refinement_points(site: Site, symmetry: Symmetry, tolerance: float) -> Iterator[AxisPoint]:
@@ -30,7 +30,7 @@ def bore_matters(site: Site, intake: Intake, tolerance: float) -> bool:
 
 
 def probe_radius(site: Site, intake: Intake) -> float:
-    """The smallest radius that a grid can resolve along an oblique well, with the anisotropy scaled out."""
+    """The smallest radius that a grid can resolve along an oblique well, in isotropic lengths."""
     path = np.subtract(intake.well.top, intake.well.bottom) / intake.aspect
     (base, top), middle = site.model.box[2], (intake.well.bottom[2] + intake.well.top[2]) / 2
     headroom = min(middle - base, top - middle) / intake.aspect[2]
@@ -84,7 +84,10 @@ def _at_well(
 
 
 def _along_fronts(site: Site) -> Iterator[AxisPoint]:
-    """Between a well and an observation that only the foot of the cone reaches, or that drift acts on."""
+    """Limit the cell size between the wells and any distant observation.
+
+    Drawdown falls exponentially beyond the diffusion length, or the decay length of a wedge or a slope.
+    """
     intake = site.intakes[0]
     spread = sqrt(intake.diffusivity * site.lags[1])
     scale = min(2 * spread, 2 / abs(site.section_growth) if site.section_growth else inf)
@@ -99,9 +102,9 @@ def _along_fronts(site: Site) -> Iterator[AxisPoint]:
 
 
 def _at_interfaces(site: Site, near_fields: list[float]) -> Iterator[AxisPoint]:
-    """Drawdown that arrives along an interface soaks into each side of it in a thin layer."""
+    """Drawdown that travels along an interface makes a thin boundary layer on each side of it."""
     blocks, model = site.blocks, site.model
-    seen = _least_conductivity_seen(site)
+    observed = _least_observed_conductivity(site)
     for axis in range(3):
         interfaces, edges = blocks.interfaces[axis].tolist(), blocks.edges[axis].tolist()
         faces = [(edges[i], i - 1, -1) for i in interfaces] + [(edges[i], i, 1) for i in interfaces]
@@ -109,35 +112,35 @@ def _at_interfaces(site: Site, near_fields: list[float]) -> Iterator[AxisPoint]:
             faces = []
         faces += [(edges[side.end], side.end, 1 + 2 * side.end) for side in model.sides if side.axis == axis]
         for position, number, side in faces:
-            if not (layer := find_slab(blocks, axis, number)).is_outside:
+            if not (slab := find_slab(blocks, axis, number)).is_outside:
                 wells = zip(site.intakes, near_fields, strict=True)
-                scale = min(_penetration_depth(site, *well, axis, position, layer) for well in wells)
-                coarsening = _coarsening(seen[axis] / layer.least_conductivity)
+                scale = min(_penetration_depth(site, *well, axis, position, slab) for well in wells)
+                coarsening = _coarsening(observed[axis] / slab.least_conductivity)
                 yield axis, RefinementPoint(position, scale, side=side, coarsening=coarsening)
 
 
 def _penetration_depth(
-    site: Site, intake: Intake, near_field: float, axis: int, position: float, layer: Slab
+    site: Site, intake: Intake, near_field: float, axis: int, position: float, slab: Slab
 ) -> float:
-    """How far one well's drawdown has gone into a layer when it first matters there."""
+    """How far one well's drawdown has diffused into a slab when it arrives, or at the first output."""
     low, high = sorted((intake.well.bottom[axis], intake.well.top[axis]))
     length = max(near_field, (low - position) / intake.aspect[axis], (position - high) / intake.aspect[axis])
     arrival = max(site.lags[0], length**2 / intake.diffusivity / 4)
-    return min(length * layer.least_aspect, sqrt(arrival * layer.least_diffusivity))
+    return min(length * slab.least_aspect, sqrt(arrival * slab.least_diffusivity))
 
 
-def _least_conductivity_seen(site: Site) -> list[float]:
-    """Along each axis, at any observation or well."""
-    grounds: list[Sequence[float]] = [intake.conductivity for intake in site.intakes]
+def _least_observed_conductivity(site: Site) -> list[float]:
+    """For each axis, the least conductivity at any observation or well."""
+    conductivities: list[Sequence[float]] = [intake.conductivity for intake in site.intakes]
     if any(map(len, site.blocks.interfaces)):
         middles = [(x, y, (low + high) / 2) for x, y, low, high in site.observed.tolist()]
-        grounds += [ground[:3] for ground in map(site.blocks.properties_at, middles) if ground]
-    return [min(along) for along in zip(*grounds, strict=True)]
+        conductivities += [found[:3] for found in map(site.blocks.properties_at, middles) if found]
+    return [min(along) for along in zip(*conductivities, strict=True)]
 
 
 def _coarsening(contrast: float) -> float:
-    """Rock this much tighter than any that is observed takes little water, so its cells can grow faster.
+    """Cells may be larger in material `contrast` times less conductive than any that is observed.
 
-    The extrapolated error goes as the fourth power of the growth, and the water as the root of conductivity.
+    Its flow goes as sqrt(conductivity) and the extrapolated error as cell size⁴, hence the eighth root.
     """
     return min(max((contrast / 100) ** (1 / 8), 1.0), 4.0)

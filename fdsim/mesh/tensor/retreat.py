@@ -1,4 +1,4 @@
-"""How the grid gives way to a water table that retreats along x.
+"""How the grid deforms as the water table retreats along x.
 
 Nodes between the surface and an anchor slide along x; those beyond it stay. With `depth` the anchor's
 distance from the side and X the retreat, a node at distance d from the anchor moves to d / (1 + κ d / depth),
@@ -12,7 +12,7 @@ from fdsim.errors import CaseError
 from fdsim.mesh.tensor.grid import Grid
 from fdsim.model import Array
 
-_ANCHOR_SLOPE = 3.0  # how fast the anchor deepens along y, away from a shallow well
+_ANCHOR_SLOPE = 3.0  # the anchor's gain in depth for each unit of distance along y from a well
 
 
 class Retreat:
@@ -32,6 +32,7 @@ class Retreat:
         self.depth = self.anchor(grid.axes[1].nodes)[:, None]
 
     def anchor(self, y: Array) -> Array:
+        """The depth of the anchor at each y. It never lies beyond a well, so wells do not move."""
         to_wells = np.hypot(self.wells[:, 0], _ANCHOR_SLOPE * (y[:, None] - self.wells[:, 1]))
         return np.minimum(to_wells.min(axis=1), self.deepest)
 
@@ -42,7 +43,7 @@ class Retreat:
         return positions, mobility
 
     def origin(self, x: Array, retreat: Array, depth: Array) -> Array:
-        """Where the point now at x came from. One in the drained strip is taken to the surface."""
+        """The undeformed position of the point now at x. A point in the drained strip maps to the surface."""
         gap = depth - retreat
         moved = np.clip(self.side + depth - x, 0.0, gap)
         return np.maximum(x, self.side + retreat) + moved - moved / (1 - retreat / gap * moved / depth)

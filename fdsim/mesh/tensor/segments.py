@@ -1,9 +1,9 @@
 """How wells meet the grid.
 
 A segment is a length of screen that takes a uniform flux. It draws water from the well's axis and reads
-drawdown on the bore's wall, so the level in a well is a property of the solution and not of a cell. The
-aquifer storage inside the bore is taken out, which makes the line sink a cylinder. A well with uniform head
-has several segments, which share one level.
+drawdown on the bore's wall, so the level in a well does not depend on the cell size. The aquifer storage
+inside the bore is removed, which makes a fully penetrating line sink equal to a cylinder. A well with uniform
+head has several segments, which share one level.
 """
 
 from dataclasses import dataclass
@@ -25,7 +25,13 @@ _PEACEMAN = exp(-np.euler_gamma) / 4  # the radius that a node stands for, over 
 
 @dataclass(frozen=True, eq=False)
 class Segment:
-    """The level in the well is the drawdown on `wall` plus `resistance` times the segment's inflow."""
+    """The level in the well is the drawdown on `wall` plus `resistance` times the segment's inflow.
+
+    Attributes:
+        well: The index of its well.
+        share: Its fraction of the screen's length.
+        source: How its inflow is spread over the nodes.
+    """
 
     well: int
     share: float
@@ -52,7 +58,7 @@ def _vertical_segments(grid: Grid, number: int) -> list[Segment]:
     intake = grid.site.intakes[number]
     well, axis = intake.well, grid.axes[2]
     x, y = np.array([well.top[0]], dtype=float), np.array([well.top[1]], dtype=float)
-    ring, shortfall = _wall(grid, intake)
+    ring, log_ratio = _wall(grid, intake)
     low, high = grid.site.screen(well)
     shares = axis.shares(low, high)
     length = (well.top[2] - well.bottom[2]) * exp(-well.top[0] / grid.site.model.decay_length)
@@ -60,7 +66,7 @@ def _vertical_segments(grid: Grid, number: int) -> list[Segment]:
     segments = []
     for piece, conductivity in zip(pieces, _conductivities(grid, intake, pieces), strict=True):
         share = sum(piece.tolist())
-        losses, levels = max(well.skin, 0.0) + shortfall, piece[None] / share
+        losses, levels = max(well.skin, 0.0) + log_ratio, piece[None] / share
         resistance = losses / (2 * pi * conductivity * length * share) if length else 0.0
         source = Probe(x, y, levels)
         wall = Probe(*ring, (levels / len(ring[0])).repeat(len(ring[0]), axis=0)) if ring else source
@@ -69,22 +75,33 @@ def _vertical_segments(grid: Grid, number: int) -> list[Segment]:
 
 
 def _pieces(grid: Grid, intake: Intake, shares: Array) -> list[Array]:
-    """The screen cut into lengths, as each one's share in every level of nodes."""
+    """Cut the screen into pieces. Each is given as the fraction of the screen at every node along z."""
     axis, (low, high) = grid.axes[2], grid.site.screen(intake.well)
     if grid.symmetry.revolution or axis.is_collapsed or low == high:
         return [np.where(np.arange(len(shares)) == k, shares, 0.0) for k in np.flatnonzero(shares)]
-    # Seen from the wall, pieces of a line sink much shorter than the radius cannot be told apart. So they
-    # are the same on every grid: cells of the coarsest, joined until they are long enough.
+    cuts = screen_cuts(grid, intake)
+    return [axis.shares(a, b) * (b - a) / (high - low) for a, b in pairwise(cuts)]
+
+
+def screen_cuts(grid: Grid, intake: Intake) -> list[float]:
+    """The ends of a vertical well's segments on the z axis of a Cartesian grid.
+
+    Pieces of a line sink much shorter than the radius give nearly the same drawdown on the wall, which makes
+    the system ill-conditioned. So every grid uses the cells of the coarsest, joined until long enough.
+    """
+    axis, (low, high) = grid.axes[2], grid.site.screen(intake.well)
+    if not intake.well.uniform_head or axis.is_collapsed:
+        return [low, high]
     shortest = intake.radius * intake.aspect[2] / float(grid.site.vertical_scale(intake.well.top[0], high))
     cuts = [low]
     for node in axis.nodes[:: grid.refinement]:
         if cuts[-1] + shortest <= node <= high - shortest:
             cuts.append(node)
-    return [axis.shares(a, b) * (b - a) / (high - low) for a, b in pairwise([*cuts, high])]
+    return [*cuts, high]
 
 
 def _conductivities(grid: Grid, intake: Intake, pieces: list[Array]) -> list[float]:
-    """The horizontal conductivity that each piece of screen opens on."""
+    """The horizontal conductivity around each piece of screen."""
     if len(pieces) == 1:
         return [sqrt(intake.conductivity[0] * intake.conductivity[1])]
     axis, (low, high) = grid.axes[2], grid.site.screen(intake.well)
@@ -96,7 +113,10 @@ def _conductivities(grid: Grid, intake: Intake, pieces: list[Array]) -> list[flo
 
 
 def _wall(grid: Grid, intake: Intake) -> tuple[tuple[Array, Array] | None, float]:
-    """Where in plan to read a well's level if not on its axis, and the log of that radius over its own."""
+    """The ring of points on which to read a well's level, or None to read it on the axis.
+
+    The second value is ln(radius that the reading stands for / radius of the well).
+    """
     site, (x, y, _) = grid.site, intake.well.top
     if grid.symmetry.revolution or not intake.level_matters:
         return None, 0.0
@@ -120,7 +140,7 @@ def _cell_size(grid: Grid, axis: int, position: float) -> float:
 
 
 def displacing_bores(grid: Grid) -> list[Intake]:
-    """The wells whose bore takes the place of enough aquifer storage to matter."""
+    """The wells whose bore displaces enough aquifer storage to matter."""
     site, tolerance = grid.site, grid.numerics.tolerance
     if site.model.times is None or grid.symmetry.revolution:
         return []

@@ -15,8 +15,8 @@ class Symmetry:
 
     Attributes:
         flat: Nothing varies with z.
-        revolution: The x and y of an axis of symmetry, and the stretch of its rings along y by anisotropy.
-        mirrors: The x and y of mirror planes. The half above each is solved.
+        revolution: If axisymmetric, the x and y of the axis, and sqrt(Ky / Kx), which stretches the rings.
+        mirrors: The x and y of mirror planes. The half with the larger coordinate is solved.
     """
 
     flat: bool
@@ -24,7 +24,7 @@ class Symmetry:
     mirrors: tuple[float | None, float | None]
 
     def fold(self, x: Array, y: Array) -> tuple[Array, Array]:
-        """The place on the grid that has the drawdown of each point in plan."""
+        """Map points in plan to the points on the grid that have the same drawdown."""
         if self.revolution:
             east, north, stretch = self.revolution
             return np.hypot(x - east, (y - north) / stretch), np.zeros_like(y)
