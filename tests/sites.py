@@ -9,7 +9,7 @@ from fdsim.assembly.equations import Equations
 from fdsim.mesh.site import Site
 from fdsim.mesh.tensor.family import GridFamily
 from fdsim.shapes import build_model, build_numerics
-from fdsim.solve.refinement import plan, solve
+from fdsim.solve.refinement import default_discretisation, solve
 
 SAND = {"name": "sand", "thickness": 20, "conductivity": 10, "specific_storage": 1e-4}
 CONFINED = {"shape": "layered", "top_elevation": 20, "layers": [SAND]}
@@ -46,7 +46,7 @@ def site(aquifer, wells, observations, times, **tables):
 def solved(case, refinements=None):
     """To the case's tolerance, or on just these grids."""
     model, numerics = build_model(case), build_numerics(case)
-    discretisation = refinements and replace(plan(model, numerics), refinements=refinements)
+    discretisation = refinements and replace(default_discretisation(model, numerics), refinements=refinements)
     return solve(model, numerics, discretisation=discretisation)
 
 

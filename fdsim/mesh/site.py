@@ -79,7 +79,11 @@ class Site:
 
     @cached_property
     def lags(self) -> tuple[float, float]:
-        """The shortest and longest time from a change of pumping to an output. Infinite if steady."""
+        """The shortest and longest time from a change of pumping to an output. Infinite if steady.
+
+        A period in which a well's level is held or limited counts too: what the well pumps depends on the
+        flow within that period, however short it is.
+        """
         times, changes = self.model.times, self.changes
         if times is None:
             return inf, inf
@@ -87,7 +91,13 @@ class Site:
         if not len(later):
             return 1.0, 1.0  # no output follows the start of pumping, so any values will do
         latest = changes[np.searchsorted(changes, later) - 1]
-        return float((later - latest).min()), float(later[-1] - changes[0])
+        shortest = (later - latest).min()
+        for well in self.model.wells:
+            schedule, is_limited = well.schedule, min(well.max_drawdown, well.max_rise) < inf
+            controlled = schedule.holds_level | (is_limited & (schedule.values != 0))
+            periods = np.diff(schedule.starts)[controlled[:-1] & (schedule.starts[1:] < later[-1])]
+            shortest = periods.min(initial=shortest)
+        return float(shortest), float(later[-1] - changes[0])
 
     @cached_property
     def moving_side(self) -> Side | None:

@@ -1,1 +1,4 @@
-"""Solving to a tolerance."""
+"""Solving to a tolerance: a `Model` in, a `Solution` with an error estimate out.
+
+Start at `refinement.solve`. May import time, assembly, mesh, linalg and model.
+"""

@@ -59,9 +59,9 @@ def remaining_error(
     """Of the extrapolation from two or three grids, [point, time].
 
     It is a multiple of what the last term of the polynomial changed. That change can pass through zero by
-    chance, so each estimate also answers for its neighbours in time, and for the term before: on a front
-    that the grid barely resolves, each term is about the square of the last. Values `interpolated` between
-    nodes wobble from grid to grid, and get a wider margin.
+    chance, so each estimate is at least half of those at the neighbouring times, and includes the square of
+    the first correction, which is the size of the second where the grid barely resolves a front. Values
+    `interpolated` between nodes vary less regularly from grid to grid, and get a wider margin.
     """
     best, pair = extrapolate(refinements, values), extrapolate(refinements[-2:], values[-2:])
     correction = np.abs(pair - values[-1]) / scale
@@ -78,7 +78,7 @@ def remaining_error(
 
 
 def front_error(refinements: Sequence[int], drawdown: Array, rise: Array, unit: float) -> Array:
-    """A bound for the foot of the cone, where drawdown is far below `unit` and rises as a high power of time.
+    """A bound for the edge of the cone, where drawdown is far below `unit` and rises as a high power of time.
 
     `rise` is its change per unit of ln t. There the terms of the polynomial are large and of either sign, so
     three coarse grids can agree by chance. The bound has the form of the first neglected term, and a size

@@ -28,7 +28,7 @@ def solve_fields(
         else np.searchsorted(model.times, times)
     )
     with serial_blas():
-        unknown = GridSolver(grid).trace(discretisation.time_tolerance, wanted).fields
+        unknown = GridSolver(grid).solve(discretisation.time_tolerance, wanted).fields
     assert unknown is not None
     drawdown = unknown * grid.drawdown_factor[:, None, None]
     x, y, _ = np.meshgrid(*(axis.nodes for axis in grid.axes), indexing="ij")

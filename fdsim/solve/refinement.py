@@ -1,25 +1,22 @@
-"""Solving to a tolerance: settle the far edge and the time error, then refine and extrapolate."""
+"""Solving to a tolerance: refine the grid and extrapolate until the error estimate is small enough."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 from fdsim.compiled import on_first_compilation
 from fdsim.errors import CaseError
-from fdsim.linalg.threads import serial_blas, thread_count
+from fdsim.linalg.threads import serial_blas
 from fdsim.mesh.site import Site
 from fdsim.mesh.tensor.family import GridFamily
 from fdsim.model import Model, Numerics
-from fdsim.solve.limits import bytes_needed, check_supply, why_too_large
+from fdsim.solve.limits import check_supply, why_too_large
 from fdsim.solve.solution import Discretisation, Solution
 from fdsim.solve.study import RefinementStudy
-from fdsim.solve.truncation import settle
+from fdsim.solve.truncation import start_study
 
 Progress = Callable[[str, float], None]
 
-REFINEMENTS = (2, 3, 4, 6, 8, 12, 16, 24, 32)
-_FIRST = REFINEMENTS[:3]  # the least that an estimate needs
-_WORTH_SHARING = 20_000  # nodes
-_LITTLE_MEMORY = 3e8  # bytes
+REFINEMENTS = (2, 3, 4, 6, 8, 12, 16, 24, 32)  # cells to each cell of the base grid, along every axis
 _STEPPING_COST = 20  # a grid that must be stepped through time is kept this much smaller
 
 
@@ -37,33 +34,30 @@ def solve(
     announce = "Compiling the numerical kernels, which happens only once"
     with serial_blas(), on_first_compilation(lambda: report(announce, 0.0)):
         if discretisation is None and numerics.estimate_error:
-            return _refine(GridFamily(site, numerics), report)
-        discretisation = discretisation or plan(model, numerics)
-        study = RefinementStudy(
-            GridFamily(site, numerics, discretisation.reach, discretisation.cell_counts),
-            discretisation.time_tolerance,
-        )
-        _check_fits(study.family, discretisation.refinements[-1])
-        for done, refinement in enumerate(discretisation.refinements):
-            if refinement not in study.grid_solutions:
-                report(_stage(study.family, refinement), done / len(discretisation.refinements))
-                _climb(study, refinement, discretisation.refinements)
+            return _refine_until_converged(GridFamily(site, numerics), report)
+        given = discretisation or default_discretisation(model, numerics)
+        family = GridFamily(site, numerics, given.reach, given.cell_counts)
+        _check_fits(family, given.refinements[-1])
+        study = RefinementStudy(family, given.time_tolerance)
+        for done, refinement in enumerate(given.refinements):
+            report(_stage(family, refinement), done / len(given.refinements))
+            study.solve_grid(refinement)
         return study.solution()
 
 
-def plan(model: Model, numerics: Numerics) -> Discretisation:
+def default_discretisation(model: Model, numerics: Numerics) -> Discretisation:
     """The grids to solve on when no error is to be checked."""
     family = GridFamily(Site(model), numerics)
     if model.times is None:  # the effect of a far edge can fall as slowly as 1 / distance
         family = replace(family, reach=family.reach / numerics.tolerance)
-    refinements = (1,) if family.is_explicit else _FIRST
+    refinements = (1,) if family.is_explicit else REFINEMENTS[:3]
     return Discretisation(family.cell_counts, family.reach, refinements, numerics.tolerance / 10)
 
 
-def _refine(family: GridFamily, report: Progress) -> Solution:
+def _refine_until_converged(family: GridFamily, report: Progress) -> Solution:
     _check_fits(family, 2)
     report("Checking the far edge and the time error", 0.0)
-    study = settle(family, _together(family, list(_FIRST)), lambda: report(_stage(family, 4), 0.25))
+    study = start_study(family)
     family, tolerance = study.family, family.numerics.tolerance
     estimates: list[float] = []
     limit = "no finer grid is tried"
@@ -73,43 +67,19 @@ def _refine(family: GridFamily, report: Progress) -> Solution:
                 limit = reason
                 break
             report(_stage(family, refinement), min(refinement - 1, 3) / 4)
-            _climb(study, refinement, _FIRST)
-        if refinement >= 4:  # an estimate that leans on the coarsest grid is only a last resort
-            if (solution := study.solution()).converged:
+            study.solve_grid(refinement)
+        if refinement >= 4:  # before this, the estimate would rest on the base grid, which is too coarse
+            solution = study.solution()
+            if solution.converged or not solution.drawdown.shape[1]:
                 return solution
             estimates.append(solution.error_estimate)
     solution = study.solution()
-    if solution.converged:
+    if solution.converged or not solution.drawdown.shape[1]:
         return solution
     missed = (
         f"The estimated error, {solution.error_estimate:.1e}, misses the tolerance of {tolerance:g}: {limit}."
     )
     return replace(solution, warnings=(*solution.warnings, missed))
-
-
-def _climb(study: RefinementStudy, refinement: int, certain: tuple[int, ...]) -> None:
-    """Solve a grid, and perhaps with it the later ones that are `certain` to be needed."""
-    if grids := _together(study.family, [other for other in certain if other >= refinement]):
-        study.climb_together(grids)
-    else:
-        study.solve_grid(refinement)
-
-
-def _together(family: GridFamily, refinements: list[int]) -> list[int]:
-    """The grids if threads can share them, and otherwise none.
-
-    On small grids and in time steps the threads would only queue for the interpreter. Large grids keep
-    them busy one at a time, in less memory.
-    """
-    shared = (
-        len(refinements) > 1
-        and thread_count(family.numerics) > 1
-        and not (family.site.is_nonlinear or family.is_explicit)
-        and family.node_count(refinements[-1]) > _WORTH_SHARING
-        and bytes_needed(family, refinements[-1]) < _LITTLE_MEMORY
-        and not why_too_large(family, refinements[-1])
-    )
-    return refinements if shared else []
 
 
 def _stage(family: GridFamily, refinement: int) -> str:

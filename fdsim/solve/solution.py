@@ -21,11 +21,11 @@ class Budget:
 
     @property
     def error(self) -> float:
-        """The largest imbalance of rates or of volumes, over the largest turnover up to that time."""
+        """The largest imbalance of rates or of volumes, over the largest total flow up to that time."""
         worst = 0.0
         for amounts in (self.rate, np.nan_to_num(self.volume)):
-            turnover = np.maximum.accumulate(np.abs(amounts).sum(axis=0) / 2)
-            imbalance = np.abs(amounts.sum(axis=0))[turnover > 0] / turnover[turnover > 0]
+            total_flow = np.maximum.accumulate(np.abs(amounts).sum(axis=0) / 2)
+            imbalance = np.abs(amounts.sum(axis=0))[total_flow > 0] / total_flow[total_flow > 0]
             worst = max(worst, float(imbalance.max(initial=0.0)))
         return worst
 
@@ -41,7 +41,7 @@ class Level:
 
 @dataclass(frozen=True)
 class Discretisation:
-    """The choices that a run made. Solving a nearby model by them gives results that vary smoothly."""
+    """The grids and time tolerance of a run. On them, results vary smoothly with the parameters."""
 
     cell_counts: tuple[tuple[int, ...], ...]
     reach: float
@@ -80,8 +80,8 @@ class Solution:
 
     @property
     def error_estimate(self) -> float:
-        """The largest error / scale; NaN if there is no estimate."""
-        if self.converged is None:
+        """The largest error / scale; NaN if there is no estimate, or no output was reached."""
+        if self.converged is None or not self.error.shape[1]:
             return float("nan")
         return float(np.nan_to_num(self.error / self.scale).max(initial=0.0))
 

@@ -1,54 +1,42 @@
-"""Linear models at any times and under any schedules, without a time step."""
+"""A linear aquifer with linear wells, at any times and under any schedules, with no time steps."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from fdsim.assembly.equations import Equations
 from fdsim.mesh.site import Site
-from fdsim.model import Array
-from fdsim.time.exponentials import Exponentials, exponentials_for
-from fdsim.time.grid_solution import GridSolution, on_all_nodes, steady_solution, with_well_levels
-from fdsim.time.laplace import LaplaceResponse, LaplaceSolver
-from fdsim.time.wells import casing_areas, incidence, well_matrix
+from fdsim.model import Array, Schedule
+from fdsim.time.exponentials import Exponentials
+from fdsim.time.grid_solution import GridSolution, with_well_levels
+from fdsim.time.laplace import LaplaceResponse
+from fdsim.time.wells import ScreenSegment, casing_areas, incidence, well_matrix
 
 
-def superposed_solution(laplace: LaplaceSolver, tolerance: float, field_times: Array | None) -> GridSolution:
-    """`field_times` are indices of output times."""
-    equations, site = laplace.equations, laplace.equations.grid.site
-    exponentials = exponentials_for(*site.lags, tolerance)
-    shifts = exponentials.shifts
-    samples = laplace.sample(shifts, tolerance, fields=field_times is not None)
-    weights, (pumped, delivered, losses) = _weights(site, exponentials), _pumping(site)
-    responses, nodes = _by_well(equations, shifts, samples)
-    every = _series(responses, weights)
-    wells, last_point = len(pumped), len(pumped) + len(equations.points)
-    levels, points, yields = every[:, :wells], every[:, wells:last_point], every[:, last_point:]
-    fields = None if nodes is None else on_all_nodes(equations, _series(nodes, weights[0][:, field_times]).T)
-    return GridSolution(
-        with_well_levels(equations, points[0], levels[0] + losses),
-        with_well_levels(equations, points[1], levels[1]),
-        np.concatenate([-pumped, yields[0]]),
-        np.concatenate([-delivered, yields[2]]),
-        dry=np.zeros(points.shape[1:], dtype=bool),
-        fields=fields,
+def convolve(
+    site: Site,
+    segments: Sequence[ScreenSegment],
+    exponentials: Exponentials,
+    response: LaplaceResponse,
+    field_times: Array | None,
+) -> GridSolution:
+    """`response` is at the shifts of `exponentials`, and `field_times` are indices of output times."""
+    model, weights = site.model, _weights(site, exponentials)
+    assert model.times is not None
+    per_well, fields = _per_unit_pumped(site, segments, exponentials.shifts, response)
+    # Each of these is [value, derivative or integral; row; time].
+    levels, points, sources = np.split(
+        _series(per_well, weights), np.cumsum([len(model.wells), response.points.shape[1]]), axis=1
     )
-
-
-def superposed_steady_state(laplace: LaplaceSolver, tolerance: float, fields: bool) -> GridSolution:
-    equations, shift = laplace.equations, np.zeros(1)
-    responses, nodes = _by_well(equations, shift, laplace.sample(shift, tolerance, fields=fields))
-    wells = equations.grid.site.model.wells
-    rates = np.array([well.schedule.values[-1] for well in wells])
-    losses = [well.quadratic_loss for well in wells] * rates * np.abs(rates)
-    every, last_point = responses[0] @ rates, len(wells) + len(equations.points)
-    levels, points, yields = every[: len(wells)], every[len(wells) : last_point], every[last_point:]
-    return steady_solution(
-        with_well_levels(equations, points, levels + losses),
-        np.concatenate([-rates, yields]),
-        np.zeros(len(points), dtype=bool),
-        {},
-        None if nodes is None else on_all_nodes(equations, nodes @ rates),
+    pumped, volumes = np.array([_pumping(well.schedule, model.times) for well in model.wells]).swapaxes(0, 1)
+    losses = np.array([[well.quadratic_loss] for well in model.wells]) * pumped * np.abs(pumped)
+    return GridSolution(
+        with_well_levels(model, points[0], levels[0] + losses),
+        with_well_levels(model, points[1], levels[1]),
+        np.concatenate([-pumped, sources[0]]),
+        np.concatenate([-volumes, sources[2]]),
+        dry=np.zeros(points.shape[1:], dtype=bool),
+        fields=None if fields is None else _series(fields, weights[0][:, field_times]).T,
     )
 
 
@@ -58,28 +46,25 @@ def _series(responses: Array, weights: Array) -> Array:
     return rows.reshape(len(rows), -1).view(float) @ weights
 
 
-def _by_well(equations: Equations, shifts: Array, samples: LaplaceResponse) -> tuple[Array, Array | None]:
-    """[shift, row, well] for a unit rate pumped: the levels, points, sources and casings; and the nodes."""
-    site, segments = equations.grid.site, len(equations.segments)
-    if segments == len(site.model.wells) and not any(well.casing_radius for well in site.model.wells):
-        no_casings = np.zeros(samples.impedance.shape)  # so each well's one segment takes all that is pumped
-        return np.concatenate(
-            [samples.impedance, samples.points, samples.yields, no_casings], 1
-        ), samples.fields
-    storage = shifts[:, None, None] * np.diag(casing_areas(site))
-    matrix = well_matrix(incidence(equations.segments), samples.impedance)
-    matrix[:, segments:, segments:] = storage
-    answer = np.linalg.inv(matrix)[:, :, segments:]
-    inflow, levels = answer[:, :segments], answer[:, segments:]
-    responses = np.concatenate(
-        [levels, samples.points @ inflow, samples.yields @ inflow, storage @ levels], 1
-    )
-    return responses, None if samples.fields is None else samples.fields @ inflow
+def _per_unit_pumped(
+    site: Site, segments: Sequence[ScreenSegment], shifts: Array, response: LaplaceResponse
+) -> tuple[Array, Array | None]:
+    """[shift, row, well] with rows for the levels, points, source terms and casings; and the fields."""
+    count, areas = len(segments), casing_areas(site.model.wells)
+    if count == len(areas) and not areas.any():  # each well's one segment takes all that is pumped
+        parts = [response.impedance, response.points, response.yields, np.zeros(response.impedance.shape)]
+        return np.concatenate(parts, 1), response.fields
+    storage = shifts[:, None, None] * np.diag(areas)
+    matrix = well_matrix(incidence(segments), response.impedance)
+    matrix[:, count:, count:] = storage
+    inflow, levels = np.split(np.linalg.inv(matrix)[:, :, count:], [count], axis=1)
+    parts = [levels, response.points @ inflow, response.yields @ inflow, storage @ levels]
+    return np.concatenate(parts, 1), None if response.fields is None else response.fields @ inflow
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=2)  # they are the same on every grid
 def _weights(site: Site, exponentials: Exponentials) -> Array:
-    """What turns samples into a series, into its slope and into its integral, on every grid.
+    """What turns Laplace responses into a series, its derivative and its integral.
 
     They are [3; well, shift and real or imaginary part; time].
     """
@@ -89,17 +74,10 @@ def _weights(site: Site, exponentials: Exponentials) -> Array:
     return np.ascontiguousarray(np.concatenate(weights, axis=2).conj()).view(float).swapaxes(1, 2)
 
 
-@lru_cache(maxsize=1)
-def _pumping(site: Site) -> Array:
-    """The rate and the volume pumped and the quadratic loss, each [well, time]."""
-    times = site.model.times
-    assert times is not None
-    rates, volumes, losses = pumping = np.zeros((3, len(site.model.wells), len(times)))
-    for number, well in enumerate(site.model.wells):
-        starts, values = well.schedule.starts, well.schedule.values
-        latest = starts.searchsorted(times) - 1
-        at_starts = np.concatenate([[0.0], (values[:-1] * (starts[1:] - starts[:-1])).cumsum()])
-        rates[number] = (latest >= 0) * values[latest]
-        volumes[number] = (latest >= 0) * at_starts[latest] + rates[number] * (times - starts[latest])
-        losses[number] = well.quadratic_loss * rates[number] * np.abs(rates[number])
-    return pumping
+def _pumping(schedule: Schedule, times: Array) -> tuple[Array, Array]:
+    """The rate just before each time, and the volume up to it."""
+    starts, values = schedule.starts, schedule.values
+    period = starts.searchsorted(times) - 1
+    at_starts = np.concatenate([[0.0], (values[:-1] * np.diff(starts)).cumsum()])
+    rates = (period >= 0) * values[period]
+    return rates, (period >= 0) * at_starts[period] + rates * (times - starts[period])

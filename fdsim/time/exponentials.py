@@ -31,7 +31,7 @@ class Exponentials:
         decades = log10(high / low)
         self.shifts = _geometric(low, high, ceil(samples_per_decade * decades) + 2) * np.exp(1j * _ANGLE)
         rates = _geometric(low / 100, high * 100, ceil(_RATES_PER_DECADE * (decades + 4)))
-        # A rate of zero is the store of a closed aquifer, and a huge one is an instant response.
+        # A rate of zero is the storage of a closed aquifer, and a huge one is an instant response.
         self.rates = np.concatenate([[0.0], rates, [1e12 * high]])
         self._sizes = np.hypot(self.rates, low)
         self._sizes[0] *= 3
@@ -66,7 +66,7 @@ class Exponentials:
         return lapack.dtpmqrt(0, *self._reflectors, above, states * self._sizes, "R")[0]
 
     def states(self, starts: Array, rates: Array, times: Array) -> Array:
-        """[3, time, rate]: each state under pumping that changes at `starts`, its slope, and its integral.
+        """[3, time, rate]: each state, its derivative and its integral, if pumping changes at `starts`.
 
         At the instant of a change they are those just before it.
         """
@@ -92,7 +92,7 @@ def _fill_terms(shifts: Array, rates: Array, sizes: Array, terms: Array) -> None
 @kernel
 def _integrate(decays: Array, starts: Array, rates: Array, times: Array, states: Array) -> None:
     """Go from event to event, each a change of pumping or an output."""
-    value, slope, integral = np.zeros(len(decays)), np.zeros(len(decays)), np.zeros(len(decays))
+    value, derivative, integral = np.zeros(len(decays)), np.zeros(len(decays)), np.zeros(len(decays))
     now, rate, change, output = min(starts[0], times[0]), 0.0, 0, 0
     while output < len(times):
         is_change = change < len(starts) and starts[change] < times[output]
@@ -107,12 +107,12 @@ def _integrate(decays: Array, starts: Array, rates: Array, times: Array, states:
             else:
                 first = -np.expm1(-exponent) / exponent if exponent < 40 else 1 / exponent
                 second = (1 - first) / exponent
-            kept = 1 - exponent * first if exponent < 40 else 0.0
+            decayed = 1 - exponent * first if exponent < 40 else 0.0
             integral[term] += span * (first * value[term] + span * second * rate)
-            value[term] = kept * value[term] + span * first * rate
-            slope[term] = kept * slope[term] + jump
+            value[term] = decayed * value[term] + span * first * rate
+            derivative[term] = decayed * derivative[term] + jump
             if not is_change:
-                states[0, output, term], states[1, output, term] = value[term], slope[term]
+                states[0, output, term], states[1, output, term] = value[term], derivative[term]
                 states[2, output, term] = integral[term]
         if is_change:
             now, rate, change = starts[change], rates[change], change + 1

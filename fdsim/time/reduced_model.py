@@ -1,51 +1,47 @@
-"""A linear aquifer reduced to decaying states at its segments, for wells whose own law needs time steps."""
+"""A linear aquifer as a few decaying exponentials, so that nonlinear wells need no time steps on the grid."""
 
 import numpy as np
 
-from fdsim.assembly.equations import Equations
 from fdsim.model import Array
 from fdsim.time.exponentials import Exponentials
-from fdsim.time.grid_solution import on_all_nodes
 from fdsim.time.laplace import LaplaceResponse
 from fdsim.time.stage import Stage
 from fdsim.time.wells import WellEquations
 
 
 class ReducedModel:
-    def __init__(self, equations: Equations, exponentials: Exponentials, samples: LaplaceResponse) -> None:
-        self.equations, self.exponentials, self.samples = equations, exponentials, samples
-        self.shape = len(equations.segments), len(exponentials.rates)
-        self.size = self.shape[0] * self.shape[1]
-        self.points, self.walls, self.yields = (
+    """The state is [segment, decay rate], flattened. Each entry obeys x' = inflow - rate * x."""
+
+    def __init__(self, exponentials: Exponentials, response: LaplaceResponse) -> None:
+        self.exponentials, self.response = exponentials, response
+        self.shape = response.impedance.shape[2], len(exponentials.rates)
+        self.size, self.source_count = self.shape[0] * self.shape[1], response.yields.shape[1]
+        self.to_points, self.to_screens, self.to_sources = (
             exponentials.residues(part).reshape(-1, self.size)
-            for part in (samples.points, samples.impedance, samples.yields)
+            for part in (response.points, response.impedance, response.yields)
         )
 
-    def begin_step(self, shift: float, well_equations: WellEquations, contents: Array) -> None:
-        self.gain = 1 / (shift + self.exponentials.rates)
-        self.carry = shift * self.gain
-        well_equations.connect(self.walls.reshape(-1, *self.shape) @ self.gain, shift)
+    def begin_step(self, shift: float, wells: WellEquations, state: Array) -> None:
+        self.per_inflow = 1 / (shift + self.exponentials.rates)
+        self.per_history = shift * self.per_inflow
+        wells.connect(self.to_screens.reshape(-1, *self.shape) @ self.per_inflow, shift)
 
-    def stage(
-        self, history: Array, guess: Array, well_equations: WellEquations, earlier_level: Array
-    ) -> Stage:
-        carried = history.reshape(self.shape) * self.carry
-        draw = well_equations.draw(self.walls @ carried.ravel(), earlier_level)
-        contents = (carried + draw.inflow[:, None] * self.gain).ravel()
-        return Stage(contents, self.yields @ contents, draw)
+    def solve_stage(self, history: Array, guess: Array, wells: WellEquations, level_history: Array) -> Stage:
+        undisturbed = history.reshape(self.shape) * self.per_history
+        flows = wells.solve(self.to_screens @ undisturbed.ravel(), level_history)
+        state = (undisturbed + flows.inflow[:, None] * self.per_inflow).ravel()
+        return Stage(state, self.to_sources @ state, flows)
 
-    def read(self, contents: Array) -> tuple[Array, Array]:
-        return self.gauge(contents), np.zeros(len(self.points), dtype=bool)
+    def read(self, state: Array) -> tuple[Array, Array]:
+        return self.read_linearised(state), np.zeros(len(self.to_points), dtype=bool)
 
-    def gauge(self, contents: Array) -> Array:
-        return self.points @ contents
+    def read_linearised(self, state: Array) -> Array:
+        return self.to_points @ state
 
-    def stop(self, time: float, contents: Array, change: Array) -> None:
+    def stop(self, time: float, state: Array, derivative: Array) -> None:
         return None
 
-    def field(self, contents: Array) -> Array:
-        assert self.samples.fields is not None
-        weights = self.exponentials.weights(contents.reshape(self.shape))
-        return on_all_nodes(self.equations, np.einsum("snp,ps->n", self.samples.fields, weights).real[None])[
-            0
-        ]
+    def field(self, state: Array) -> Array:
+        assert self.response.fields is not None
+        weights = self.exponentials.weights(state.reshape(self.shape))
+        return np.einsum("snp,ps->n", self.response.fields, weights).real

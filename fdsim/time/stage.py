@@ -1,7 +1,7 @@
 """What the time stepper needs of an aquifer.
 
-An aquifer's state is a vector of contents. An implicit stage finds the contents whose rate of change,
-`shift * (contents - history)`, is the one that the flow gives them.
+An implicit Runge-Kutta stage finds the state whose rate of change, `shift * (state - history)`, is the one
+that the flow equations give. `shift` is inversely proportional to the step, and `history` is known.
 """
 
 from dataclasses import dataclass
@@ -13,36 +13,38 @@ from fdsim.time.wells import WellEquations, WellFlows
 
 
 class StageFailure(Exception):
-    """The stage has no solution that can be found from here; a shorter step may have one."""
+    """The iteration found no solution; a shorter step may have one."""
 
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """`yields` is the rate from each store."""
+    """`source_rates` is the inflow from each source term: storage, a boundary, or wall rock."""
 
-    contents: Array
-    yields: Array
-    draw: WellFlows
+    state: Array
+    source_rates: Array
+    wells: WellFlows
 
 
-class Aquifer(Protocol):
+class TransientModel(Protocol):
+    """`size` is the length of the state, and `source_count` the number of source terms."""
+
     size: int
+    source_count: int
 
-    def begin_step(self, shift: float, well_equations: WellEquations, contents: Array) -> None:
-        """Prepare for stages at this shift from these contents, and connect the well_equations."""
+    def begin_step(self, shift: float, wells: WellEquations, state: Array) -> None:
+        """Prepare for the stages of a step from this state, and give the wells the aquifer's impedance."""
 
-    def stage(
-        self, history: Array, guess: Array, well_equations: WellEquations, earlier_level: Array
-    ) -> Stage: ...
+    def solve_stage(self, history: Array, guess: Array, wells: WellEquations, level_history: Array) -> Stage:
+        """`level_history` is the history of the level in each well."""
 
-    def read(self, contents: Array) -> tuple[Array, Array]:
+    def read(self, state: Array) -> tuple[Array, Array]:
         """The drawdown at each point, and whether the point is dry."""
 
-    def gauge(self, contents: Array) -> Array:
-        """The drawdown at each point, roughly, and linear in the contents."""
+    def read_linearised(self, state: Array) -> Array:
+        """An approximation to that drawdown which is linear in the state, so it applies to errors too."""
 
-    def stop(self, time: float, contents: Array, change: Array) -> Stop | None:
-        """Whether the model has come to its end, given the contents and their rate of change."""
+    def stop(self, time: float, state: Array, derivative: Array) -> Stop | None:
+        """Why the model cannot go on from this state, if it cannot."""
 
-    def field(self, contents: Array) -> Array:
+    def field(self, state: Array) -> Array:
         """The unknown at every node."""

@@ -1,22 +1,25 @@
-"""Error-controlled time steps, for a moving water table and for wells that change their law.
+"""Error-controlled time steps, for a moving water table and for nonlinear wells.
 
-The method is Hairer and Wanner's L-stable SDIRK of order 4, with its embedded estimate of order 3. Volumes
-are integrated by the same stages as the water they count, so the budget closes whatever the step.
+The method is Hairer and Wanner's L-stable SDIRK of order 4, with its embedded estimate of order 3. The
+budget's volumes are integrated by the same stages as the state, so the budget closes whatever the step.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from math import ceil
+from math import ceil, isfinite
 
 import numpy as np
 
-from fdsim.assembly.equations import Equations
+from fdsim.errors import CaseError
+from fdsim.mesh.site import Site
 from fdsim.model import Array
-from fdsim.time.grid_solution import GridSolution, Stop, budget_terms, with_well_levels
-from fdsim.time.stage import Aquifer, StageFailure
-from fdsim.time.wells import WellEquations
+from fdsim.time.exponentials import Exponentials, exponentials_for
+from fdsim.time.grid_solution import Cutback, GridSolution, Stop, with_well_levels
+from fdsim.time.stage import StageFailure, TransientModel
+from fdsim.time.wells import ScreenSegment, UnresolvedLevel, WellEquations
 
-DIAGONAL = 1 / 4
+_DIAGONAL = 1 / 4
 _TABLEAU = [
     [],
     [1 / 2],
@@ -25,145 +28,180 @@ _TABLEAU = [
     [25 / 24, -49 / 48, 125 / 16, -85 / 12],
 ]
 _ERROR_WEIGHTS = np.array([-3 / 16, -27 / 32, 25 / 32, 0, 1 / 4])
-_CAUTION = 10.0  # about how much the estimate, being of lower order, overstates the error
-# The rate of change at a stage, guessed from the line through those at two earlier ones.
+_OVERESTIMATE = 10.0  # about how much the embedded estimate, being of lower order, overstates the error
+# The first guess at a stage's derivative lies on the line through those of two earlier stages.
 _PREDICTORS = {2: np.array([0.4, 0.6]), 3: np.array([1 / 6, 0, 5 / 6]), 4: np.array([0, 2.0, 0, -1.0])}
-SHORTEST_STEP = 1 / 400  # of the shortest lag from a change to an output
+SHORTEST_STEP = 1 / 400  # of the shortest lag from a change of pumping to an output
+_INSTANT = 1e-5  # of that lag; the grid cannot resolve a well's level over so short a period
+
+
+def exponentials_for_steps(site: Site, tolerance: float) -> Exponentials:
+    """Accurate up to the largest shift of any stage: that of the shortest step, or of the shortest period."""
+    assert site.model.times is not None
+    periods = np.diff(site.changes[site.changes < site.model.times[-1]])
+    shortest = min(SHORTEST_STEP * site.lags[0], periods.min(initial=np.inf) / 3)
+    return exponentials_for(10 * _DIAGONAL * shortest, site.lags[1], tolerance)
 
 
 @dataclass(frozen=True, eq=False)
 class _Step:
-    """`error` is over that allowed, and `drawdown` is that of the points and wells which it watches."""
+    """`error` is relative to that allowed. `drawdown` is its size where the error is controlled."""
 
     values: Array
-    change: Array
+    derivative: Array
     error: float
     drawdown: Array
     limited: set[int]
 
 
 class Stepper:
-    """Its values are the aquifer's contents, the wells' levels, and the volumes of the budget.
+    """Integrates one vector of values: the model's state, the wells' levels, and the budget's volumes.
 
-    Time is counted from the last change of pumping, which keeps a short step exact after years.
+    Time is counted from the last change of pumping, so that a short step loses no digits after years.
     """
 
-    def __init__(self, equations: Equations, aquifer: Aquifer, tolerance: float) -> None:
-        self.equations, self.aquifer, self.tolerance = equations, aquifer, tolerance
-        self.site = equations.grid.site
-        self.well_equations = WellEquations(self.site, equations.segments)
-        ends = np.cumsum(
-            [0, aquifer.size, len(self.well_equations.wells), len(budget_terms(equations))]
-        ).tolist()
-        self.contents, self.levels, self.volumes = (slice(*pair) for pair in pairwise(ends))
-        self.values, self.change = np.zeros((2, ends[-1]))
+    def __init__(
+        self, site: Site, segments: Sequence[ScreenSegment], model: TransientModel, tolerance: float
+    ) -> None:
+        self.site, self.model, self.tolerance = site, model, tolerance
+        self.wells = WellEquations(site, segments)
+        count = len(self.wells.wells)
+        ends = np.cumsum([0, model.size, count, 2 * count + model.source_count]).tolist()
+        self.state, self.levels, self.volumes = (slice(*pair) for pair in pairwise(ends))
+        self.values, self.derivative = np.zeros((2, ends[-1]))
         self.peaks = np.zeros(1)
-        self.observed = np.array([intake.level_matters for intake in self.site.intakes])
-        self.limited: dict[int, float] = {}
-        self.last_change = float(self.site.changes[0])
-        self.elapsed = self.span = self.opening = 0.0
+        self.level_matters = np.array([intake.level_matters for intake in site.intakes])
+        self.cutbacks: dict[int, Cutback] = {}
+        self.last_change = float(site.changes[0])
+        self.elapsed = self.next_length = self.first_length = 0.0
+        self.least_length = SHORTEST_STEP * site.lags[0]
 
     def run(self, field_times: Array | None) -> GridSolution:
+        """`field_times` indexes the outputs at which to keep the whole field. The run ends at the last."""
         times, changes = self.site.model.times, self.site.changes
         assert times is not None
         times = times if field_times is None else times[: field_times[-1] + 1]
-        marks = np.union1d(changes[changes < times[-1]], times)
+        events = np.union1d(changes[changes < times[-1]], times)
         # The first row gives each series its shape even if no output is reached.
         rows, fields, stop = [self._output()], [], None
-        for mark, is_output, is_change in zip(
-            marks, np.isin(marks, times), np.isin(marks, changes), strict=True
+        for event, is_output, is_change in zip(
+            events, np.isin(events, times), np.isin(events, changes), strict=True
         ):
             reached = len(rows) - 1
-            if stop := self._advance(mark - self.last_change, times[reached] - self.last_change):
+            end, horizon = event - self.last_change, times[reached] - self.last_change
+            if self.elapsed == 0 and 0 < end < _INSTANT * self.site.lags[0]:
+                self.wells.suspend_controls(self._pumped(self.derivative))
+            if self.wells.is_controlled:  # an error in the volume pumped does not decay after the period
+                horizon = max(end, self.site.lags[0])
+            if stop := self._advance(end, horizon):
                 break
             if is_output:
                 rows.append(self._output())
                 if field_times is not None and reached in field_times:
-                    fields.append(self.aquifer.field(self.values[self.contents]))
+                    fields.append(self.model.field(self.values[self.state]))
             if is_change:
-                self.well_equations.follow_schedules(mark)
-                self.last_change, self.elapsed = float(mark), 0.0
-        drawdown, slope, rate, volume, dry = (np.array(series)[1:].T for series in zip(*rows, strict=True))
+                self.wells.follow_schedules(event)
+                self.last_change, self.elapsed = float(event), 0.0
+        drawdown, derivative, rate, volume, dry = (np.array(row)[1:].T for row in zip(*rows, strict=True))
         return GridSolution(
-            drawdown, slope, rate, volume, dry, stop, self.limited, np.array(fields) if fields else None
+            drawdown, derivative, rate, volume, dry, stop, self.cutbacks, np.array(fields) if fields else None
         )
 
     def _output(self) -> tuple[Array, ...]:
-        points, dry = self.aquifer.read(self.values[self.contents])
+        points, dry = self.model.read(self.values[self.state])
         instant = 1e-6 * (self.elapsed or 1.0)
-        later = self.aquifer.read(self.values[self.contents] + instant * self.change[self.contents])[0]
-        drawdown = with_well_levels(self.equations, points, self.values[self.levels])
-        slope = with_well_levels(self.equations, (later - points) / instant, self.change[self.levels])
-        return drawdown, slope, self.change[self.volumes].copy(), self.values[self.volumes].copy(), dry
+        later = self.model.read(self.values[self.state] + instant * self.derivative[self.state])[0]
+        return (
+            with_well_levels(self.site.model, points, self.values[self.levels]),
+            with_well_levels(self.site.model, (later - points) / instant, self.derivative[self.levels]),
+            self.derivative[self.volumes].copy(),
+            self.values[self.volumes].copy(),
+            dry,
+        )
 
-    def _advance(self, end: float, next_output: float) -> Stop | None:
+    def _advance(self, end: float, horizon: float) -> Stop | None:
+        """Step to `end`, so as to be accurate at `horizon`. Both count from the last change of pumping."""
         if self.elapsed == 0:
-            # What a change stirs up at the scale of the opening steps has died away by the next output.
-            self.opening = min(max(self.tolerance ** (1 / 3) / 2, SHORTEST_STEP) * next_output, end / 3)
-            self.span = self.opening
+            # The first steps cannot follow the change itself, but their error has decayed by the horizon.
+            self.first_length = min(max(self.tolerance ** (1 / 3) / 2, SHORTEST_STEP) * horizon, end / 3)
+            self.next_length = self.first_length
         while self.elapsed < end:
             remaining = end - self.elapsed
-            span = remaining / max(ceil(remaining / self.span - 0.1), 1)
+            length = remaining / max(ceil(remaining / self.next_length - 0.1), 1)
             try:
-                step = self._step(span)
+                step = self._step(length)
+            except UnresolvedLevel as well:
+                if length == remaining:
+                    raise CaseError(
+                        f"wells.{well}.schedule: the grid cannot resolve a level that is held for so short a "
+                        "time, in which drawdown spreads much less than the well's radius. Lengthen the "
+                        "period, or ask for a later first output."
+                    ) from None
+                self.next_length = self.first_length = self.least_length = 2 * length
+                continue
             except StageFailure as failure:
-                self.span = span / 4
-                if self.span < 1e-9 * next_output:
+                self.next_length = length / 4
+                if self.next_length < 1e-9 * horizon:
                     return Stop(self.last_change + self.elapsed, str(failure))
                 continue
-            if not self._judge(step, span, next_output):
+            if not self._accept(step, length, horizon):
                 continue
-            self.elapsed = end if span == remaining else self.elapsed + span
-            self.values, self.change = step.values, step.change
+            self.elapsed = end if length == remaining else self.elapsed + length
+            self.values, self.derivative = step.values, step.derivative
             self.peaks = np.maximum(self.peaks, step.drawdown)
             time = self.last_change + self.elapsed
-            self.limited = dict.fromkeys(step.limited, time - span / 2) | self.limited
-            if stop := self.aquifer.stop(time, self.values[self.contents], self.change[self.contents]):
+            for well in step.limited:
+                self.cutbacks.setdefault(well, Cutback(time - length / 2, self.wells.settings[well] < 0))
+            if stop := self.model.stop(time, self.values[self.state], self.derivative[self.state]):
                 return stop
         return None
 
-    def _judge(self, step: _Step, span: float, next_output: float) -> bool:
-        """Whether to keep a step. Sets the span of the next."""
-        shortest = SHORTEST_STEP * self.site.lags[0]
-        if step.limited - self.limited.keys() and span > max(self.elapsed / 300, 1.2 * shortest):
-            self.span = max(span / 4, shortest)  # closes in on the moment, which is reported
+    def _accept(self, step: _Step, length: float, horizon: float) -> bool:
+        """Whether to keep a step. Sets the length of the next."""
+        shortest = self.least_length
+        if step.limited - self.cutbacks.keys() and length > max(self.elapsed / 300, 1.2 * shortest):
+            self.next_length = max(length / 4, shortest)  # to locate the cutback, whose time is reported
             return False
-        if self.elapsed < 1.5 * self.opening:  # no step is short enough to follow the change itself
-            self.span = self.opening
+        if self.elapsed < 1.5 * self.first_length:
+            self.next_length = self.first_length
             return True
-        # An error made long before the next output has decayed by then.
-        error = step.error / min(next_output / (self.elapsed + span), 100.0)
-        ideal = span * min(max(0.85 * max(error, 1e-9) ** -0.25, 0.2), 5.0)
+        # An error made long before the horizon has decayed by then.
+        error = step.error / min(horizon / (self.elapsed + length), 100.0)
+        ideal = length * min(max(0.85 * max(error, 1e-9) ** -0.25, 0.2), 5.0)
         if error <= 1:  # diffusion slows down as the time since the change grows
-            ideal = min(ideal * min(1 + span / self.elapsed, 1.6), 5 * span)
-        # A step that was cut short to land on a time says little about the next.
-        self.span = max(ideal, shortest, self.span if error < 0.3 else 0.0)
-        return error <= 1 or span <= 1.2 * shortest
+            ideal = min(ideal * min(1 + length / self.elapsed, 1.6), 5 * length)
+        # A step that was cut short to land on an event says little about the next.
+        self.next_length = max(ideal, shortest, self.next_length if error < 0.3 else 0.0)
+        return error <= 1 or length <= 1.2 * shortest
 
-    def _step(self, span: float) -> _Step:
-        shift, well_equations, change = 1 / (DIAGONAL * span), self.well_equations, self.change
-        self.aquifer.begin_step(shift, well_equations, self.values[self.contents])
-        changes = np.empty((len(_TABLEAU), len(self.values)))
+    def _pumped(self, derivative: Array) -> Array:
+        return -derivative[self.volumes][: len(self.wells.wells)]
+
+    def _step(self, length: float) -> _Step:
+        shift, wells, derivative = 1 / (_DIAGONAL * length), self.wells, self.derivative
+        self.model.begin_step(shift, wells, self.values[self.state])
+        derivatives = np.empty((len(_TABLEAU), len(self.values)))
         for number, row in enumerate(_TABLEAU):
-            history = self.values + (span * np.array(row)) @ changes[:number]
+            history = self.values + (length * np.array(row)) @ derivatives[:number]
             if number > 1:
-                change = _PREDICTORS[number] @ changes[:number]
-            guess = history[self.contents] + change[self.contents] / shift
-            stage = self.aquifer.stage(history[self.contents], guess, well_equations, history[self.levels])
-            casings = well_equations.storage * (stage.draw.level - history[self.levels])
-            rates = np.concatenate([-stage.draw.pumped, stage.yields, casings])
-            values = np.concatenate([stage.contents, stage.draw.level, history[self.volumes] + rates / shift])
-            change = changes[number] = shift * (values - history)
-            change[self.volumes] = rates
-        errors = span * (_ERROR_WEIGHTS @ changes)
-        drawdown, misses = self._watch(values), self._watch(errors)
+                derivative = _PREDICTORS[number] @ derivatives[:number]
+            guess = history[self.state] + derivative[self.state] / shift
+            stage = self.model.solve_stage(history[self.state], guess, wells, history[self.levels])
+            from_casings = wells.storage * (stage.wells.level - history[self.levels])
+            rates = np.concatenate([-stage.wells.pumped, stage.source_rates, from_casings])
+            values = np.concatenate([stage.state, stage.wells.level, history[self.volumes] + rates / shift])
+            derivative = derivatives[number] = shift * (values - history)
+            derivative[self.volumes] = rates
+        errors = length * (_ERROR_WEIGHTS @ derivatives)
+        drawdown = self._controlled(values)
         scale = np.maximum(drawdown, np.maximum(self.peaks / 10, self.site.reference_drawdown / 30 or 1.0))
         in_volume = np.abs(errors[self.volumes]).max() / (np.abs(values[self.volumes]).sum() or 1.0)
-        error = max((misses / scale).max(), in_volume) / (_CAUTION * self.tolerance)
-        return _Step(values, change, error, drawdown, set(np.flatnonzero(stage.draw.limited).tolist()))
+        error = max((self._controlled(errors) / scale).max(), in_volume) / (_OVERESTIMATE * self.tolerance)
+        if not isfinite(error):
+            raise StageFailure("The time step gave no finite drawdown.")
+        return _Step(values, derivative, error, drawdown, set(np.flatnonzero(stage.wells.limited).tolist()))
 
-    def _watch(self, values: Array) -> Array:
+    def _controlled(self, values: Array) -> Array:
         """The size of the drawdown at the points, and in the wells whose level matters."""
-        return np.abs(
-            np.append(self.aquifer.gauge(values[self.contents]), values[self.levels][self.observed])
-        )
+        points = self.model.read_linearised(values[self.state])
+        return np.abs(np.append(points, values[self.levels][self.level_matters]))

@@ -1,22 +1,38 @@
-"""What the wells take from the aquifer, given how the aquifer would answer.
+"""The equations of the wells within one implicit stage.
 
-Within one implicit stage the aquifer is linear: the segments' level is `free + impedance @ inflow`. Each
-well adds its own law: a rate or a level, storage in its casing, a quadratic loss, and a lowest level.
+The aquifer is linear within a stage: drawdown on the screen segments is `undisturbed + impedance @ inflow`,
+where `undisturbed` is what it would be if no well took water during the stage. Each well adds a rate or a
+held level, casing storage, a quadratic loss, and limits on its level.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf, pi
+from typing import Protocol
 
 import numpy as np
 
 from fdsim.mesh.site import Site
-from fdsim.mesh.tensor.segments import Segment
-from fdsim.model import Array
+from fdsim.model import Array, Well
+
+
+class UnresolvedLevel(Exception):
+    """The step is too short for the grid to show drawdown in the named well, so no level can be held."""
+
+
+class ScreenSegment(Protocol):
+    """A length of screen with uniform flux: the number of its well, and its share of that well's screen."""
+
+    @property
+    def well(self) -> int: ...
+
+    @property
+    def share(self) -> float: ...
 
 
 @dataclass(frozen=True, eq=False)
 class WellFlows:
-    """`inflow` is by segment, and the rest by well."""
+    """`inflow` is by segment. The rest are by well, and `limited` marks those that had to cut back."""
 
     inflow: Array
     level: Array
@@ -24,15 +40,16 @@ class WellFlows:
     limited: Array
 
 
-def incidence(segments: list[Segment]) -> Array:
+def incidence(segments: Sequence[ScreenSegment]) -> Array:
     """[segment, well]: 1 where the segment is that well's."""
     return np.eye(segments[-1].well + 1)[[segment.well for segment in segments]]
 
 
 def well_matrix(incidence: Array, impedance: Array) -> Array:
-    """For the inflow at each segment and then the level in each well, with any leading axes of `impedance`.
+    """The matrix for the inflow to each segment and then the level in each well.
 
-    A segment's row says that it is at its well's level, and a well's row sums the inflows of its segments.
+    A segment's row sets it to its well's level, and a well's row sums the inflows of its segments. Leading
+    axes of `impedance` are kept.
     """
     segments, wells = incidence.shape
     matrix = np.zeros((*impedance.shape[:-2], segments + wells, segments + wells), impedance.dtype)
@@ -41,18 +58,19 @@ def well_matrix(incidence: Array, impedance: Array) -> Array:
     return matrix
 
 
-def casing_areas(site: Site) -> Array:
-    return np.array([pi * well.casing_radius**2 for well in site.model.wells])
+def casing_areas(wells: Sequence[Well]) -> Array:
+    return np.array([pi * well.casing_radius**2 for well in wells])
 
 
-def is_passive(site: Site, segments: list[Segment]) -> bool:
-    """Whether the wells are linear and never change their law, so that their effects can be superposed."""
+def can_superpose(site: Site, segments: Sequence[ScreenSegment]) -> bool:
+    """Whether every well's equation is linear and the same at all times."""
     owners = [segment.well for segment in segments]
     for number, well in enumerate(site.model.wells):
+        # Before its start a well is absent, so its casing stores nothing and its screen connects no layers.
         is_late = well.schedule.starts[0] > site.changes[0]
-        starts_late = is_late and (well.casing_radius or owners.count(number) > 1)
-        controlled = np.count_nonzero(well.schedule.holds_level) or well.max_drawdown < inf
-        if starts_late or controlled or (well.casing_radius and well.quadratic_loss):
+        appears_later = is_late and (well.casing_radius or owners.count(number) > 1)
+        controlled = well.schedule.holds_level.any() or min(well.max_drawdown, well.max_rise) < inf
+        if appears_later or controlled or (well.casing_radius and well.quadratic_loss):
             return False
     return True
 
@@ -65,118 +83,128 @@ def saturated_drawdown(potential: Array, thickness: float) -> Array:
 
 
 class WellEquations:
-    def __init__(self, site: Site, segments: list[Segment]) -> None:
+    """All wells together. Call `follow_schedules` at each change, `connect` at each step, then `solve`."""
+
+    def __init__(self, site: Site, segments: Sequence[ScreenSegment]) -> None:
         self.wells, self.incidence = site.model.wells, incidence(segments)
         self.shares = self.incidence.T * [segment.share for segment in segments]
-        self.casings = casing_areas(site)
-        # A sloping aquifer answers in Boussinesq's potential, and its wells can run dry.
+        self.casing_areas = casing_areas(self.wells)
+        # On a slope the aquifer's unknown is Boussinesq's potential, and wells can run dry.
         self.thickness = site.thickness if site.model.slope and site.model.slope.moving else inf
-        self.lowest = [min(well.max_drawdown, self.thickness) for well in self.wells]
         self.follow_schedules(0.0)
 
     def follow_schedules(self, time: float) -> None:
-        """Take up the settings that hold just after `time`."""
+        """Take the rates and levels that apply just after `time`."""
         schedules = [well.schedule for well in self.wells]
         entries = [int(schedule.starts.searchsorted(time, "right")) - 1 for schedule in schedules]
         self.started = np.array(entries) >= 0
-        self.idle = [well for well, entry in enumerate(entries) if entry < 0]
-        self.settings = [
-            (float(s.values[n]), bool(s.holds_level[n])) for s, n in zip(schedules, entries, strict=True)
-        ]
-        self.rates = np.array([value for value, _ in self.settings])
-        # The commonest wells take their rate from the aquifer whatever the level.
-        self.is_simple = not (
-            self.idle
-            or min(self.lowest) < inf
-            or any(holds_level for _, holds_level in self.settings)
-            or any(well.casing_radius or well.quadratic_loss for well in self.wells)
+        self.settings = np.array([s.values[n] for s, n in zip(schedules, entries, strict=True)], float)
+        self.holds_level = np.array([s.holds_level[n] for s, n in zip(schedules, entries, strict=True)], bool)
+        self.limits = [(-well.max_rise, min(well.max_drawdown, self.thickness)) for well in self.wells]
+        self.is_controlled = bool((self.holds_level & self.started).any() or np.isfinite(self.limits).any())
+        self._inflow_is_given = (
+            self.started.all()
+            and not self.is_controlled
+            and not any(well.casing_radius or well.quadratic_loss for well in self.wells)
         )
 
+    def suspend_controls(self, pumped: Array) -> None:
+        """Until the next change, wells whose level is held or limited keep these rates instead."""
+        controlled = self.holds_level | np.isfinite(self.limits).any(axis=1)
+        self.settings = np.where(controlled, pumped, self.settings)
+        self.holds_level[:], self.limits = False, [(-inf, inf)] * len(self.wells)
+
     def connect(self, impedance: Array, shift: float) -> None:
-        """Prepare for stages at this shift: tie the segments of each well to one level."""
+        """Eliminate the segments, which leaves one unknown for each well: its total inflow."""
         segments, wells = self.incidence.shape
         matrix = well_matrix(self.incidence, impedance)
-        self._from_free = -np.eye(segments + wells, segments)
+        right_side = -np.eye(segments + wells, segments)
         # A well that has not started passes no water, even between its own segments.
-        for well in self.idle:
+        for well in np.flatnonzero(~self.started):
             own = np.flatnonzero(self.incidence[:, well])
-            matrix[own], self._from_free[own] = np.eye(segments + wells)[own], 0.0
+            matrix[own], right_side[own] = np.eye(segments + wells)[own], 0.0
             matrix[segments + well] = np.append(-self.shares[well] @ impedance, np.eye(wells)[well])
-            self._from_free[segments + well] = self.shares[well]
+            right_side[segments + well] = self.shares[well]
         inverse = np.linalg.inv(matrix)
-        self._from_free, self._from_inflow = inverse @ self._from_free, inverse[:, segments:]
-        self.storage = self.casings * shift * self.started
+        self._per_undisturbed, self._per_inflow = inverse @ right_side, inverse[:, segments:]
+        self.storage = self.casing_areas * shift * self.started
 
-    def draw(self, free: Array, earlier_level: Array) -> WellFlows:
-        """The casing yields in proportion to the fall from `earlier_level`."""
+    def solve(self, undisturbed: Array, level_history: Array) -> WellFlows:
+        """A casing yields `storage * (level - level_history)`."""
         segments, wells = self.incidence.shape
-        unpumped = self._from_free @ free
-        if self.is_simple:
-            answer = unpumped + self._from_inflow @ self.rates
-            return WellFlows(answer[:segments], answer[segments:], self.rates, np.zeros(wells, dtype=bool))
-        faces, coupling = unpumped[segments:], self._from_inflow[segments:]
-        inflow, pumped, limited = np.zeros(wells), np.zeros(wells), np.zeros(wells, dtype=bool)
-        level = np.zeros(wells)
-        for _ in range(500):  # Gauss-Seidel: wells affect each other far less than themselves
+        unpumped = self._per_undisturbed @ undisturbed
+        if self._inflow_is_given:
+            answer = unpumped + self._per_inflow @ self.settings
+            return WellFlows(answer[:segments], answer[segments:], self.settings, np.zeros(wells, bool))
+        at_screens, coupling = unpumped[segments:], self._per_inflow[segments:]
+        inflow, pumped, level = np.zeros((3, wells))
+        limited = np.zeros(wells, bool)
+        for _ in range(500):  # Gauss-Seidel converges, as wells affect each other less than themselves
             before = inflow.copy()
             for well in np.flatnonzero(self.started).tolist():
+                if coupling[well, well] <= 0 and self.holds_level[well]:
+                    raise UnresolvedLevel(self.wells[well].name)
                 own = max(coupling[well, well], 1e-300)
-                law = _Law(self, well, faces[well] + coupling[well] @ inflow - own * inflow[well], own)
-                inflow[well], level[well], pumped[well], limited[well] = law.settle(earlier_level[well])
+                from_others = at_screens[well] + coupling[well] @ inflow - own * inflow[well]
+                single = _SingleWell(self, well, from_others, own)
+                solve = single.at_level if self.holds_level[well] else single.at_rate
+                inflow[well], level[well], pumped[well], limited[well] = solve(
+                    float(self.settings[well]), level_history[well]
+                )
             if wells == 1 or np.abs(inflow - before).max() <= 1e-13 * np.abs(inflow).max():
                 break
-        answer = unpumped + self._from_inflow @ inflow
-        if self.idle:
+        answer = unpumped + self._per_inflow @ inflow
+        if not self.started.all():
             level = np.where(self.started, level, saturated_drawdown(answer[segments:], self.thickness))
         return WellFlows(answer[:segments], level, pumped, limited)
 
 
-class _Law:
-    """One well, on whose wall the potential is `free + impedance * inflow`."""
+class _SingleWell:
+    """One well, on whose screen the potential is `undisturbed + impedance * inflow`.
 
-    def __init__(self, well_equations: WellEquations, well: int, free: float, impedance: float) -> None:
-        self.free, self.impedance, self.thickness = float(free), float(impedance), well_equations.thickness
-        self.loss, self.storage = (
-            well_equations.wells[well].quadratic_loss,
-            float(well_equations.storage[well]),
-        )
-        (self.setting, self.holds_level), self.lowest = (
-            well_equations.settings[well],
-            well_equations.lowest[well],
-        )
+    Both `at_level` and `at_rate` give the inflow, the level, the pumped rate, and whether it cut back.
+    """
 
-    def settle(self, earlier: float) -> tuple[float, float, float, bool]:
-        """Inflow, level, pumped rate, and whether the pump had to cut back."""
-        if self.holds_level:
-            level = min(self.setting, self.lowest)
-            inflow = self._meet(0.0, 1.0, level)[0]
-            return inflow, level, inflow + self.storage * (level - earlier), level < self.setting
-        rate, limited = self.setting, False
-        if self.lowest < inf and rate > 0:
-            inflow = self._meet(0.0, 1.0, self.lowest)[0]
-            available = inflow + self.storage * (self.lowest - earlier)
-            if 0 <= available < rate:
-                return inflow, self.lowest, available, True
-            if available < 0:  # other wells hold the level lower still, and a pump cannot put water back
+    def __init__(self, wells: WellEquations, number: int, undisturbed: float, impedance: float) -> None:
+        self.undisturbed, self.impedance = float(undisturbed), float(impedance)
+        self.loss, self.storage = wells.wells[number].quadratic_loss, float(wells.storage[number])
+        (self.min_drawdown, self.max_drawdown), self.thickness = wells.limits[number], wells.thickness
+
+    def at_level(self, drawdown: float, history: float) -> tuple[float, float, float, bool]:
+        level = min(drawdown, self.max_drawdown)
+        inflow = self._solve(0.0, 1.0, level)[0]
+        return inflow, level, inflow + self.storage * (level - history), level < drawdown
+
+    def at_rate(self, rate: float, history: float) -> tuple[float, float, float, bool]:
+        limit, limited = self.max_drawdown if rate > 0 else self.min_drawdown, False
+        if rate and abs(limit) < inf:
+            inflow, _, possible, _ = self.at_level(limit, history)
+            if 0 <= possible / rate < 1:
+                return inflow, limit, possible, True
+            if possible / rate < 0:  # other wells push the level past the limit, and a pump cannot reverse
                 rate, limited = 0.0, True
         if self.storage:
-            return *self._meet(1.0, self.storage, rate + self.storage * earlier), rate, limited
-        face = self.free + self.impedance * rate
+            return *self._solve(1.0, self.storage, rate + self.storage * history), rate, limited
+        at_screen = self.undisturbed + self.impedance * rate
         if self.thickness < inf:
-            face = float(saturated_drawdown(np.asarray(face), self.thickness))
-        return rate, face + self.loss * rate * abs(rate), rate, limited
+            at_screen = float(saturated_drawdown(np.asarray(at_screen), self.thickness))
+        return rate, at_screen + self.loss * rate * abs(rate), rate, limited
 
-    def _meet(self, per_inflow: float, per_level: float, target: float) -> tuple[float, float]:
-        """The inflow and level whose weighted sum is `target`, by Newton's method on the wall's drawdown."""
-        face = min(self.free, self.thickness / 2)
+    def _solve(self, per_inflow: float, per_level: float, target: float) -> tuple[float, float]:
+        """The inflow and level whose weighted sum is `target`, by Newton's method on the drawdown."""
+        drawdown = min(self.undisturbed, self.thickness / 2)
         for _ in range(100):
-            wet = 1 - face / self.thickness
-            potential = face * (1 + wet) / 2 if wet >= 0 else self.thickness * (1 + wet**2) / 2
-            inflow, gain = (potential - self.free) / self.impedance, abs(wet) / self.impedance
-            level = face + self.loss * inflow * abs(inflow)
-            slope = per_inflow * gain + per_level * (1 + 2 * self.loss * abs(inflow) * gain)
+            saturation = 1 - drawdown / self.thickness
+            if saturation >= 0:
+                potential = drawdown * (1 + saturation) / 2
+            else:  # continued so that it keeps rising, which brings an overshoot back
+                potential = self.thickness * (1 + saturation**2) / 2
+            inflow = (potential - self.undisturbed) / self.impedance
+            inflow_slope = abs(saturation) / self.impedance
+            level = drawdown + self.loss * inflow * abs(inflow)
+            slope = per_inflow * inflow_slope + per_level * (1 + 2 * self.loss * abs(inflow) * inflow_slope)
             step = (target - per_inflow * inflow - per_level * level) / slope
-            if abs(step) <= 1e-14 * abs(face):
+            if abs(step) <= 1e-14 * abs(drawdown):
                 break
-            face += step
+            drawdown += step
         return inflow, level

@@ -8,13 +8,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from sites import CONFINED, FAULT, WALL, site, solved
+from sites import FAULT, WALL
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from fdsim.linalg import direct
 from fdsim.linalg.threads import overlap, relay, serial_blas, spread
-from fdsim.mesh.tensor.family import FIRST_REACH
-from fdsim.solve import refinement
 from fdsim.time import laplace as sampling
 
 
@@ -156,27 +153,6 @@ def test_a_failed_step_ends_the_relay(failure, failing):
 LEAKY = FAULT | {"water_table": "fixed", "hanging_wall": WALL}
 RIVER = {"x_max": {"at": 200, "type": "fixed-head"}}
 WELLS, POINTS = [{"x": 20, "rate": 100, "screen": [5, 9]}], [{"x": 40, "y": 10, "z": 8}]
-
-
-@pytest.mark.parametrize("solver", ["direct", "multigrid"])
-@pytest.mark.parametrize("edge_moves", [False, True])
-def test_grids_solved_together_give_the_same_answer(monkeypatch, solver, edge_moves):
-    def on(threads):
-        numerics = {"threads": threads, "tolerance": 1e-2}
-        if edge_moves:
-            return solved(site(CONFINED, WELLS, POINTS, None, boundaries=RIVER, numerics=numerics))
-        return solved(site(LEAKY, WELLS, POINTS, [1, 10], numerics=numerics))
-
-    monkeypatch.setattr(refinement, "_WORTH_SHARING", 0)
-    monkeypatch.setattr(direct, "_WORTH_A_THREAD", 1)
-    if solver == "multigrid":
-        monkeypatch.setattr(sampling, "widest_band", lambda one_shift: 0)
-    one_by_one, together = on(1), on(2)
-    assert (together.discretisation.reach > FIRST_REACH) == edge_moves
-    assert together.discretisation == one_by_one.discretisation
-    assert [level.unknowns for level in together.levels] == [level.unknowns for level in one_by_one.levels]
-    assert (together.drawdown == one_by_one.drawdown).all()
-    assert (together.error == one_by_one.error).all()
 
 
 def test_blas_gets_its_threads_back():

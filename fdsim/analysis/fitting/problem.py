@@ -10,7 +10,7 @@ from fdsim.case import Case
 from fdsim.errors import CaseError
 from fdsim.model import Array, Model
 from fdsim.shapes import build_model, build_numerics
-from fdsim.solve.refinement import plan, solve
+from fdsim.solve.refinement import default_discretisation, solve
 from fdsim.solve.solution import Discretisation, Solution
 
 SPARE_READINGS = 2  # beyond one for each parameter, to tell how large the errors are
@@ -75,7 +75,7 @@ class Problem:
         self.case, self.tolerance = case, numerics.tolerance
         self._has_own_grid = any(nodes is not None for nodes in numerics.nodes)
         # With no cell counts, each solve plans a grid of its own.
-        first = plan(model, numerics)
+        first = default_discretisation(model, numerics)
         self.rough = replace(first, cell_counts=((), (), ()), refinements=first.refinements[:1])
         self._progress, self._solves = progress, 0
 

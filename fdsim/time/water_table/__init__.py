@@ -1,1 +1,1 @@
-"""A moving water table."""
+"""The nonlinear equations of a moving water table, in the form that the time stepper needs."""

@@ -1,6 +1,6 @@
 """Boussinesq's equation on a slope, as a correction to its linear form.
 
-In the potential φ = s - s² / 2D the diffusive flow is exactly linear. Only storage and the drift down the
+In the potential φ = s - s² / 2D the diffusive flow is exactly linear. Only storage and advection down the
 slope act on s itself.
 """
 
@@ -19,17 +19,17 @@ class BoussinesqSurface:
     def __init__(self, equations: Equations) -> None:
         grid, whole = equations.grid, equations.whole
         self.whole, self.thickness, self.size = whole, grid.site.thickness, whole.size
-        self.drift = grid.drawdown_factor[:, None, None]
+        self.drawdown_factor = grid.drawdown_factor[:, None, None]
         self.is_steady = grid.site.model.times is None
-        self.boundaries = [store for store in whole.source_terms if store.law is not elastic]
+        self.boundaries = [term for term in whole.source_terms if term.law is not elastic]
         storage = (
             0.0
             if self.is_steady
             else whole.source_terms[0].weights - (0.0 if whole.bores is None else whole.bores)
         )
-        self.storage = storage / self.drift
+        self.storage = storage / self.drawdown_factor
         # K i through each face, with the weight that exponential fitting gives the node downstream.
-        self.carriage = (
+        self.advection = (
             whole.conductances[STEPS[0]][:-1] / grid.axes[0].link[:, None, None] * grid.site.section_growth
         )
         peclet = np.maximum(grid.site.section_growth * np.diff(grid.axes[0].nodes), 1e-4)[:, None, None]
@@ -40,17 +40,17 @@ class BoussinesqSurface:
         self.shift, self.history = shift, history.reshape(self.whole.shape)
 
     def balance(self, unknown: Array) -> tuple[Array, list[float]]:
-        potential = np.minimum(unknown * self.drift, self.thickness / 2)
+        potential = np.minimum(unknown * self.drawdown_factor, self.thickness / 2)
         drawdown = saturated_drawdown(potential, self.thickness)
         self.drained = self.storage * drawdown
         rates = [] if self.is_steady else [self.shift * (self.drained - self.history)]
-        rates += [store.weights * unknown for store in self.boundaries]
-        demand = self.whole.outflow(unknown) + sum(rates)
+        rates += [term.weights * unknown for term in self.boundaries]
+        withdrawal = self.whole.outflow(unknown) + sum(rates)
         excess = drawdown - potential
-        carried = self.carriage * (excess[:-1] + self.downstream * np.diff(excess, axis=0))
-        demand[:-1] += carried
-        demand[1:] -= carried
-        return demand, [rate.sum() for rate in rates]
+        advected = self.advection * (excess[:-1] + self.downstream * np.diff(excess, axis=0))
+        withdrawal[:-1] += advected
+        withdrawal[1:] -= advected
+        return withdrawal, [rate.sum() for rate in rates]
 
     def finish_stage(self, unknown: Array) -> Array:
         return self.drained.ravel()
@@ -58,18 +58,19 @@ class BoussinesqSurface:
     def linearised(self, unknown: Array, exact: bool) -> System:
         if not exact or self.is_steady:
             return self.whole
-        wet = 1 - saturated_drawdown(unknown * self.drift, self.thickness) / self.thickness
+        saturation = 1 - saturated_drawdown(unknown * self.drawdown_factor, self.thickness) / self.thickness
         storage = replace(
-            self.whole.source_terms[0], weights=self.storage * self.drift / np.maximum(wet, 0.05)
+            self.whole.source_terms[0],
+            weights=self.storage * self.drawdown_factor / np.maximum(saturation, 0.05),
         )
         return replace(self.whole, source_terms=(storage, *self.boundaries))
 
     def readers(self, unknown: Array) -> SparseRows:
         return self.probes
 
-    def read(self, unknown: Array, contents: Array) -> tuple[Array, Array]:
+    def read(self, unknown: Array, state: Array) -> tuple[Array, Array]:
         potential = self.probes.read(unknown.ravel())[: self.count]
         return saturated_drawdown(potential, self.thickness), np.zeros(self.count, dtype=bool)
 
-    def stop(self, time: float, unknown: Array, change: Array) -> None:
+    def stop(self, time: float, unknown: Array, derivative: Array) -> None:
         return None

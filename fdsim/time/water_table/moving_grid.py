@@ -1,8 +1,8 @@
 """A water table that retreats along x, on a grid that deforms with it.
 
 The water released at a node is its storage times its drawdown. At the surface that includes the drained
-strip: its specific yield, and the elastic water that it gave before it drained. Faces that move carry
-released water from one node's account to the next, so the total changes only by what the wells take.
+strip: its specific yield, and the elastic water that it gave before it drained. A moving face carries
+released water from one cell to the next (the grid-velocity flux), so that mass is conserved.
 """
 
 from dataclasses import replace
@@ -25,8 +25,8 @@ from fdsim.time.water_table.wall_rock import WallRock
 _LAST_GAP = 0.02  # of a well's depth; the water table crosses the rest in about a thousandth of the time
 
 
-class RetreatingSurface:
-    """The contents are the water released at each node, the retreat, then the states of the wall rock."""
+class MovingGridSurface:
+    """The state is the water released at each node, the retreat, then the states of the wall rock."""
 
     def __init__(self, equations: Equations, exponentials: Exponentials | None) -> None:
         grid, self.whole, self.equations = equations.grid, equations.whole, equations
@@ -38,10 +38,10 @@ class RetreatingSurface:
         self.deepest = self.retreat.depth * (1 - _LAST_GAP / 10)
         self.probes = equations.probes
         self.line_depths = self.retreat.anchor(self.probes.y)
-        self.riding = np.zeros(len(self.probes.x), dtype=bool)
-        self.riding[: len(equations.points)] = [point.on_water_table for point in equations.points]
+        self.on_surface = np.zeros(len(self.probes.x), dtype=bool)
+        self.on_surface[: len(equations.points)] = [point.on_water_table for point in equations.points]
         self.rock = None
-        if exponentials and any(isinstance(store.law, WallLaw) for store in self.whole.source_terms):
+        if exponentials and any(isinstance(term.law, WallLaw) for term in self.whole.source_terms):
             self.rock = WallRock(equations, exponentials, self.retreat, self.per_drawdown)
         self.splits = np.cumsum([self.whole.size, self.section_storage.size])
         self.size = self.splits[-1] + (self.rock.size if self.rock else 0)
@@ -49,8 +49,8 @@ class RetreatingSurface:
 
     def begin_stage(self, shift: float, history: Array) -> None:
         nodes, end = self.splits
-        self.shift, self.earlier_released = shift, history[:nodes].reshape(self.whole.shape)
-        self.earlier_retreat = history[nodes:end].reshape(self.section_storage.shape)
+        self.shift, self.released_history = shift, history[:nodes].reshape(self.whole.shape)
+        self.retreat_history = history[nodes:end].reshape(self.section_storage.shape)
         if self.rock:
             self.rock.begin_stage(shift, history[end:])
 
@@ -59,35 +59,33 @@ class RetreatingSurface:
         if not (retreat < self.deepest).all():
             raise StageFailure(self._reason(retreat))
         positions, mobility = self.retreat.move(self.x, retreat)
-        demand, storage = self.cells.flow(positions, unknown)
+        withdrawal, storage = self.cells.flow(positions, unknown)
         self.released = (storage if self.whole.bores is None else storage - self.whole.bores) * unknown
         self.released[0] += self.section_storage / 2 * retreat * unknown[0]
-        speed = self.shift * (retreat - self.earlier_retreat)
-        _add_swept(unknown, mobility, self.section_storage * speed, demand)
+        speed = self.shift * (retreat - self.retreat_history)
+        _add_grid_flux(unknown, mobility, self.section_storage * speed, withdrawal)
         yields = []
-        for store in self.whole.source_terms:
-            fed = demand
-            if isinstance(store.law, WallLaw):
+        for term in self.whole.source_terms:
+            nodes = withdrawal
+            if isinstance(term.law, WallLaw):
                 assert self.rock is not None
-                rate = self.rock.yields(store, unknown)
-            elif store.law is steady:
-                rate = store.weights * unknown * _widths(positions) / self.widths
-            elif store is self.whole.source_terms[0]:
-                rate = self.shift * (self.released - self.earlier_released)
+                rate = self.rock.yields(term, unknown)
+            elif term.law is steady:
+                rate = term.weights * unknown * _widths(positions) / self.widths
+            elif term is self.whole.source_terms[0]:
+                rate = self.shift * (self.released - self.released_history)
             else:
-                fed, rate = demand[0], store.weights[0] * speed / self.per_drawdown
-            fed += rate
+                nodes, rate = withdrawal[0], term.weights[0] * speed / self.per_drawdown
+            nodes += rate
             yields.append(rate.sum())
-        return demand, yields
+        return withdrawal, yields
 
     def finish_stage(self, unknown: Array) -> Array:
-        contents = [self.released.ravel(), self.per_drawdown * unknown[0].ravel()]
+        state = [self.released.ravel(), self.per_drawdown * unknown[0].ravel()]
         if self.rock:
             inside = self.rock.holds_point
-            contents.append(
-                self.rock.states(self._on_grid(unknown)[0][inside] if inside.any() else np.zeros(0))
-            )
-        return np.concatenate(contents)
+            state.append(self.rock.states(self._on_grid(unknown)[0][inside] if inside.any() else np.zeros(0)))
+        return np.concatenate(state)
 
     def linearised(self, unknown: Array, exact: bool) -> System:
         """Unless exact, under a level surface and a level anchor, so that the system still separates."""
@@ -105,26 +103,28 @@ class RetreatingSurface:
         conductances, storage = self.cells.assemble(positions)
         stretch = _widths(positions) / self.widths
 
-        def deformed(store: SourceTerm) -> SourceTerm:
-            if store.law is not elastic:
-                return replace(store, weights=store.weights * stretch)
-            return replace(store, weights=storage) if store is self.whole.source_terms[0] else store
+        def deformed(term: SourceTerm) -> SourceTerm:
+            if term.law is not elastic:
+                return replace(term, weights=term.weights * stretch)
+            return replace(term, weights=storage) if term is self.whole.source_terms[0] else term
 
         conductances = {offset: values for offset, values in conductances.items() if values.any()}
         return replace(
             self.whole, conductances=conductances, source_terms=tuple(map(deformed, self.whole.source_terms))
         )
 
-    def _follow(self, unknown: Array) -> tuple[Array, Array]:
+    def _undeformed_positions(self, unknown: Array) -> tuple[Array, Array]:
         """Where each probe's line now lies on the undeformed axis, and how far into the drained strip."""
         retreat = self.per_drawdown * self.probes.on_section.read(unknown[0].ravel())
         origins = self.retreat.origin(self.probes.x, retreat, self.line_depths)
         exposure = self.retreat.side + retreat - self.probes.x
-        return np.where(self.riding, self.retreat.side, origins), ~self.riding * np.maximum(exposure, 0.0)
+        return np.where(self.on_surface, self.retreat.side, origins), ~self.on_surface * np.maximum(
+            exposure, 0.0
+        )
 
     def _on_grid(self, unknown: Array) -> tuple[Array, Array]:
         count = len(self.equations.points)
-        origins, exposure = self._follow(unknown)
+        origins, exposure = self._undeformed_positions(unknown)
         # A drained point is at atmospheric pressure, so its drawdown stays what it was when it fell dry.
         points = (
             self.probes.rows(origins).read(unknown.ravel())[:count] - exposure[:count] / self.per_drawdown
@@ -132,23 +132,23 @@ class RetreatingSurface:
         return points, exposure[:count] > 1e-9 * self.line_depths[:count]
 
     def readers(self, unknown: Array) -> SparseRows:
-        return self.probes.rows(self._follow(unknown)[0])
+        return self.probes.rows(self._undeformed_positions(unknown)[0])
 
-    def read(self, unknown: Array, contents: Array) -> tuple[Array, Array]:
+    def read(self, unknown: Array, state: Array) -> tuple[Array, Array]:
         points, dry = self._on_grid(unknown)
         if self.rock:
-            points[self.rock.holds_point] = self.rock.read(contents[self.splits[-1] :])
+            points[self.rock.holds_point] = self.rock.read(state[self.splits[-1] :])
             dry &= ~self.rock.holds_point
         return points, dry
 
-    def stop(self, time: float, unknown: Array, change: Array) -> Stop | None:
+    def stop(self, time: float, unknown: Array, derivative: Array) -> Stop | None:
         retreat = self.per_drawdown * unknown[0]
         gaps = self.retreat.depth - retreat
         nearest = np.unravel_index((gaps / self.retreat.depth).argmin(), gaps.shape)
-        speed = self.per_drawdown * change[0][nearest]
+        speed = self.per_drawdown * derivative[0][nearest]
         if gaps[nearest] > _LAST_GAP * self.retreat.depth[nearest[0], 0] or speed <= 0:
             return None
-        # The surface accelerates into a sink with the square of the gap falling steadily.
+        # Near a sink the square of the gap falls linearly with time.
         return Stop(float(time + gaps[nearest] / speed / 2), self._reason(retreat))
 
     def _reason(self, retreat: Array) -> str:
@@ -166,14 +166,14 @@ class RetreatingSurface:
 
 
 @kernel
-def _add_swept(drawdown: Array, mobility: Array, sweeping: Array, demand: Array) -> None:
-    """What moving faces carry. `sweeping` is the storage of a section times the surface's speed."""
+def _add_grid_flux(drawdown: Array, mobility: Array, swept_storage: Array, withdrawal: Array) -> None:
+    """What moving faces carry. `swept_storage` is the storage of a section times the surface's speed."""
     for j in range(drawdown.shape[1]):
         for k in range(drawdown.shape[2]):
             for i in range(len(drawdown) - 1):
                 both = mobility[i, j, k] * drawdown[i, j, k] + mobility[i + 1, j, k] * drawdown[i + 1, j, k]
-                demand[i, j, k] -= sweeping[j, k] * both / 2
-                demand[i + 1, j, k] += sweeping[j, k] * both / 2
+                withdrawal[i, j, k] -= swept_storage[j, k] * both / 2
+                withdrawal[i + 1, j, k] += swept_storage[j, k] * both / 2
 
 
 def _widths(positions: Array) -> Array:

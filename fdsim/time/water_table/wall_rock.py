@@ -1,8 +1,8 @@
-"""The memory of the wall rock, under a grid that slides over it.
+"""Leakage from the wall rock, which depends on past drawdown, under a grid that slides over it.
 
 The rock stays where it is: one column of decaying states behind each node of the undeformed grid. A column
-reads the face where it stands, and its water goes to the nodes on either side. Above the water table the face
-is at atmospheric pressure, and what seeps out of it runs down to the surface.
+is driven by the drawdown where it stands, and its water goes to the nodes on either side. Above the water
+table the rock's face is at atmospheric pressure, and what seeps out of it runs down to the surface.
 """
 
 import numpy as np
@@ -25,11 +25,11 @@ class WallRock:
         self.x, shifts = equations.grid.axes[0].nodes, exponentials.shifts
         self.column_edges = equations.grid.axes[0].faces
         self.column_widths = np.diff(self.column_edges)[:, None]
-        walls = [store for store in equations.whole.source_terms if isinstance(store.law, WallLaw)]
-        self.number = {store: number for number, store in enumerate(walls)}
-        self.levels = [int(store.weights.sum(axis=(0, 1)).argmax()) for store in walls]
+        walls = [term for term in equations.whole.source_terms if isinstance(term.law, WallLaw)]
+        self.number = {term: number for number, term in enumerate(walls)}
+        self.levels = [int(term.weights.sum(axis=(0, 1)).argmax()) for term in walls]
         # The volume released, unlike its rate, is a sum of decaying states.
-        self.volumes = [exponentials.residues(store.law(shifts) / shifts) for store in walls]
+        self.volumes = [exponentials.residues(term.law(shifts) / shifts) for term in walls]
         transmissions = equations.transmissions(shifts)
         self.holds_point = (transmissions != 1).any(axis=0)
         self.transmissions = exponentials.residues(transmissions)[self.holds_point]
@@ -40,16 +40,16 @@ class WallRock:
         self.shift, self.gain = shift, 1 / (shift + self.rates)
         self.history = history.reshape(-1, len(self.rates))
         columns = self.history[: self.faces.size].reshape(*self.faces.shape, -1)
-        # The yield of a column is admittance * drawdown - memory.
+        # The yield of a column is admittance * drawdown - history term.
         self.admittances = [shift * volume @ self.gain for volume in self.volumes]
-        fading = shift * self.rates * self.gain
-        self.memories = [
-            states @ (volume * fading) for states, volume in zip(columns, self.volumes, strict=True)
+        per_state = shift * self.rates * self.gain
+        self.history_terms = [
+            states @ (volume * per_state) for states, volume in zip(columns, self.volumes, strict=True)
         ]
 
-    def yields(self, store: SourceTerm, unknown: Array) -> Array:
+    def yields(self, term: SourceTerm, unknown: Array) -> Array:
         """The rate at which a wall feeds each node."""
-        wall, x = self.number[store], self.x
+        wall, x = self.number[term], self.x
         face = unknown[:, :, self.levels[wall]]
         retreat = self.per_drawdown * face[0]
         origins = self.retreat.origin(x[:, None], retreat, self.retreat.depth[:, 0])
@@ -61,14 +61,14 @@ class WallRock:
         self.faces[wall] = drawdown + np.diff(exposed**2, axis=0) / (
             2 * self.per_drawdown * self.column_widths
         )
-        rate = store.weights[:, :, self.levels[wall]] * (
-            self.admittances[wall] * self.faces[wall] - self.memories[wall]
+        rate = term.weights[:, :, self.levels[wall]] * (
+            self.admittances[wall] * self.faces[wall] - self.history_terms[wall]
         )
         shared = np.bincount(nodes.ravel(), ((1 - upper) * rate).ravel(), face.size)
         shared += np.bincount(nodes.ravel() + face.shape[1], (upper * rate).ravel(), face.size)
-        fed = np.zeros(unknown.shape)
-        fed[:, :, self.levels[wall]] = shared.reshape(face.shape)
-        return fed
+        by_node = np.zeros(unknown.shape)
+        by_node[:, :, self.levels[wall]] = shared.reshape(face.shape)
+        return by_node
 
     def states(self, beside_points: Array) -> Array:
         """After the last `yields`, given the drawdown on the face beside each point inside a wall."""

@@ -6,7 +6,7 @@ from fdsim.validation import exact_drawdown
 from scipy.special import exp1, kv
 from sites import CONFINED, mismatch, site, solved, term
 
-from fdsim.time import stepper as stepping
+from fdsim.time import stepper
 from fdsim.time.exponentials import Exponentials
 
 SECOND = 1 / 86400
@@ -33,14 +33,14 @@ def test_a_closed_store_fills_steadily():
 
 
 def test_the_tableau_has_order_four_and_its_estimate_order_three():
-    matrix = stepping.DIAGONAL * np.eye(5)
-    for number, row in enumerate(stepping._TABLEAU):
+    matrix = stepper._DIAGONAL * np.eye(5)
+    for number, row in enumerate(stepper._TABLEAU):
         matrix[number, :number] = row
     weights, times = matrix[-1], matrix.sum(axis=1)
     third = [np.ones(5), times, times**2, matrix @ times]
     fourth = [times**3, times * (matrix @ times), matrix @ times**2, matrix @ matrix @ times]
     assert np.array(third + fourth) @ weights == pytest.approx(1 / np.array([1, 2, 3, 6, 4, 8, 12, 24]))
-    assert np.array(third) @ stepping._ERROR_WEIGHTS == pytest.approx(0, abs=1e-14)
+    assert np.array(third) @ stepper._ERROR_WEIGHTS == pytest.approx(0, abs=1e-14)
 
 
 @pytest.mark.parametrize("limit", [{}, {"max_drawdown": 100}], ids=["superposed", "stepped"])

@@ -158,3 +158,10 @@ def test_a_thin_layer_between_two_fixed_heads_has_unknowns_on_its_coarsest_grid(
     solution = solved(site(BETWEEN_FIXED_HEADS, wells, [{"x": -500}], None))
     assert solution.converged
     assert np.abs(solution.drawdown) < 1e-5
+
+
+def test_a_run_stopped_before_its_first_output_has_not_converged():
+    solution = solved(site(FAULT, [{"x": 20, "rate": 3000}], [{"x": 60}], [1e4]))
+    assert solution.stop.time < 1e4
+    assert solution.converged is False
+    assert np.isnan(solution.error_estimate)

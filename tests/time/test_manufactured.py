@@ -7,7 +7,7 @@ from sites import FAULT, equations_of, site
 from fdsim.linalg.direct import DirectSolver
 from fdsim.time.stepper import Stepper
 from fdsim.time.water_table.free_surface import FreeSurfaceAquifer
-from fdsim.time.water_table.moving_grid import RetreatingSurface
+from fdsim.time.water_table.moving_grid import MovingGridSurface
 
 
 def slope(function, arguments, axis, step=1e-3):
@@ -54,8 +54,8 @@ def falling(x, y, time):
     return time * (1 + 0.3 * np.cos(np.pi * y / 50)) * (3 + 2 * np.cos(np.pi * (x + 60) / 160))
 
 
-class ForcedSurface(RetreatingSurface):
-    """Its last content is the time."""
+class ForcedSurface(MovingGridSurface):
+    """The last entry of its state is the time."""
 
     def __init__(self, equations):
         super().__init__(equations, None)
@@ -97,8 +97,12 @@ def test_on_a_grid_that_moves_with_the_water_table():
         equations = equations_of(case, refinement)
         surface = ForcedSurface(equations)
         aquifer = FreeSurfaceAquifer(equations, surface, 1e-6, 1)
-        aquifer.turnover = 1e4  # the wells, by which it is usually judged, are idle
-        found = Stepper(equations, aquifer, 1e-6).run(np.zeros(1, dtype=int)).fields[0]
+        aquifer.total_flow = 1e4  # the wells, by which it is usually judged, are idle
+        found = (
+            Stepper(equations.grid.site, equations.segments, aquifer, 1e-6)
+            .run(np.zeros(1, dtype=int))
+            .fields[0]
+        )
         x = surface.retreat.move(surface.x, 2 * found[0])[0]
         assert x[0].max() > 15
         errors.append(np.abs(found - falling(x, equations.grid.axes[1].nodes[:, None], 2)).max())

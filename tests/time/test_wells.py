@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from fdsim.validation import exact_drawdown
+from fdsim.validation import exact_drawdown, jacob_lohman_rate
 from sites import CONFINED, DISTANT_BARRIER, FAULT, mismatch, site, solved, term
 
 from fdsim.shapes import build_model, build_numerics
-from fdsim.solve import single_grid
 from fdsim.solve.refinement import solve
+from fdsim.time import linear
 
 WELL = {"x": 0, "radius": 0.2}
 POINTS = [{"well": "W0"}, {"x": 10, "y": 5}]
@@ -65,17 +65,17 @@ def test_quadratic_loss_adds_to_the_level_only():
 
 
 @pytest.mark.parametrize("law", [{"quadratic_loss": 1e-6}, {"casing_radius": 0.3, "inflow": "uniform-head"}])
-def test_steady_wells_superposed_are_those_that_follow_their_own_laws(law, monkeypatch):
+def test_superposed_wells_are_those_stepped_through_time(law, monkeypatch):
     wells = [
         {"x": 100, "radius": 0.2, "rate": 300, "screen": [5, 20]} | law,
         {"x": 150, "y": 40, "rate": -80},
     ]
-    case = site(CONFINED, wells, POINTS, None, boundaries={"x_max": {"at": 300, "type": "fixed-head"}})
+    case = site(CONFINED, wells, POINTS, [0.1, 10], boundaries={"x_max": {"at": 300, "type": "fixed-head"}})
     superposed = solved(case, (1,))
-    monkeypatch.setattr(single_grid, "is_passive", lambda site, segments: False)
-    by_law = solved(case, (1,))
-    np.testing.assert_allclose(superposed.drawdown, by_law.drawdown, rtol=1e-10)
-    np.testing.assert_allclose(superposed.budget.rate, by_law.budget.rate, atol=1e-8)
+    monkeypatch.setattr(linear, "can_superpose", lambda site, segments: False)
+    stepped = solved(case, (1,))
+    assert mismatch(superposed, stepped.drawdown) < superposed.discretisation.time_tolerance
+    np.testing.assert_allclose(superposed.budget.rate, stepped.budget.rate, atol=1e-4 * 300)
 
 
 def test_the_pump_cuts_back_at_its_limit_and_says_when():
@@ -111,3 +111,60 @@ def test_a_well_switches_between_rate_level_and_shut_in():
     assert term(solution, "well:W0")[[0, 2]] == pytest.approx([-300, 0])
     stored = np.pi * 0.2**2 * solution.drawdown[0]
     assert term(solution, "wellbore-storage:W0", "volume") == pytest.approx(stored)
+
+
+@pytest.mark.parametrize("times", [None, [0.01, 10]], ids=["steady", "transient"])
+def test_max_rise_is_the_mirror_image_of_max_drawdown(times):
+    well, leaky = (
+        WELL | {"casing_radius": 0.2, "quadratic_loss": 1e-6},
+        CONFINED | {"top": {"resistance": 1e4}},
+    )
+    pumped = solved(site(leaky, [well | {"rate": 500, "max_drawdown": 3}], POINTS, times))
+    injected = solved(site(leaky, [well | {"rate": -500, "max_rise": 3}], POINTS, times))
+    assert injected.drawdown[0, -1] == pytest.approx(-3)
+    np.testing.assert_allclose(injected.drawdown, -pumped.drawdown, rtol=1e-9)
+    np.testing.assert_allclose(injected.budget.rate, -pumped.budget.rate, atol=1e-7)
+    assert injected.warnings == (pumped.warnings[0].replace("max_drawdown", "max_rise"),)
+
+
+def test_each_limit_acts_in_one_direction_only():
+    free = solved(site(CONFINED, [WELL | {"rate": 500}], POINTS, [1]))
+    limited = solved(site(CONFINED, [WELL | {"rate": 500, "max_rise": 0.1}], POINTS, [1]))
+    assert mismatch(limited, free.drawdown) < 1e-3
+    assert not limited.warnings
+
+
+MILLISECOND = 1e-3 / 86400
+
+
+def test_a_level_held_for_a_millisecond_withdraws_what_jacob_and_lohman_say():
+    well = WELL | {"schedule": [{"start": 0, "drawdown": 1e3}, {"start": MILLISECOND, "rate": 0}]}
+    solution = solved(site(CONFINED, [well], POINTS, [0.001, 1]))
+    roots, weights = np.polynomial.legendre.leggauss(20)
+    roots = (roots + 1) / 2  # in the root of time, in which the rate times 2√t is smooth
+    rates = jacob_lohman_rate(
+        time=MILLISECOND * roots**2, drawdown=1e3, transmissivity=200, storativity=2e-3, well_radius=0.2
+    )
+    assert solution.converged
+    assert term(solution, "well:W0", "volume") == pytest.approx(
+        -MILLISECOND * weights @ (roots * rates), rel=1e-3
+    )
+
+
+def test_a_level_held_for_a_millisecond_under_a_water_table_needs_no_extra_grids():
+    well = WELL | {"schedule": [{"start": 0, "drawdown": 1}, {"start": MILLISECOND, "rate": 0}]}
+    solution = solved(
+        site(CONFINED | {"top": "water-table", "specific_yield": 0.2}, [well], POINTS, [0.001, 1])
+    )
+    assert solution.converged
+    assert solution.levels[-1].refinement == 4
+    assert solution.budget.error < 1e-6
+
+
+def test_changes_a_hair_apart_are_as_good_as_one():
+    def with_gap(gap):
+        late = {"x": 20, "schedule": [{"start": 0, "rate": 100}, {"start": 1 + gap, "rate": 0}]}
+        held = WELL | {"schedule": [{"start": 0, "drawdown": 2}, {"start": 1, "drawdown": 1}]}
+        return solved(site(CONFINED, [held, late], POINTS, [0.5, 2]), (2,))
+
+    assert mismatch(with_gap(1e-13), with_gap(0).drawdown) < 1e-4
