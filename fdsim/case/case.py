@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import date, time
 from functools import cached_property
@@ -14,26 +14,26 @@ from pydantic import ValidationError
 
 from fdsim import limits
 from fdsim.case import paths
-from fdsim.case.checking import CaseFile
-from fdsim.case.input_warnings import input_warnings, missing_storage
+from fdsim.case.checking import CaseFile, check_fit, missing_storage, read_data, with_position_problems
+from fdsim.case.input_warnings import input_warnings
 from fdsim.case.origin import Origin, dotted, printable
+from fdsim.case.screen_warnings import screen_warnings
 from fdsim.errors import CaseError
 from fdsim.readers.series import Measurements
 from fdsim.schema.document import FORMAT, Document, Units
 from fdsim.schema.files import Files
-from fdsim.schema.problems import Invalid, Key, Problem, problems_in, shown
+from fdsim.schema.problems import Problem, problems_in, shown
 from fdsim.schema.settings import Fit
-from fdsim.schema.site import ZONE_PROPERTIES
-from fdsim.schema.sources import GriddedSource, ScheduleSource, Source
+from fdsim.schema.sources import Source
 from fdsim.schema.sweep import Sweep
-from fdsim.units import label, parse_quantity
+from fdsim.shapes import build_model
+from fdsim.units import label
 
 
 class Case:
     """A site, its wells and what is wanted of them: checked, and in one set of units.
 
     Make one with `fdsim.load` or `Case.from_dict`. It never changes; `with_values` gives another.
-    Whether wells, observations, zones and boundaries fit in the aquifer is checked when it is run.
 
     Its public methods are `from_dict`, `value`, `with_values`, `resolved` and `to_toml`. Members that are
     not named here are internal, and may change.
@@ -47,20 +47,31 @@ class Case:
         warnings: About the input.
     """
 
-    def __init__(self, data: dict[str, Any], directory: Path, origin: Origin, files: Files | None = None):
+    def __init__(self, data: dict[str, Any], directory: Path, origin: Origin, original: "Case | None" = None):
+        """`original` is the case that this one varies, whose data files are not read again."""
         self._data, self._origin, self.directory = data, origin, directory
-        self.document = self._validate()
-        self.files = Files(directory, self.units.length, self.units.time, files)
-        self.measurements: dict[str, Measurements] = {}
-        if problems := [*missing_storage(self.document), *self._read_files(), *self._check_fit()]:
-            raise self.error(problems)
+        self._check_format()
+        units = _units_of(data)
+        self.files: Files = Files(directory, units.length, units.time, original.files if original else None)
+        try:
+            self.document: Document = CaseFile.model_validate(data, context=(units.length, units.time))
+        except ValidationError as error:
+            problems = list(problems_in(error))
+        else:
+            problems = [*missing_storage(self.document), *check_fit(self.document)]
+            self.measurements: dict[str, Measurements] = read_data(self.document, self.files, problems)
+        if problems:
+            raise self.error(with_position_problems(problems, data, self.files))
+        # Building the model checks every position. A copy waits until it is run, so that a program can
+        # change the aquifer in one step and move the wells in the next.
+        self._model = None if original else build_model(self)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], directory: str | os.PathLike[str] | None = None) -> "Case":
         """Check the tables of a case file. Data files are looked for in `directory`, or the current one."""
         if not isinstance(data, Mapping):
             raise CaseError(f"a case must be a table, not {shown(data)}")
-        return cls(copied(data), Path(directory or ".").absolute(), Origin())
+        return cls(toml_copy(data), Path(directory or ".").absolute(), Origin())
 
     @property
     def title(self) -> str:
@@ -83,49 +94,49 @@ class Case:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Values that are valid but unlikely, and notes on how data files were read."""
-        found = [*input_warnings(self.document, self.files, self.measurements), *self.files.notes]
+        found = list(input_warnings(self.document, self.files, self.measurements))
+        with suppress(CaseError):  # a copy whose wells do not fit in the aquifer says so when it is run
+            found += screen_warnings(self.document, self._model or build_model(self))
+        found += self.files.notes
         return tuple(printable(f"{dotted(self._data, key)}: {message}") for key, message in found)
 
     def value(self, path: str) -> float:
         """The number that a dotted path names, in the case's units."""
-        with _about(path):
-            return _number(self.document, path)
+        with _errors_at(path):
+            return paths.number(self.document, path)
 
     def unit(self, path: str) -> str:
         """The unit of the number at a path, such as "m/d"; empty if it has none."""
-        with _about(path):
+        with _errors_at(path):
             return label(paths.quantity(self.document, path).dimension, self.units.length, self.units.time)
 
     def limits(self, path: str) -> tuple[float, float]:
         """The range that the number at a path may take."""
-        with _about(path):
+        with _errors_at(path):
             quantity = paths.quantity(self.document, path)
         return 0.0 if quantity.positive else quantity.least, quantity.most
 
     def convert(self, path: str, quantity: float | str) -> float:
         """A number, or a text such as "5 ft", in the units of the number at a path."""
-        with _about(path):
-            return self._convert(path, quantity)
-
-    def _convert(self, path: str, quantity: float | str) -> float:
-        dimension = paths.quantity(self.document, path).dimension
-        if isinstance(quantity, str):
-            return parse_quantity(quantity, dimension, self.units.length, self.units.time)
-        return float(quantity)
+        with _errors_at(path):
+            return paths.converted(self.document, path, quantity)
 
     def with_values(self, values: Mapping[str, Any]) -> "Case":
-        """A copy, checked anew, with a value set at each dotted path. None removes a key."""
+        """A copy with a value set at each dotted path. None removes a key.
+
+        Its keys and values are checked now, and its positions when it is run.
+        """
         data, changed, problems = self._data, set(self._origin.changed), []
         for path, value in values.items():
             try:
                 key, _ = paths.find(self.document, path)
-                data = paths.replaced(data, key, copied(value, len(key)))
+                data = paths.replaced(data, key, toml_copy(value, len(key)))
                 changed.add(key)
             except ValueError as error:
                 problems.append(printable(f"{path}: {error}"))
         if problems:
             raise CaseError(*problems)
-        return Case(data, self.directory, replace(self._origin, changed=frozenset(changed)), self.files)
+        return Case(data, self.directory, replace(self._origin, changed=frozenset(changed)), self)
 
     def resolved(self) -> dict[str, Any]:
         """The case with every default filled in and every number in the case's units, ready for JSON."""
@@ -153,82 +164,31 @@ class Case:
     def __repr__(self) -> str:
         return f"<Case {self.title or self.document.aquifer.shape!r} in {self.directory}>"
 
-    def _validate(self) -> Document:
+    def _check_format(self) -> None:
         version = self._data.get("format")
         if isinstance(version, int | float) and version > FORMAT:
             message = f"{shown(version)} is newer than this fdsim, which reads format {FORMAT}; upgrade fdsim"
             raise self.error([(("format",), message)])
-        try:
-            units = Units.model_validate(self._data.get("units", {}))
-        except ValidationError:
-            units = Units()  # reported with the rest
-        try:
-            return CaseFile.model_validate(self._data, context=(units.length, units.time))
-        except ValidationError as error:
-            raise self.error(problems_in(error)) from None
 
-    def _read_files(self) -> Iterator[Problem]:
-        document, files = self.document, self.files
-        problems: list[Problem] = []
-        with Invalid.gathered(problems):
-            document.aquifer.read_files(files)
-        for index, observation in enumerate(document.observations):
-            if observation.data:
-                with Invalid.gathered(problems):
-                    key: Key = ("observations", index, "data")
-                    self.measurements[observation.name] = files.measurements(key, observation.data)
-        for index, well in enumerate(document.wells):
-            if isinstance(well.schedule, ScheduleSource):
-                with Invalid.gathered(problems):
-                    files.schedule(("wells", index, "schedule"), well.schedule)
-        for index, zone in enumerate(document.zones):
-            for name in ZONE_PROPERTIES:
-                if name in zone.model_fields_set and isinstance(source := getattr(zone, name), GriddedSource):
-                    with Invalid.gathered(problems):
-                        files.gridded(("zones", index, name), source)
-        yield from problems
 
-    def _check_fit(self) -> Iterator[Problem]:
-        """Check the paths under [fit], and put its bounds into the case's units."""
-        if self.fit is None:
-            return
-        for index, path in enumerate(self.fit.parameters):
-            try:
-                _number(self.document, path)
-                if path in self.fit.parameters[:index]:
-                    raise ValueError("stands twice; remove one")
-            except ValueError as error:
-                yield ("fit", "parameters", index), f"{path}: {error}"
-        for path, ends in self.fit.bounds.items():
-            try:
-                _number(self.document, path)
-                low, high = (self._convert(path, end) for end in ends)
-                if low >= high:
-                    raise ValueError("the lower bound must be below the upper")
-                self.fit.bounds[path] = (low, high)
-            except ValueError as error:
-                yield ("fit", "bounds", path), str(error)
+def _units_of(data: dict[str, Any]) -> Units:
+    try:
+        return Units.model_validate(data.get("units", {}))
+    except ValidationError:
+        return Units()  # the error is reported with those of the other tables
 
 
 @contextmanager
-def _about(path: str) -> Iterator[None]:
+def _errors_at(path: str) -> Iterator[None]:
+    """Turn a ValueError into a CaseError that names the path."""
     try:
         yield
     except ValueError as error:
         raise CaseError(printable(f"{path}: {error}")) from None
 
 
-def _number(document: Document, path: str) -> float:
-    _, value = paths.find(document, path)
-    if value is None:
-        raise ValueError("has no value; give it one in the case")
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        raise ValueError("is not a number; name one, as in wells.PW.rate")
-    return float(value)
-
-
-def copied(value: Any, depth: int = 0) -> Any:
-    """A private copy of input, in the types that TOML has."""
+def toml_copy(value: Any, depth: int = 0) -> Any:
+    """A deep copy of input, in the types that TOML has."""
     if depth > limits.NESTING:
         raise CaseError(f"tables and lists are nested more than {limits.NESTING} deep")
     if isinstance(value, np.ndarray | np.generic):
@@ -236,7 +196,7 @@ def copied(value: Any, depth: int = 0) -> Any:
     if value is None or isinstance(value, float | int | str | date | time):
         return value
     if isinstance(value, Mapping):
-        return {str(key): copied(item, depth + 1) for key, item in value.items() if item is not None}
+        return {str(key): toml_copy(item, depth + 1) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple):
-        return [copied(item, depth + 1) for item in value]
+        return [toml_copy(item, depth + 1) for item in value]
     return os.fspath(value) if isinstance(value, os.PathLike) else value

@@ -1,14 +1,27 @@
-"""Checks the tables of a case file against the schema and the shapes."""
+"""The checks that a case goes through as it is read. Each gives problems, so that all are shown at once."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import Annotated, Any
 
-from pydantic import Field
+import numpy as np
+from pydantic import Field, ValidationError
 
+from fdsim import limits
+from fdsim.case import paths
+from fdsim.readers.series import Measurements
 from fdsim.schema.aquifer import Aquifer
 from fdsim.schema.document import Document
-from fdsim.schema.problems import Invalid, shown
+from fdsim.schema.files import Files
+from fdsim.schema.problems import Invalid, Problem, shown
 from fdsim.schema.section import Either
+from fdsim.schema.settings import Grid
+from fdsim.schema.site import ZONE_PROPERTIES, Boundaries
+from fdsim.schema.sources import GriddedSource, MeasurementSource, ScheduleSource
+from fdsim.schema.wells import Observation, Well
 from fdsim.shapes import SHAPES
+from fdsim.shapes.building.boundaries import with_boundaries
+from fdsim.shapes.building.placing import Placer
 from fdsim.spelling import suggestion
 
 
@@ -24,8 +37,96 @@ def _shape_of(table: Any) -> type[Aquifer]:
 
 
 class CaseFile(Document):
-    """The top level of a case file."""
+    """The top level."""
 
     aquifer: Annotated[Aquifer, Either(_shape_of)] = Field(
-        description="The table [aquifer], with the keys of one shape."
+        description='One shape, named as in `shape = "fault"`.'
     )
+
+
+def missing_storage(document: Document) -> Iterator[Problem]:
+    """A transient case needs the storage that a steady one may leave out."""
+    if document.time.steady:
+        return
+    for key, section in paths.sections(document.aquifer, ("aquifer",)):
+        for name in ("specific_storage", "specific_yield"):
+            if getattr(section, name, 0) is None and (name != "specific_yield" or section.has_water_table):
+                yield (*key, name), "is missing; give it, or set steady = true in [time]"
+
+
+def read_data(document: Document, files: Files, problems: list[Problem]) -> dict[str, Measurements]:
+    """Read every data file into `files`, and return the measurements by observation."""
+    measurements = {}
+    with Invalid.gathered(problems):
+        document.aquifer.read_files(files)
+    for index, observation in enumerate(document.observations):
+        data = observation.data
+        if isinstance(data, MeasurementSource):
+            with Invalid.gathered(problems):
+                measurements[observation.name] = files.measurements(("observations", index, "data"), data)
+        elif data:  # a steady case ignores the time
+            measurements[observation.name] = Measurements(np.zeros(1), np.array([data.drawdown]), data.weight)
+    for index, well in enumerate(document.wells):
+        if isinstance(well.schedule, ScheduleSource):
+            with Invalid.gathered(problems):
+                files.schedule(("wells", index, "schedule"), well.schedule)
+    for index, zone in enumerate(document.zones):
+        for name in ZONE_PROPERTIES:
+            if name in zone.model_fields_set and isinstance(source := getattr(zone, name), GriddedSource):
+                with Invalid.gathered(problems):
+                    files.gridded(("zones", index, name), source)
+    return measurements
+
+
+def check_fit(document: Document) -> Iterator[Problem]:
+    """Check the paths under [fit], and put its bounds into the case's units."""
+    if (fit := document.fit) is None:
+        return
+    for index, path in enumerate(fit.parameters):
+        try:
+            paths.number(document, path)
+            if path in fit.parameters[:index]:
+                raise ValueError("stands twice; remove one")
+        except ValueError as error:
+            yield ("fit", "parameters", index), f"{path}: {error}"
+    for path, ends in fit.bounds.items():
+        try:
+            paths.number(document, path)
+            low, high = (paths.converted(document, path, end) for end in ends)
+            if low >= high:
+                raise ValueError("the lower bound must be below the upper")
+            fit.bounds[path] = (low, high)
+        except ValueError as error:
+            yield ("fit", "bounds", path), str(error)
+
+
+def with_position_problems(problems: list[Problem], data: dict[str, Any], files: Files) -> list[Problem]:
+    """The problems of a case that cannot be built, and those of each valid well or observation's position.
+
+    Positions are left unjudged if the units or the extent of the aquifer are in doubt.
+    """
+    known_tables = {(name,) for name in Document.model_fields if name != "units"}
+    no_shape = {("aquifer",), ("aquifer", "shape")}
+    if any(key[:1] not in known_tables or key in no_shape for key, _ in problems):
+        return problems
+    problems, units = problems.copy(), (files.length, files.time)
+    with suppress(ValidationError), Invalid.gathered(problems):
+        document = Document.model_construct(
+            aquifer=_shape_of(data["aquifer"]).model_validate(data["aquifer"], context=units),
+            boundaries=Boundaries.model_validate(data.get("boundaries", {}), context=units),
+            grid=Grid.model_validate(data.get("grid", {}), context=units),
+        )
+        bare = document.aquifer.build(files)
+        placer = Placer(document, bare, with_boundaries(bare, document))
+        for index, table in enumerate(_entries(data, "wells", limits.WELLS)):
+            with suppress(ValidationError), Invalid.gathered(problems):
+                placer.well(("wells", index), Well.model_validate(table, context=units))
+        for index, table in enumerate(_entries(data, "observations", limits.OBSERVATIONS)):
+            with suppress(ValidationError), Invalid.gathered(problems):
+                if (observation := Observation.model_validate(table, context=units)).well is None:
+                    placer.observation(("observations", index), observation)
+    return problems
+
+
+def _entries(data: dict[str, Any], name: str, limit: int) -> list[Any]:
+    return data[name][:limit] if isinstance(data.get(name), list) else []

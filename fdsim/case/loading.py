@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from fdsim import limits
-from fdsim.case.case import Case, copied
+from fdsim.case.case import Case, toml_copy
 from fdsim.case.origin import Origin, printable
 from fdsim.errors import CaseError
 from fdsim.readers.text import decode, located, read_bytes
 
 # The parser's time grows with the square of the number of dots in a key.
-_ENDLESS_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){100}""")
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){100}""")
+# For a line that is not valid TOML: a pattern of a common mistake, and its remedy.
 _HINTS = [
     (r"[“”‘’„]", 'use straight quotes, ", not curly ones'),
     (r'"[^"]*\\', "in a path, write / in place of \\"),
@@ -33,11 +34,8 @@ _HINTS = [
 def load(path: str | os.PathLike[str]) -> Case:
     """Read and check a case: a directory that holds a `case.toml`, or the file itself.
 
-    Positions are checked later, when the case is run: `fdsim.run` raises CaseError for a well, an
-    observation, a zone or a boundary that does not fit in the aquifer.
-
     Raises:
-        CaseError: With the problems in keys, values, units or data files, each with its file, line and key.
+        CaseError: With every problem in keys, values, data files and positions, by file, line and key.
     """
     file = Path(path)
     try:
@@ -46,11 +44,11 @@ def load(path: str | os.PathLike[str]) -> Case:
         text = decode(read_bytes(file, limits.CASE_FILE_BYTES))
     except (ValueError, OSError) as error:
         raise CaseError(printable(located(file, str(error)))) from None
-    return Case(copied(_parse(file, text)), file.absolute().parent, Origin(file, text))
+    return Case(toml_copy(_parse(file, text)), file.absolute().parent, Origin(file, text))
 
 
 def _parse(file: Path, text: str) -> dict[str, Any]:
-    if _ENDLESS_KEY.search(text):
+    if _DEEP_KEY.search(text):
         raise CaseError(f"{file}: tables are nested more than {limits.NESTING} deep")
     try:
         return tomllib.loads(text)

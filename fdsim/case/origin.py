@@ -11,7 +11,7 @@ from typing import Any
 from fdsim.errors import CaseError
 from fdsim.schema.problems import Key, Problem
 
-_MOST_PROBLEMS = 50
+_MAX_PROBLEMS = 50
 _TOKEN = re.compile(
     r'''#[^\n]*|"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*'|[\[\]{}=,\n]|[^\s\[\]{}=,#"']+''',
     re.DOTALL,
@@ -19,7 +19,7 @@ _TOKEN = re.compile(
 
 
 def printable(text: str) -> str:
-    """Text that cannot steer a terminal."""
+    """Text with its control and formatting characters escaped, so that it is safe to print."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
@@ -32,14 +32,15 @@ class Origin:
     changed: frozenset[Key] = frozenset()
 
     def error(self, data: Any, problems: Iterable[Problem]) -> CaseError:
+        """One error that lists the problems in the order of the file, each with its line and path."""
         found = [(self._line(key), key, message) for key, message in dict.fromkeys(problems)]
         found.sort(key=lambda problem: problem[0])
         messages = []
-        for line, key, message in found[:_MOST_PROBLEMS]:
+        for line, key, message in found[:_MAX_PROBLEMS]:
             place = f"{self.file}, line {line}" if line else self.file
             messages.append(printable(": ".join(str(p) for p in (place, dotted(data, key), message) if p)))
-        if len(found) > _MOST_PROBLEMS:
-            messages.append(f"... and {len(found) - _MOST_PROBLEMS} more")
+        if len(found) > _MAX_PROBLEMS:
+            messages.append(f"... and {len(found) - _MAX_PROBLEMS} more")
         return CaseError(*messages)
 
     def _line(self, key: Key) -> int:
@@ -84,17 +85,17 @@ def _key_lines(text: str) -> dict[Key, int]:
     """The line on which each key of valid TOML first stands. The standard parser does not keep them."""
     lines: dict[Key, int] = {}
     entries: dict[Key, int] = {}  # the current index of each [[list]]
-    nest: list[tuple[str, Key]] = []  # the open brackets of a value, and the key of each
+    open_brackets: list[tuple[str, Key]] = []  # inside a value, each with its key
     table: Key = ()
     key: Key | None = None  # of the value being read; None while a key or a heading is
     words: list[str] = []
-    line, brackets = 1, 0
+    line, heading_brackets = 1, 0
     for token in _TOKEN.findall(text):
         if token == "\n" or token[0] == "#":
-            if not nest:
-                key, brackets = None, 0
-        elif key is None and not nest and token in "[]":
-            brackets += token == "["
+            if not open_brackets:
+                key, heading_brackets = None, 0
+        elif key is None and not open_brackets and token in "[]":
+            heading_brackets += token == "["
             if token == "]" and words:
                 table = ()
                 *parents, last = _split(words)
@@ -103,23 +104,23 @@ def _key_lines(text: str) -> dict[Key, int]:
                     table = (*table, entries[table]) if table in entries else table
                 table, words = (*table, last), []
                 lines.setdefault(table, line)
-                if brackets == 2:
+                if heading_brackets == 2:
                     entries[table] = entries.get(table, -1) + 1
                     table = (*table, entries[table])
                     lines[table] = line
         elif token == "=":
-            key, words = (*(nest[-1][1] if nest else table), *_split(words)), []
+            key, words = (*(open_brackets[-1][1] if open_brackets else table), *_split(words)), []
             lines.setdefault(key, line)
         elif token in "]}":
-            key = nest.pop()[1]
+            key = open_brackets.pop()[1]
         elif token == ",":
-            key = (*key[:-1], int(key[-1]) + 1) if key and nest[-1][0] == "[" else None
+            key = (*key[:-1], int(key[-1]) + 1) if key and open_brackets[-1][0] == "[" else None
         elif key is None:
             words.append(token)
         else:
             lines.setdefault(key, line)
             if token in "[{":
-                nest.append((token, key))
+                open_brackets.append((token, key))
                 key = (*key, 0) if token == "[" else None
         line += token.count("\n")
     return lines

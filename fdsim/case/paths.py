@@ -1,4 +1,4 @@
-"""Dotted paths, such as `wells.PW.skin`, and walks over a checked case."""
+"""Dotted paths, such as `wells.PW.skin`, and searches through a checked case."""
 
 import re
 import unicodedata
@@ -10,14 +10,17 @@ from typing import Any, get_args
 from pydantic import BaseModel
 
 from fdsim.case.origin import dotted
-from fdsim.schema.aquifer import TOTALS
+from fdsim.schema.aquifer import DEPTH_INTEGRALS
+from fdsim.schema.document import Document
 from fdsim.schema.problems import Key
 from fdsim.schema.section import Quantity, fields_by_key
 from fdsim.spelling import suggestion
+from fdsim.units import parse_quantity
 
-_MOST_DOTS = 60
-_ALTERNATIVES = TOTALS | {"rate": "schedule", "outputs": "steady"}
-_STAND_INS = _ALTERNATIVES | {second: first for first, second in _ALTERNATIVES.items()}
+_MAX_DOTS = 60
+# Setting either key of a pair removes the other.
+_PAIRS = DEPTH_INTEGRALS | {"rate": "schedule", "outputs": "steady"}
+_ALTERNATIVE = _PAIRS | {second: first for first, second in _PAIRS.items()}
 
 
 def children(node: Any) -> dict[Any, Any]:
@@ -42,23 +45,23 @@ def sections(node: Any, key: Key = ()) -> Iterator[tuple[Key, Any]]:
 
 def find(document: BaseModel, path: str) -> tuple[Key, Any]:
     """The key that a path names and the value there, which is None if it has not been given."""
-    if path.count(".") > _MOST_DOTS:
+    if path.count(".") > _MAX_DOTS:
         raise ValueError("is too long to be a path")
     key: list[str | int] = []
     node: Any = document
     words = unicodedata.normalize("NFC", path.strip()).split(".")
     all_words = words.copy()
     while words:
-        held = children(node)
-        names = {getattr(item, "name", None) or str(step): step for step, item in held.items()}
-        steps = {str(step): step for step in held} | (names if isinstance(node, list) else {})
-        if not held:
+        contents = children(node)
+        names = {getattr(item, "name", None) or str(step): step for step, item in contents.items()}
+        steps = {str(step): step for step in contents} | (names if isinstance(node, list) else {})
+        if not contents:
             return (*key, *words), None
         # A name may itself hold dots, so the longest match wins.
         count = next((n for n in range(len(words), 0, -1) if ".".join(words[:n]) in steps), 0)
         if count:
             key.append(steps[".".join(words[:count])])
-            node, words = held[key[-1]], words[count:]
+            node, words = contents[key[-1]], words[count:]
         elif indexed := re.fullmatch(r"(.+)\[(\d+)\]", words[0]):
             words[:1] = indexed.groups()
         elif isinstance(node, dict):
@@ -87,7 +90,7 @@ def quantity(document: BaseModel, path: str) -> Quantity:
     for step in key:
         if isinstance(node, BaseModel):
             field = type(node).model_fields[fields_by_key(type(node))[step]]
-            found = next(marks([*field.metadata, field.annotation], Quantity), None)
+            found = next(in_annotations([*field.metadata, field.annotation], Quantity), None)
         node = children(node).get(step)
         if node is None and step != key[-1]:
             raise ValueError(f"the case has no {step}; add it")
@@ -96,12 +99,30 @@ def quantity(document: BaseModel, path: str) -> Quantity:
     return found
 
 
-def marks(kinds: Iterable[Any], wanted: type) -> Iterator[Any]:
+def number(document: BaseModel, path: str) -> float:
+    """The number at a path."""
+    _, value = find(document, path)
+    if value is None:
+        raise ValueError("has no value; give it one in the case")
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise ValueError("is not a number; name one, as in wells.PW.rate")
+    return float(value)
+
+
+def converted(document: Document, path: str, given: float | str) -> float:
+    """A number, or a text such as "5 ft", in the units of the number at a path."""
+    dimension = quantity(document, path).dimension
+    if isinstance(given, str):
+        return parse_quantity(given, dimension, document.units.length, document.units.time)
+    return float(given)
+
+
+def in_annotations(kinds: Iterable[Any], wanted: type) -> Iterator[Any]:
     """The instances of a class, or its subclasses, that are found anywhere inside type annotations."""
     for kind in kinds:
         if isinstance(kind, wanted) or (isinstance(kind, type) and issubclass(kind, wanted)):
             yield kind
-        yield from marks(get_args(kind), wanted)
+        yield from in_annotations(get_args(kind), wanted)
 
 
 def replaced(data: Any, key: Key, value: Any) -> Any:
@@ -123,8 +144,8 @@ def replaced(data: Any, key: Key, value: Any) -> Any:
     table[step] = replaced(table.get(step), rest, value)
     if table[step] is None:
         del table[step]
-    elif step in _STAND_INS and not rest and value is not False:
-        table.pop(_STAND_INS[step], None)
+    elif step in _ALTERNATIVE and not rest and value is not False:
+        table.pop(_ALTERNATIVE[step], None)
     return table
 
 
@@ -133,9 +154,11 @@ def plain(node: Any) -> Any:
     if isinstance(node, list | tuple):
         return [plain(item) for item in node]
     if isinstance(node, BaseModel | dict):
-        held = children(node)
-        derived = [total for local, total in TOTALS.items() if held.get(local) is not None]
-        return {key: plain(value) for key, value in held.items() if value is not None and key not in derived}
+        contents = children(node)
+        derived = [total for local, total in DEPTH_INTEGRALS.items() if contents.get(local) is not None]
+        return {
+            key: plain(value) for key, value in contents.items() if value is not None and key not in derived
+        }
     if isinstance(node, date | time):
         return node.isoformat()
     return str(node) if isinstance(node, float) and not isfinite(node) else node

@@ -12,11 +12,11 @@ from fdsim.results.result import Result
 from fdsim.solve.fields import solve_fields
 from fdsim.solve.solution import Fields
 
-SECTORS = 32
+SECTORS = 32  # round the axis of an axisymmetric solution
 _MAX_TIMES = 24
 _MIN_TIMES = 5
 _NODE_BUDGET = 600_000  # over all times; a node takes about 40 bytes on disk
-_NODES_AT_A_TIME = (50_000, 200_000)
+_NODES_PER_TIME = (50_000, 200_000)  # least and greatest
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class Domain:
         return result.drawdown[:, np.searchsorted(result.times, self.times[step])]
 
     def at(self, steps: Array) -> "Domain":
-        """The same at some of its times."""
+        """The same domain at the given time indices."""
         if self.times is None:
             return self
         points = self.points[steps] if len(self.points) > 1 else self.points
@@ -84,8 +84,8 @@ def solve_domain(result: Result, peak_only: bool = False) -> Domain | None:
     copies = _copies(family.symmetry)
     if times is not None:
         wanted = 1 if peak_only else _affordable_times(copies * family.node_count(1))
-        times = times[_chosen(times, wanted, peak_time(result))]
-    fewest, most = _NODES_AT_A_TIME
+        times = times[_time_indices(times, wanted, peak_time(result))]
+    fewest, most = _NODES_PER_TIME
     max_nodes = min(max(_NODE_BUDGET // (1 if times is None else len(times)), fewest), most) // copies
     if copies * family.node_count(2) <= most:  # the very coarsest grid makes a poor picture
         max_nodes = max(max_nodes, family.node_count(2))
@@ -93,7 +93,7 @@ def solve_domain(result: Result, peak_only: bool = False) -> Domain | None:
     domain = unfold(solve_fields(model, result.numerics, result.solution, times, max_nodes))
     if times is None:
         return domain
-    return domain.at(_chosen(times, _affordable_times(domain.drawdown[0].size), peak_time(result)))
+    return domain.at(_time_indices(times, _affordable_times(domain.drawdown[0].size), peak_time(result)))
 
 
 def _copies(symmetry: Symmetry) -> int:
@@ -103,13 +103,13 @@ def _copies(symmetry: Symmetry) -> int:
 
 
 def _affordable_times(nodes: int) -> int:
-    # A few times are worth twice the budget, but not more.
+    # The budget may be doubled to reach _MIN_TIMES.
     count = max(_NODE_BUDGET // nodes, min(_MIN_TIMES, 2 * _NODE_BUDGET // nodes))
     return min(max(count, 1), _MAX_TIMES)
 
 
-def _chosen(times: Array, wanted: int, peak: float) -> Array:
-    """The indices of so many times, evenly spread from the first to the last, but with `peak` among them."""
+def _time_indices(times: Array, wanted: int, peak: float) -> Array:
+    """The indices of `wanted` times, evenly spread from the first to the last, but with `peak` among them."""
     indices = spread(len(times), wanted)
     at_peak = np.searchsorted(times, peak)
     if at_peak not in indices:
@@ -123,7 +123,7 @@ def spread(total: int, wanted: int) -> Array:
 
 
 def unfold(fields: Fields) -> Domain:
-    """Restore the parts that symmetry spared the solver."""
+    """Mirror or revolve the part that was solved, to give the whole aquifer."""
     domain = Domain(
         fields.times,
         fields.points,

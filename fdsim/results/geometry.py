@@ -1,4 +1,4 @@
-"""Where things are on the site, and which part of it is worth a picture."""
+"""Site coordinates of a model, and the extent, scale and colour range of its pictures."""
 
 import numpy as np
 
@@ -52,7 +52,7 @@ def well_screens(model: Model) -> Array:
 def observation_screens(model: Model, drawdown: Array | None = None) -> Array:
     """The ends of each observation's screen, which are equal for a point, as [observation, end, 3].
 
-    Given the drawdown at each, those on a moving water table ride with it.
+    Given the drawdown at each, those on a moving water table move with it.
     """
     wells = well_screens(model)
     screens = np.empty((len(model.observations), 2, 3))
@@ -90,14 +90,14 @@ def near_site(model: Model) -> Array:
 
 
 def vertical_exaggeration(rotation: Array, width: float, height: float) -> float:
-    """A round factor that makes a thin aquifer a fair part of its picture. A dip is never exaggerated."""
+    """A round factor that makes a thin aquifer tall enough to see. A dip is never exaggerated."""
     wanted = max(0.4 * width / height, 1.0) if is_level(rotation) else 1.0
     decade = 10 ** np.floor(np.log10(wanted))
     return float(decade * max(step for step in (1, 2, 5) if step * decade <= wanted))
 
 
 def colour_range(points: Array, drawdown: Array, wells: Array, width: float) -> tuple[float, float]:
-    """The span of colours in a picture so wide. It leaves out the wells, where drawdown has no bound."""
+    """The range of drawdown to colour in a picture of this width, leaving out the peaks at the wells."""
     away = np.ones(len(points), dtype=bool)
     for well in wells:
         away &= np.hypot(*(points - well)[:, :2].T) > width / 100

@@ -40,7 +40,7 @@ class Result:
         self.budget: Budget = solution.budget
         self.converged = None if solution.converged is None else bool(solution.converged)
         self.error_estimate: float = solution.error_estimate
-        warnings = [*case.warnings, *solution.warnings, *result_warnings(model, solution)]
+        warnings = [*case.warnings, *solution.warnings, *result_warnings(model, solution, case.units.length)]
         self.warnings: tuple[str, ...] = tuple(dict.fromkeys(warnings))
         self.stop: Stop | None = solution.stop
 

@@ -23,15 +23,15 @@ from fdsim.schema.section import (
 
 MapPoint = Annotated[list[Position], Field(min_length=2, max_length=3)]
 
-
+# A Model with no wells, observations or times yet.
 bare_model = partial(Model, wells=(), observations=(), times=None)
 
 
 class Aquifer(Section):
     """The keys of one shape, which builds a Model of the bare aquifer from them."""
 
-    depth_integrated: ClassVar[bool] = False
-    dips: ClassVar[bool] = False
+    depth_integrated: ClassVar[bool] = False  # nothing varies along z
+    dips: ClassVar[bool] = False  # z is not vertical
 
     shape: str = Field(description="The name of the shape.")
 
@@ -59,20 +59,20 @@ class Aquifer(Section):
 class Material(Section):
     """How a rock conducts and stores water."""
 
-    conductivity: Conductivity | None = Field(None, description="Hydraulic conductivity along x.")
-    conductivity_y: Conductivity | None = Field(None, description="Along y. Default: `conductivity`.")
-    conductivity_z: Conductivity | None = Field(None, description="Along z. Default: `conductivity`.")
-    specific_storage: SpecificStorage | None = Field(None, description="A steady case needs none.")
+    conductivity: Conductivity | None = Field(None, description="Along x.")
+    conductivity_y: Conductivity | None = Field(None, description="Default: `conductivity`.")
+    conductivity_z: Conductivity | None = Field(None, description="Default: `conductivity`.")
+    specific_storage: SpecificStorage | None = Field(None, description="Required unless steady.")
     transmissivity: Transmissivity | None = Field(
-        None, description="In place of `conductivity`, where the thickness is one number."
+        None, description="Replaces `conductivity`, if the thickness is one number."
     )
-    storativity: Storativity | None = Field(None, description="Likewise, in place of `specific_storage`.")
+    storativity: Storativity | None = Field(None, description="Likewise replaces `specific_storage`.")
 
     def complete(self, thickness: float | None) -> Iterator[Problem]:
-        """Fill in each property from the one that stands for it."""
+        """Derive conductivity and specific storage from transmissivity and storativity, or the reverse."""
         yield from one_of(self, "conductivity", "transmissivity")
         yield from one_of(self, "specific_storage", "storativity", required=False)
-        for local, total in TOTALS.items():
+        for local, total in DEPTH_INTEGRALS.items():
             if thickness is None or not isfinite(thickness):
                 if getattr(self, total) is not None:
                     yield (total,), f"needs one finite thickness; give {local} instead"
@@ -88,4 +88,5 @@ class Material(Section):
         return Region(name, box, conductivity, self.specific_storage or 0.0)
 
 
-TOTALS = {"conductivity": "transmissivity", "specific_storage": "storativity"}
+# Each property, and the key for its product with the thickness.
+DEPTH_INTEGRALS = {"conductivity": "transmissivity", "specific_storage": "storativity"}

@@ -16,7 +16,7 @@ from fdsim.schema.settings import Fit, Grid, Numerics, Time
 from fdsim.schema.site import Boundaries, Zone
 from fdsim.schema.sources import LengthUnit, TimeUnit
 from fdsim.schema.sweep import Sweep
-from fdsim.schema.wells import Observation, Well
+from fdsim.schema.wells import Observation, SteadyReading, Well
 from fdsim.spelling import suggestion
 
 FORMAT = 1
@@ -25,14 +25,14 @@ FORMAT = 1
 class Units(Section):
     """What a bare number means, and the units of all results."""
 
-    length: LengthUnit = Field(default="m", description="Unit of length.")
-    time: TimeUnit = Field(default="d", description="Unit of time.")
+    length: LengthUnit = Field(default="m", description="A unit's name.")
+    time: TimeUnit = Field(default="d", description="A unit's name.")
 
 
 class Document(Section):
-    """The top level of a case file."""
+    """The top level of a case file. `fdsim.case.checking.CaseFile` adds the choice of shape."""
 
-    format: Literal[1] = Field(default=1, description="The version of the case format.")
+    format: Literal[1] = Field(default=1, description="The format's version.")
     title: str = Field(default="", max_length=1000, description="Shown in the report.")
     units: Units = Field(default_factory=Units)
     aquifer: Aquifer
@@ -61,6 +61,9 @@ class Document(Section):
                 yield key, f'there is no well "{well}"; {suggestion(well, radii)}'
             elif well is not None and not radii[well]:
                 yield key, f'"{well}" is a line sink, in which drawdown is infinite; give it a radius'
+            if isinstance(observation.data, SteadyReading) and not self.time.steady:
+                message = "is one reading with no time; set steady = true in [time], or give a file"
+                yield ("observations", index, "data"), message
         measured = any(observation.data for observation in self.observations)
         if not (self.time.steady or self.time.outputs or measured):
             yield ("time",), "is missing; add [time] with outputs = [...] or steady = true"

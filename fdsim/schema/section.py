@@ -59,7 +59,7 @@ class Quantity:
 
 
 class Either:
-    """Marks a union whose member is picked by the look of the value, so that errors are about that one."""
+    """Marks a union whose member `pick` chooses from the value, so that errors concern only that member."""
 
     def __init__(self, pick: Callable[[Any], Any]) -> None:
         self.pick = pick
@@ -80,7 +80,7 @@ class Section(BaseModel):
     """A table of a case file. It reports unknown keys, bad values and bad combinations together."""
 
     model_config = ConfigDict(defer_build=True)
-    misplaced: ClassVar[Mapping[str, str]] = {}  # keys that people put here, and the table of each
+    misplaced: ClassVar[Mapping[str, str]] = {}  # keys often put here by mistake, and where each belongs
 
     def fill(self, **values: Any) -> None:
         """Set values that follow from other keys, without counting them as given."""
@@ -133,7 +133,7 @@ def fields_by_key(section: type[BaseModel]) -> Mapping[Any, str]:
 
 
 def one_of(section: BaseModel, *keys: str, required: bool = True) -> Iterator[Problem]:
-    """Complain unless exactly one of the keys is given."""
+    """A problem if several of the keys are given, or if none is and one is `required`."""
     given = [key for key in keys if getattr(section, key) is not None]
     if len(given) > 1:
         yield (given[1],), f"cannot stand with {given[0]}; give one or the other"
@@ -142,7 +142,7 @@ def one_of(section: BaseModel, *keys: str, required: bool = True) -> Iterator[Pr
 
 
 def unique_names(key: str, items: Iterable[Any], stem: str = "") -> Iterator[Problem]:
-    """Name the items that have no name, and complain of a name that stands twice."""
+    """Name the items that have no name, and report a name that is used twice."""
     seen = set()
     for index, item in enumerate(items):
         item.fill(name=item.name or f"{stem}-{index + 1}")
@@ -169,7 +169,7 @@ def increasing(values: list[float]) -> list[float]:
     return values
 
 
-def _pair(values: list[float]) -> list[float]:
+def _sorted_pair(values: list[float]) -> list[float]:
     if len(values) != 2:
         raise ValueError(f"must be a list of two values, not of {len(values)}")
     if isinf(values[0]) and values[0] == values[1]:
@@ -195,5 +195,5 @@ Transmissivity = Annotated[float, Quantity(units.TRANSMISSIVITY, positive=True)]
 SpecificStorage = Annotated[float, Quantity(units.SPECIFIC_STORAGE, least=0)]
 Storativity = Annotated[float, Quantity(units.NUMBER, least=0)]
 SpecificYield = Annotated[float, Quantity(units.NUMBER, least=0, most=1)]
-Interval = Annotated[list[Position], AfterValidator(_pair)]
-Span = Annotated[list[Edge], AfterValidator(_pair)]
+Interval = Annotated[list[Position], AfterValidator(_sorted_pair)]
+Span = Annotated[list[Edge], AfterValidator(_sorted_pair)]

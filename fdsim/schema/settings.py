@@ -29,22 +29,20 @@ Nodes = Annotated[
 
 
 class Grid(Section):
-    """Your own node positions. An axis that is left out is gridded as usual."""
+    """Your own node positions. An omitted axis is gridded as usual."""
 
-    x: Nodes | None = Field(
-        default=None, description="Increasing, from one side of the aquifer to the other."
-    )
-    y: Nodes | None = Field(default=None, description="Likewise.")
-    z: Nodes | None = Field(default=None, description="Likewise.")
+    x: Nodes | None = Field(default=None, description="Increasing, from side to side.")
+    y: Nodes | None = Field(default=None, description="Increasing, from side to side.")
+    z: Nodes | None = Field(default=None, description="Increasing, from side to side.")
 
 
 class TimeRange(Section):
-    """Output times from one time to another, both included."""
+    """Output times, with both ends included."""
 
-    first: Instant = Field(alias="from", description="The first time.")
-    last: Instant = Field(alias="to", description="The last time.")
-    per_decade: Count | None = Field(default=None, description="Times to each factor of ten. Default: 10.")
-    step: Duration | None = Field(default=None, description="In place of `per_decade`, an even spacing.")
+    first: Instant = Field(alias="from", description="An end of the range.")
+    last: Instant = Field(alias="to", description="An end of the range.")
+    per_decade: Count | None = Field(default=None, description="Default: 10.")
+    step: Duration | None = Field(default=None, description="Replaces `per_decade`: even spacing.")
 
     def check(self) -> Iterator[Problem]:
         yield from one_of(self, "per_decade", "step", required=False)
@@ -76,10 +74,10 @@ Outputs = Annotated[
 
 
 class Time(Section):
-    """When drawdown is reported. Without this table, at the times of the measurements."""
+    """When drawdown is reported. Default: at the times of the measurements."""
 
-    outputs: Outputs | None = Field(default=None, description="A list of times, or a range.")
-    steady: Flag = Field(default=False, description="In place of `outputs`, the steady state.")
+    outputs: Outputs | None = Field(default=None)
+    steady: Flag = Field(default=False, description="Replaces `outputs`.")
 
     def check(self) -> Iterator[Problem]:
         if self.steady and self.outputs is not None:
@@ -92,12 +90,8 @@ class Numerics(Section):
     tolerance: Annotated[float, Quantity(units.NUMBER, least=1e-10, most=0.5)] = Field(
         default=1e-3, description="The error allowed, relative to each drawdown's scale."
     )
-    estimate_error: Flag = Field(
-        default=True, description="With false, one grid is solved and no error is given."
-    )
-    max_unknowns: Count = Field(
-        default=4_000_000, le=limits.UNKNOWNS, description="Refinement stops short of a larger grid."
-    )
+    estimate_error: Flag = Field(default=True, description="If false, only one grid is solved.")
+    max_unknowns: Count = Field(default=4_000_000, le=limits.UNKNOWNS, description="In the finest grid.")
     threads: Count | None = Field(default=None, le=1024, description="Default: every core.")
 
 
@@ -109,6 +103,6 @@ class Fit(Section):
     """What `fdsim fit` estimates."""
 
     parameters: list[str] = Field(
-        [], max_length=100, description="Dotted paths. The case's own values are the first guess."
+        [], max_length=100, description="Dotted paths. The case's values are the first guess."
     )
-    bounds: dict[str, tuple[Bound, Bound]] = Field({}, description='`"path" = [low, high]`, for any of them.')
+    bounds: dict[str, tuple[Bound, Bound]] = Field({}, description='`"path" = [low, high]`.')

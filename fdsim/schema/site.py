@@ -26,13 +26,13 @@ from fdsim.schema.sources import GriddedSource
 class Boundary(Section):
     """A condition on one side."""
 
-    at: Edge | None = Field(default=None, description="Its position. Default: the shape's own edge.")
+    at: Edge | None = Field(default=None, description="Default: the shape's own edge.")
     type: Literal["no-flow", "fixed-head"] | None = Field(
         default=None, description="A barrier, or open water."
     )
     resistance: Duration | None = Field(
         default=None,
-        description="In place of `type`, a leaky side: inflow per area is drawdown / resistance.",
+        description="Replaces `type`: inflow per area is drawdown / resistance.",
     )
 
     def check(self) -> Iterator[Problem]:
@@ -42,12 +42,10 @@ class Boundary(Section):
 class Boundaries(Section):
     """Changes to the sides of the aquifer."""
 
-    x_min: Boundary | None = Field(
-        default=None, description="In a fault, this takes the water table's place."
-    )
-    x_max: Boundary | None = Field(default=None, description="The side of greatest x.")
-    y_min: Boundary | None = Field(default=None, description="The side of least y.")
-    y_max: Boundary | None = Field(default=None, description="The side of greatest y.")
+    x_min: Boundary | None = Field(default=None, description="In a fault, replaces the water table.")
+    x_max: Boundary | None = Field(default=None)
+    y_min: Boundary | None = Field(default=None)
+    y_max: Boundary | None = Field(default=None)
 
 
 ZoneConductivity = Annotated[
@@ -67,28 +65,24 @@ ZONE_PROPERTIES = {
 
 
 class Zone(Section):
-    """Other material inside a box. Later zones cover earlier ones; what a zone leaves out stays."""
+    """Other material inside a box. Later zones cover earlier ones; omitted properties stay as they were."""
 
-    name: Name = Field(default="", description="Its name in paths. Default: zone-1, zone-2, ...")
+    name: Name = Field(default="", description="Default: zone-1, ...")
     x: Span | None = Field(default=None, description="`[from, to]`. Default: the whole extent.")
-    y: Span | None = Field(default=None, description="Likewise.")
-    z: Span | None = Field(default=None, description="Likewise.")
-    conductivity: ZoneConductivity | None = Field(
-        default=None, description="Along x: a value, or a gridded file."
-    )
+    y: Span | None = Field(default=None, description="`[from, to]`. Default: the whole extent.")
+    z: Span | None = Field(default=None, description="`[from, to]`. Default: the whole extent.")
+    conductivity: ZoneConductivity | None = Field(default=None, description="Along x.")
     conductivity_y: ZoneConductivity | None = Field(
         default=None, description="Default: the zone's `conductivity`."
     )
     conductivity_z: ZoneConductivity | None = Field(
         default=None, description="Default: the zone's `conductivity`."
     )
-    specific_storage: ZoneStorage | None = Field(default=None, description="A value, or a gridded file.")
+    specific_storage: ZoneStorage | None = Field(default=None)
     transmissivity: Transmissivity | None = Field(
-        default=None, description="Over the zone's own thickness, in place of `conductivity`."
+        default=None, description="Replaces `conductivity`, over the zone's thickness."
     )
-    storativity: Storativity | None = Field(
-        default=None, description="Likewise, in place of `specific_storage`."
-    )
+    storativity: Storativity | None = Field(default=None, description="Likewise replaces `specific_storage`.")
 
     def check(self) -> Iterator[Problem]:
         yield from one_of(self, "conductivity", "transmissivity", required=False)

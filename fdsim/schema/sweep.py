@@ -19,32 +19,30 @@ Amount = Annotated[float | str, Either(lambda given: str if isinstance(given, st
 class Normal(Section):
     """A normal distribution."""
 
-    mean: Amount = Field(description="The mean.")
-    standard_deviation: Amount = Field(description="The standard deviation.")
+    mean: Amount = Field(description="In the key's units, or with a unit.")
+    standard_deviation: Amount = Field(description="In the key's units, or with a unit.")
 
 
 class LogNormal(Section):
     """A distribution whose logarithm is normal."""
 
-    median: Amount = Field(description="The median, or geometric mean.")
+    median: Amount = Field(description="The geometric mean.")
     sigma: Annotated[float, Quantity(units.NUMBER, positive=True, most=20)] = Field(
-        description="The standard deviation of the natural logarithm."
+        description="Standard deviation of the natural logarithm."
     )
 
 
 class SweptParameter(Section):
-    """One key of the case, with a list of values or a distribution to draw them from."""
+    """One key, with `values` or one distribution."""
 
-    path: str = Field(description="The dotted path of the key, such as `wells.PW.rate`.")
+    path: str = Field(description="As in `wells.PW.rate`.")
     values: Annotated[list[Any], Field(min_length=1)] | None = Field(
-        None, description="The values to run: anything that the key itself accepts."
+        None, description="Anything that the key accepts."
     )
-    uniform: tuple[Amount, Amount] | None = Field(None, description="WellFlows evenly from `[low, high]`.")
-    log_uniform: tuple[Amount, Amount] | None = Field(
-        None, description="WellFlows from `[low, high]`, evenly in the logarithm."
-    )
-    normal: Normal | None = Field(None, description="WellFlows from a normal distribution.")
-    log_normal: LogNormal | None = Field(None, description="WellFlows from a log-normal distribution.")
+    uniform: tuple[Amount, Amount] | None = Field(None, description="`[low, high]`.")
+    log_uniform: tuple[Amount, Amount] | None = Field(None, description="`[low, high]`.")
+    normal: Normal | None = Field(None)
+    log_normal: LogNormal | None = Field(None)
 
     def check(self) -> Iterator[Problem]:
         yield from one_of(self, "values", "uniform", "log_uniform", "normal", "log_normal")
@@ -53,17 +51,15 @@ class SweptParameter(Section):
 
 
 class Sweep(Section):
-    """The members that `fdsim sweep` runs: every combination of the lists, with every random draw."""
+    """What `fdsim sweep` runs: each combination of the lists, with each random draw."""
 
-    parameters: list[SweptParameter] = Field(
-        min_length=1, max_length=100, description="What varies between members."
-    )
+    parameters: list[SweptParameter] = Field(min_length=1, max_length=100, description="What varies.")
     combine: Literal["grid", "list"] = Field(
         "grid",
-        description="`grid` runs every combination of the `values`; `list` takes them side by side.",
+        description="Every combination of the `values`, or the lists side by side.",
     )
-    draws: Count = Field(100, description="How many random draws, if there are distributions.")
-    seed: int = Field(0, strict=True, ge=0, description="The same seed gives the same draws.")
+    draws: Count = Field(100, description="Number of random draws.")
+    seed: int = Field(0, strict=True, ge=0, description="Fixes the draws.")
     percentiles: list[Annotated[float, Quantity(units.NUMBER, least=0, most=100)]] = Field(
         [5.0, 50.0, 95.0], min_length=1, description="The bands to report."
     )

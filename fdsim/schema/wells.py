@@ -7,9 +7,10 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from fdsim import limits, units
-from fdsim.schema.problems import Problem
+from fdsim.schema.problems import Problem, shown
 from fdsim.schema.section import (
     Either,
+    Factor,
     Instant,
     Interval,
     Name,
@@ -21,24 +22,25 @@ from fdsim.schema.section import (
     one_of,
 )
 from fdsim.schema.sources import MeasurementSource, ScheduleSource
+from fdsim.spelling import nearest
 
-Screen = Annotated[Interval | Name, Either(lambda given: Name if _is_word(given) else Interval)]
+Screen = Annotated[Interval | Name, Either(lambda given: Name if _is_text(given) else Interval)]
 Depth = Annotated[
     Interval | Position, Either(lambda given: Interval if isinstance(given, list | tuple) else Position)
 ]
 Radius = Annotated[float, Quantity(units.LENGTH, least=0)]
 
 
-def _is_word(given: object) -> bool:
+def _is_text(given: object) -> bool:
     return isinstance(given, str)
 
 
 class Period(Section):
     """One entry of a schedule."""
 
-    start: Instant = Field(description="When it begins. It lasts until the next entry.")
+    start: Instant = Field(description="It lasts until the next.")
     rate: Rate | None = Field(None, description="Abstraction is positive; 0 shuts the well in.")
-    drawdown: Position | None = Field(None, description="The level held in the well, in place of a rate.")
+    drawdown: Position | None = Field(None, description="Replaces `rate`: the level held.")
 
     def check(self) -> Iterator[Problem]:
         yield from one_of(self, "rate", "drawdown")
@@ -52,15 +54,15 @@ Schedule = Annotated[
 
 
 class Place(Section):
-    """A position, in the shape's coordinates or the site's."""
+    """A position in plan."""
 
-    x: Any = None
-    y: Position | None = Field(None, description="Position. Default: 0.")
-    east: Position | None = Field(None, description="With `north`, a site position in place of x and y.")
-    north: Position | None = Field(None, description="See `east`.")
+    x: Position | None = None
+    y: Position | None = Field(None, description="Default: 0.")
+    east: Position | None = Field(None, description="On the map; they replace x and y.")
+    north: Position | None = Field(None, description="On the map; they replace x and y.")
 
     def check_place(self, *vertical: str) -> Iterator[Problem]:
-        """`vertical` are the keys of which one at most may say how deep the place is."""
+        """Check the position in plan, and that at most one of the `vertical` keys is given."""
         yield from one_of(self, *vertical, required=False)
         if self.east is None and self.north is None:
             yield from one_of(self, "x", "east")
@@ -72,15 +74,15 @@ class Place(Section):
             yield (key,), "cannot stand with east and north; give one pair or the other"
 
     def given(self, *keys: str) -> list[str]:
+        """Those of the keys that have a value."""
         return [key for key in keys if getattr(self, key) is not None]
 
 
 class PathEnd(Place):
     """One end of a straight well: `[x, y, z]`, or a table."""
 
-    x: Position | None = Field(None, description="Position.")
-    z: Position | None = Field(None, description="Goes with x and y.")
-    depth: Position | None = Field(None, description="Goes with east and north.")
+    z: Position | None = Field(None, description="With x and y.")
+    depth: Position | None = Field(None, description="With east and north.")
 
     @classmethod
     def expand(cls, given: Any) -> Any:
@@ -98,32 +100,29 @@ class PathEnd(Place):
 class Well(Place):
     """A well that pumps or injects."""
 
-    name: Name = Field("", description="Its name in results and paths. Default: well-1, well-2, ...")
-    x: Position | None = Field(None, description="Position.")
+    name: Name = Field("", description="Default: well-1, ...")
     screen: Screen | None = Field(
         None,
         description="`[z1, z2]`, or a layer's name. Equal ends make a point sink. Default: the whole "
         "thickness; required if there are several layers.",
     )
-    depth: Depth | None = Field(None, description="`[from, to]`: the screen as depths, in place of `screen`.")
+    depth: Depth | None = Field(None, description="Replaces `screen`: `[from, to]` as depths.")
     path: Annotated[list[PathEnd], Field(min_length=2, max_length=2)] | None = Field(
-        None, description="The two ends of a straight, inclined screen, in place of all the above."
+        None, description="Replaces position and screen: the ends of an inclined screen."
     )
     rate: Rate | None = Field(None, description="Constant from t = 0. Abstraction is positive.")
-    schedule: Schedule | None = Field(None, description="In place of `rate`: entries, or a file of rates.")
+    schedule: Schedule | None = Field(None, description="Replaces `rate`.")
     radius: Radius = Field(0.0, description="Of the screen. With 0, the well is a line sink.")
     casing_radius: Radius = Field(0.0, description="Where the level moves; gives wellbore storage.")
     skin: Annotated[float, Quantity(units.NUMBER, least=-30)] = Field(
-        0.0, description="Dimensionless; negative for a developed well."
+        0.0, description="Negative for a developed well."
     )
     quadratic_loss: Annotated[float, Quantity(units.QUADRATIC_LOSS, least=0)] = Field(
         0.0, description="C in the well loss C Q²."
     )
-    inflow: Literal["uniform-flux", "uniform-head"] = Field(
-        "uniform-flux", description="What is the same all along the screen."
-    )
-    max_drawdown: Size | None = Field(None, description="The pump cuts back rather than pass this level.")
-    max_rise: Size | None = Field(None, description="Injection cuts back rather than raise the level more.")
+    inflow: Literal["uniform-flux", "uniform-head"] = Field("uniform-flux", description="Along the screen.")
+    max_drawdown: Size | None = Field(None, description="The rate is cut back at this level.")
+    max_rise: Size | None = Field(None, description="The rate is cut back at this level.")
 
     def check(self) -> Iterator[Problem]:
         if self.path is None:
@@ -158,22 +157,40 @@ class Well(Place):
 OnWaterTable = Literal["water-table"]
 ObservedX = Annotated[
     Position | OnWaterTable,
-    Either(lambda given: OnWaterTable if _is_word(given) and "water" in given.lower() else Position),
+    Either(lambda given: OnWaterTable if _is_text(given) and "water" in given.lower() else Position),
 ]
 
 
-class Observation(Place):
-    """Where drawdown is reported: a point, the mean over a screen, or the level inside a well."""
+class SteadyReading(Section):
+    """The one reading of a steady test, with no file: `data = { drawdown = 0.52 }`."""
 
-    name: Name = Field(description="Its name in results and paths.")
-    x: ObservedX | None = Field(None, description='Position. In a fault, "water-table" rides on the surface.')
-    z: Position | None = Field(None, description="Makes it a point. Outside a fault zone it is in the wall.")
-    screen: Screen | None = Field(
-        None, description="`[z1, z2]`, or a layer's name: the mean over it. Default: the whole thickness."
-    )
-    depth: Depth | None = Field(None, description="A depth in place of `z`, or two in place of `screen`.")
-    well: Name | None = Field(None, description="The level inside this well, in place of all the above.")
-    data: MeasurementSource | None = Field(None, description="Measurements, to plot and to fit.")
+    drawdown: Position = Field(description="Negative for a rise.")
+    weight: Factor = Field(1.0, description="In a fit.")
+
+
+def _kind_of_data(given: object) -> type[Section]:
+    if isinstance(given, int | float) and not isinstance(given, bool):
+        raise ValueError(f"must name a file; for a steady reading, write {{ drawdown = {shown(given)} }}")
+    if isinstance(given, dict) and "drawdown" in given and "file" in given:
+        raise ValueError("has both a file and a drawdown; give one or the other")
+    if isinstance(given, dict) and "file" not in given and any(nearest(key, ["drawdown"]) for key in given):
+        return SteadyReading
+    return MeasurementSource
+
+
+Data = Annotated[MeasurementSource | SteadyReading, Either(_kind_of_data)]
+
+
+class Observation(Place):
+    """Drawdown at a point, as the mean over a screen, or inside a well."""
+
+    name: Name = Field(description="In results and paths.")
+    x: ObservedX | None = Field(None, description="In a fault, it may follow the water table.")  # type: ignore[assignment]
+    z: Position | None = Field(None, description="A point; outside a fault zone, in the wall rock.")
+    screen: Screen | None = Field(None, description="As for a well. Default: the whole thickness.")
+    depth: Depth | None = Field(None, description="One replaces `z`; two replace `screen`.")
+    well: Name | None = Field(None, description="Replaces the position.")
+    data: Data | None = Field(None, description="Measurements, to plot and to fit.")
 
     def check(self) -> Iterator[Problem]:
         if self.well is None:

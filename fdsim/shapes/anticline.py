@@ -39,12 +39,12 @@ class Anticline(Material, LevelAquifer):
     """x runs across the fold, y along its axis, and z up from a flat base. The head is fixed at both x ends.
     Depths are measured from the crest."""
 
-    edges: Edges | None = Field(None, description="Steps: the n + 1 values of x that bound n blocks.")
-    heights: list[Size] | None = Field(None, description="The n heights of the blocks.")
+    edges: Edges | None = Field(None, description="The x bounds of n steps.")
+    heights: list[Size] | None = Field(None, description="One for each step.")
     profile: Profile | None = Field(
-        None, description="In place of steps, a top that is straight between `[x, height]` points, or a file."
+        None, description="Replaces steps: `[x, height]` points, joined by straight lines."
     )
-    width: Extent = Field(inf, description="Along the axis, centred on y = 0.")
+    width: Extent = Field(inf, description="Centred on y = 0.")
 
     def check(self) -> Iterator[Problem]:
         heights = set(self.heights or ())

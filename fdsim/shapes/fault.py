@@ -28,8 +28,8 @@ class WallRock(Section):
     """Rock beside the zone, in which water flows only normal to the fault."""
 
     conductivity: Conductivity = Field(description="Normal to the fault.")
-    specific_storage: SpecificStorage | None = Field(None, description="A steady case needs none.")
-    thickness: Extent = Field(inf, description="To its sealed back.")
+    specific_storage: SpecificStorage | None = Field(None, description="Required unless steady.")
+    thickness: Extent = Field(inf, description="Sealed beyond.")
 
     def condition(self) -> Wall:
         return Wall(self.conductivity, self.specific_storage or 0.0, self.thickness)
@@ -45,17 +45,17 @@ class Fault(Material, Aquifer):
     length: Extent = Field(description="Down the dip.")
     width: Extent = Field(description="Along strike.")
     thickness: Size = Field(description="Across the zone.")
-    specific_yield: SpecificYield | None = Field(None, description="A steady case needs none.")
+    specific_yield: SpecificYield | None = Field(None, description="Required unless steady.")
     water_table: Literal["moving", "fixed"] = Field(
-        "moving", description="Whether the surface retreats down the dip, or is linearised at the outcrop."
+        "moving", description="It retreats down the dip, or is linearised."
     )
     hanging_wall: WallRock | None = Field(None, description="Above the zone. Default: sealed.")
     footwall: WallRock | None = Field(None, description="Below the zone. Default: sealed.")
     strike: Bearing = Field(0.0, description="Compass bearing of the y axis. The zone dips to its right.")
     outcrop: MapPoint = Field(
         [0.0, 0.0],
-        description="`[east, north]`, and perhaps the elevation, of the point where the middle of the zone "
-        "meets the static water table at y = 0. Depths are measured from it.",
+        description="East, north and optional elevation of mid-zone on the static water table at y = 0. "
+        "Depths start here.",
     )
 
     def check(self) -> Iterator[Problem]:

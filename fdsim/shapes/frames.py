@@ -17,10 +17,10 @@ def sine_and_cosine(degrees: float) -> tuple[float, float]:
 
 
 def rotation(bearing: float, dip: float = 0.0) -> Array:
-    """The turn that points x along a compass bearing and `dip` below the horizontal; y stays level."""
+    """The rotation that points x along a compass bearing and `dip` below the horizontal; y stays level."""
     (east, north), (down, level) = sine_and_cosine(bearing), sine_and_cosine(dip)
     axes = [(east * level, north * level, -down), (-north, east, 0.0), (east * down, north * down, level)]
-    return np.array(axes).T + 0.0
+    return np.array(axes).T + 0.0  # adding zero turns -0.0 into 0.0
 
 
 def site_point(point: list[float]) -> Array:
@@ -31,10 +31,8 @@ def site_point(point: list[float]) -> Array:
 class LevelAquifer(Aquifer):
     """An aquifer whose z axis points up."""
 
-    origin: MapPoint = Field(
-        [0.0, 0.0], description="`[east, north]` of x = y = 0, and perhaps the elevation of z = 0."
-    )
-    azimuth: Bearing = Field(90.0, description="Compass bearing of the x axis, clockwise from north.")
+    origin: MapPoint = Field([0.0, 0.0], description="East, north and optional elevation of x = y = z = 0.")
+    azimuth: Bearing = Field(90.0, description="Compass bearing of the x axis.")
 
     def frame(self) -> Frame:
         return Frame(site_point(self.origin), rotation(self.azimuth))

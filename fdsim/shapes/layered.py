@@ -29,8 +29,8 @@ class Layer(Material):
 
     misplaced = dict.fromkeys(("specific_yield", "top", "bottom", "top_elevation"), "[aquifer]")
 
-    name: Name = Field("", description="Its name in paths and screens. Default: layer-1, layer-2, ...")
-    thickness: Extent = Field(description="The last layer's may be inf.")
+    name: Name = Field("", description="Default: layer-1, ...")
+    thickness: Extent = Field(description="Only the last may be inf.")
 
     def check(self) -> Iterator[Problem]:
         yield from self.complete(self.thickness)
@@ -53,13 +53,13 @@ class Layered(LevelAquifer):
 
     misplaced = dict.fromkeys(("thickness", *Material.model_fields), "[[aquifer.layers]]")
 
-    top_elevation: Position = Field(0.0, description="z of the top, from which depths are measured.")
+    top_elevation: Position = Field(0.0, description="z of the top. Depths start here.")
     layers: list[Layer] = Field(
         min_length=1, max_length=limits.LAYERS, description="From the top down, each as [[aquifer.layers]]."
     )
-    top: Top = Field("no-flow", description="A water table is linearised: it stays at the top.")
-    bottom: Bottom = Field("no-flow", description="The condition under the last layer.")
-    specific_yield: SpecificYield | None = Field(None, description="Of a water table at the top.")
+    top: Top = Field("no-flow", description="A water table is linearised.")
+    bottom: Bottom = Field("no-flow", description="Under the last layer.")
+    specific_yield: SpecificYield | None = Field(None, description="Of the water table.")
 
     @property
     def has_water_table(self) -> bool:
@@ -76,8 +76,8 @@ class Layered(LevelAquifer):
             yield ("specific_yield",), 'has no effect without top = "water-table"; set that, or remove it'
 
     def build(self, files: Files) -> Model:
-        rises = [self.top_elevation, *(-layer.thickness for layer in self.layers)]
-        levels = [fsum(rises[: count + 1]) for count in range(len(rises))]
+        offsets = [self.top_elevation, *(-layer.thickness for layer in self.layers)]
+        levels = [fsum(offsets[: count + 1]) for count in range(len(offsets))]
         plan = (-inf, inf), (-inf, inf)
         regions = tuple(
             layer.region(layer.name, (*plan, (levels[index + 1], levels[index])))

@@ -22,19 +22,21 @@ class Sloping(LevelAquifer):
     depth_integrated: ClassVar[bool] = True
 
     slope: Annotated[float, Quantity(NUMBER, least=0, most=1)] = Field(
-        description='Fall of the base and of the static water table per length: 0.05 or `"5 %"`.'
+        description='Of the base and static water table: 0.05 or `"5 %"`.'
     )
     thickness: Size = Field(description="Saturated, before pumping.")
-    conductivity: Conductivity | None = Field(None, description="Hydraulic conductivity along x.")
-    conductivity_y: Conductivity | None = Field(None, description="Along y. Default: `conductivity`.")
-    transmissivity: Transmissivity | None = Field(None, description="Before pumping; in place of the above.")
+    conductivity: Conductivity | None = Field(None, description="Along x.")
+    conductivity_y: Conductivity | None = Field(None, description="Default: `conductivity`.")
+    transmissivity: Transmissivity | None = Field(
+        None, description="Replaces `conductivity`; before pumping."
+    )
     specific_yield: Annotated[float, Quantity(NUMBER, positive=True, most=1)] | None = Field(
-        None, description="A steady case needs none."
+        None, description="Required unless steady."
     )
     water_table: Literal["moving", "fixed"] = Field(
         "moving",
-        description="Nonlinear flow, which needs a radius for each well; or linear flow, which reports "
-        "Hantush's corrected drawdown s - s²/2D.",
+        description="Nonlinear, with a radius for each well; or linear, giving Hantush's corrected "
+        "drawdown s - s²/2D.",
     )
 
     def check(self) -> Iterator[Problem]:

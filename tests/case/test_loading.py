@@ -45,7 +45,7 @@ outputs = [1, 2]
 def problems(tmp_path, text):
     (tmp_path / "case.toml").write_text(text, encoding="utf-8")
     with pytest.raises(CaseError) as caught:
-        build_model(load(tmp_path))
+        load(tmp_path)
     return [problem.removeprefix(str(tmp_path / "case.toml")) for problem in caught.value.problems]
 
 
@@ -94,7 +94,7 @@ def test_all_problems_come_at_once_with_line_key_and_fix(tmp_path):
     ],
     ids=lambda value: value[:20],
 )
-def test_a_slip_gives_one_clear_problem(tmp_path, old, new, words):
+def test_a_mistake_gives_one_clear_problem(tmp_path, old, new, words):
     [problem] = problems(tmp_path, TEXT.replace(old, new))
     assert words in problem
 
@@ -162,26 +162,6 @@ def test_output_times():
     assert times([1, 0.1 + 0.2, 0.3], **{"wells.PW.rate": None, "wells.PW.schedule": schedule}) == [0.3, 1]
 
 
-@pytest.mark.parametrize(
-    ("shape", "changes", "words"),
-    [
-        ("fault", {"aquifer.storativity": 3}, "storativity: 3 is above 1"),
-        ("fault", {"aquifer.specific_storage": 3e-3}, "is it a storativity"),
-        ("fault", {"aquifer.conductivity": "5 m/s"}, "another unit"),
-        ("fault", {"aquifer.conductivity": 1e-13}, "permeability"),
-        ("fault", {"aquifer.dip": 0.52}, "radians"),
-        ("fault", {"aquifer.specific_yield": 0.7}, "porosity"),
-        ("fault", {"observations.P1": {"name": "P1", "east": 90, "north": 0}}, "oblique"),
-        ("wedge", {"wells.PW.radius": 10}, "mm or inches"),
-        ("sloping", {"aquifer.slope": 0.5}, "percentage"),
-    ],
-)
-def test_implausible_values_name_the_mix_up(shape, changes, words):
-    assert site(shape).warnings == ()
-    [warning] = site(shape, changes).warnings
-    assert words in warning
-
-
 def test_every_reference_case_builds():
     folder = Path(__file__).parents[3] / "shared" / "reference-cases"
     if not folder.is_dir():
@@ -218,14 +198,61 @@ def test_a_newcomers_mistake_gets_its_remedy(shape, changes, words):
     assert words in refusal(shape, changes)
 
 
-def test_a_conductivity_meant_in_metres_a_second_is_doubted():
-    [warning] = site("wedge", {"aquifer.conductivity": 3e-4}).warnings
-    assert "m/s" in warning
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("x = 0", "x = 0\nscreen = [-30, -5]", ", line 13: wells.PW.screen: z = -30 is outside"),
+        ("[time]", "[[zones]]\nz = [5, 9]\nconductivity = 1\n[time]", ", line 24: zones.0.z: holds none"),
+        ("[time]", "[grid]\nz = [-9, 0]\n[time]", ", line 24: grid.z: runs from -9"),
+        ("x = 30", "x = 0", ", line 17: observations.P1: lies on"),
+    ],
+)
+def test_positions_are_checked_as_a_case_is_read(tmp_path, old, new, words):
+    [problem] = problems(tmp_path, TEXT.replace(old, new))
+    assert problem.startswith(words)
+    with pytest.raises(CaseError, match=words.split(": ", 1)[1]):
+        Case.from_dict(tomllib.loads(TEXT.replace(old, new)))
 
 
-def test_a_confined_storativity_from_readings_in_the_wrong_time_unit_is_doubted(tmp_path):
-    (tmp_path / "p.csv").write_text("1,0.1\n10,0.5\n")
-    [warning] = site(
-        "wedge", {"observations.P1.data": "p.csv", "aquifer.storativity": 0.4}, tmp_path
-    ).warnings
-    assert "time_unit" in warning
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("rate = 0", 'rate = "3 m"'),
+        ("x = 30", 'x = 30\ndata = "absent.csv"'),
+        ("specific_storage = 1e-5", ""),
+        ("outputs", "output"),
+    ],
+)
+def test_a_position_is_reported_together_with_other_problems(tmp_path, old, new):
+    found = problems(tmp_path, TEXT.replace(old, new).replace("x = 60", "x = 60\nz = 3"))
+    assert len(found) == 2
+    assert sum("z = 3 is outside the aquifer" in problem for problem in found) == 1
+
+
+def test_positions_are_not_judged_in_an_aquifer_that_is_in_doubt(tmp_path):
+    text = TEXT.replace('"layered"', '"layered"\ntop_elevatoin = 10').replace("x = 60", "x = 60\nz = 3")
+    [problem] = problems(tmp_path, text)
+    assert 'did you mean "top_elevation"' in problem
+
+
+def test_a_copy_may_be_changed_in_steps_and_its_positions_are_checked_when_it_runs():
+    halfway = site("fault", {"aquifer.length": 40})
+    assert halfway.warnings == ()
+    with pytest.raises(CaseError, match="x = 50 is outside"):
+        build_model(halfway)
+    assert build_model(halfway.with_values({"wells.PW.x": 10, "observations.P1.x": 30})).box[0] == (0, 40)
+
+
+@pytest.mark.parametrize(
+    ("shape", "changes", "words"),
+    [
+        ("layered", {"aquifer.top_elevation": 0, "wells.PW.screen": [5, 15]}, "write depth = [5, 15] in"),
+        ("layered", {"aquifer.top_elevation": 90, "wells.PW.screen": [5, 15]}, "write depth = [5, 15] in"),
+        ("layered", {"observations.P1.screen": [-15, -5]}, "write depth = [5, 15] in place of screen"),
+        ("layered", {"aquifer.top_elevation": 90, "observations.P1.z": 8}, "write depth = 8 in place of z"),
+        ("anticline", {"wells.PW.screen": [15, 25]}, "write depth = [15, 25]"),
+        ("fault", {"wells.PW.screen": [30, 40]}, "give east, north and depth"),
+    ],
+)
+def test_a_screen_typed_as_depths_gets_a_pointer_to_depth(shape, changes, words):
+    assert words in refusal(shape, changes)

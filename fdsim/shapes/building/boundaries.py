@@ -1,4 +1,4 @@
-"""The sides of the aquifer as `[boundaries]` moves them, and the `[grid]` that has to reach them."""
+"""The sides of the aquifer as `[boundaries]` sets them, and the check that `[grid]` reaches them."""
 
 from dataclasses import replace
 from math import isfinite
@@ -33,10 +33,12 @@ Nodes = tuple[Array | None, Array | None, Array | None]
 
 
 def span(ends: Range) -> str:
+    """A range, as messages write it."""
     return f"from {ends[0]:.12g} to {ends[1]:.12g}"
 
 
 def with_boundaries(model: Model, document: Document) -> Model:
+    """The model with its sides moved and set as `[boundaries]` says."""
     given = {name: boundary for name in _SIDES if (boundary := getattr(document.boundaries, name))}
     if not given:
         return model

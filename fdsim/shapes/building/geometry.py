@@ -1,4 +1,4 @@
-"""Questions about where things are in a Model."""
+"""The edges and interfaces of a Model, and distances in it."""
 
 from bisect import bisect, insort
 from collections.abc import Iterable
@@ -15,33 +15,35 @@ class Geometry:
     def __init__(self, model: Model) -> None:
         self.model = model
         boxes = [model.box, *model.voids, *(region.box for region in model.regions)]
-        marks = [{end for box in boxes for end in box[axis] if isfinite(end)} for axis in range(3)]
+        edges = [{end for box in boxes for end in box[axis] if isfinite(end)} for axis in range(3)]
         if model.roof:
-            marks[0].update(model.roof.x.tolist())
-        self._marks = [sorted(along) for along in marks]
-        # Site coordinates in the millions leave their rounding in the model's own, however small those are.
-        sizes = [abs(mark) for along in marks for mark in along]
+            edges[0].update(model.roof.x.tolist())
+        self._edges = [sorted(along) for along in edges]
+        # Map coordinates run to millions, and their rounding error carries over into the model's coordinates.
+        sizes = [abs(edge) for along in edges for edge in along]
         self._rounding = 1e-14 * max(sizes, default=0.0) + 1e-15 * float(np.abs(model.frame.origin).max())
 
     def rounding(self, value: float) -> float:
+        """The largest error that rounding can have left in a coordinate."""
         return self._rounding + 1e-14 * abs(value)
 
     def snap(self, axis: int, value: float, also: Iterable[float] = ()) -> float:
+        """The nearest edge, or value in `also`, if it differs only by rounding; otherwise `value`."""
         if not isfinite(value):
             return value
-        above = bisect(self._marks[axis], value)
-        neighbours = self._marks[axis][max(above - 1, 0) : above + 1]
-        nearest = min((*neighbours, *also), key=lambda mark: abs(mark - value), default=value)
+        above = bisect(self._edges[axis], value)
+        neighbours = self._edges[axis][max(above - 1, 0) : above + 1]
+        nearest = min((*neighbours, *also), key=lambda edge: abs(edge - value), default=value)
         return nearest if abs(nearest - value) <= self.rounding(value) else value
 
     def snap_point(self, point: Iterable[float]) -> Point:
         x, y, z = (self.snap(axis, float(value)) for axis, value in enumerate(point))
         return x, y, self.snap(2, z, self.column(x))
 
-    def mark(self, axis: int, *values: float) -> None:
+    def add_edges(self, axis: int, *values: float) -> None:
         """Let later positions snap onto these."""
         for value in filter(isfinite, values):
-            insort(self._marks[axis], value)
+            insort(self._edges[axis], value)
 
     def column(self, x: float) -> Range:
         """The aquifer's range of z at x. On a step it is that of the higher block."""

@@ -26,35 +26,37 @@ def build_observations(
         with Invalid.gathered(problems):
             key = ("observations", index)
             if given.well is None:
-                observations.append(_outside_sinks(key, placer.observation(key, given), built, boxes))
+                observations.append(_checked_against_wells(key, placer.observation(key, given), built, boxes))
             elif given.well in indices:
-                observations.append(_level(given.name, indices[given.well], built))
+                observations.append(_well_level(given.name, indices[given.well], built))
     return observations
 
 
-def _level(name: str, index: int, built: dict[int, Well]) -> Observation:
+def _well_level(name: str, index: int, built: dict[int, Well]) -> Observation:
     bottom, top = built[index].bottom, built[index].top
     return Observation(name, (bottom[0] + top[0]) / 2, (bottom[1] + top[1]) / 2, (bottom[2], top[2]), index)
 
 
-def _outside_sinks(key: Key, observation: Observation, built: dict[int, Well], boxes: Array) -> Observation:
-    """The observation, or the well's level if it is inside a bore."""
+def _checked_against_wells(
+    key: Key, observation: Observation, built: dict[int, Well], boxes: Array
+) -> Observation:
+    """The observation, or the well's level if it is inside a bore. It may not lie on a line sink."""
     x, y, (low, high) = observation.x, observation.y, observation.z
-    probe = (x, y, low), (x, y, high)
+    screen = (x, y, low), (x, y, high)
     for index in overlapping_boxes(boxes, [x, y, x, y]):
         well = built[index]
         # A point given as being on the well's face may round to just inside it.
-        hair = 1e-15 * (abs(x) + abs(y)) + 1e-12 * (well.top[2] - well.bottom[2])
+        rounding = 1e-15 * (abs(x) + abs(y)) + 1e-12 * (well.top[2] - well.bottom[2])
         if (
             well.radius
             and not observation.on_water_table
-            and is_within(well, probe, well.radius * (1 - 1e-9) - hair)
+            and is_within(well, screen, well.radius * (1 - 1e-9) - rounding)
         ):
             if well.bottom[2] <= low and high <= well.top[2]:
-                return _level(observation.name, index, built)
+                return _well_level(observation.name, index, built)
             message = f'runs through the bore of "{well.name}" and beyond its screen'
             raise refusal(key, f'{message}; move it, or give well = "{well.name}" for the level inside')
-        if not well.radius and is_within(well, probe, hair or 1e-300):
+        if not well.radius and is_within(well, screen, rounding or 1e-300):
             message = f'lies on "{well.name}", a line sink, where drawdown is infinite'
             raise refusal(key, f"{message}; move it, or give the well a radius")
     return observation

@@ -15,11 +15,12 @@ from fdsim.spelling import suggestion
 Segment = tuple[Point, Point]
 Placed = wells.Well | wells.Observation
 
-# Thickness beyond this many e-folds either way is a slip in the coordinates, not geology.
-_DECAY_LENGTHS = 30
+# A position more decay lengths than this from x = 0 is a mistake: the wedge has no real thickness there.
+_MAX_DECAY_LENGTHS = 30
 
 
 def refusal(key: Key, message: str) -> Invalid:
+    """The error for one problem."""
     return Invalid([(key, message)])
 
 
@@ -52,12 +53,14 @@ class Placer:
         bottom, top = sorted(ends, key=lambda point: point[::-1])
         self._check_inside(key, well, (bottom, top), self.model.box[2])
         for axis in range(3):
-            self.geometry.mark(axis, bottom[axis], top[axis])
+            self.geometry.add_edges(axis, bottom[axis], top[axis])
         return bottom, top
 
     def observation(self, key: Key, observation: wells.Observation) -> Observation:
-        rides = observation.x == "water-table"
-        if rides and not any(isinstance(s.condition, WaterTable) and s.axis == 0 for s in self.model.sides):
+        on_water_table = observation.x == "water-table"
+        if on_water_table and not any(
+            isinstance(s.condition, WaterTable) and s.axis == 0 for s in self.model.sides
+        ):
             message = (
                 "is only for the water table at a fault's outcrop; give a number (and z, for a flat top)"
             )
@@ -65,11 +68,12 @@ class Placer:
         first, last = self._vertical(key, observation)
         x, y, _ = self.geometry.snap_point(np.mean([first, last], axis=0)) if first[:2] != last[:2] else first
         low, high = sorted((first[2], last[2]))
-        reach = self._with_walls() if low == high and not rides else self.model.box[2]
-        self._check_inside(key, observation, ((x, y, low), (x, y, high)), reach)
-        return Observation(observation.name, x, y, (low, high), on_water_table=rides)
+        z_range = self._with_walls() if low == high and not on_water_table else self.model.box[2]
+        self._check_inside(key, observation, ((x, y, low), (x, y, high)), z_range)
+        return Observation(observation.name, x, y, (low, high), on_water_table=on_water_table)
 
     def _with_walls(self) -> Range:
+        """The range of z of the aquifer and its wall rock."""
         ends = list(self.model.box[2])
         for side in self.model.sides:
             if isinstance(side.condition, Wall):
@@ -90,10 +94,10 @@ class Placer:
                     (*key, "depth"), "goes with east and north in a dipping zone; with x, give z values"
                 )
         else:
-            collar = self.geometry.from_site(item.east, item.north, self.datum)
+            wellhead = self.geometry.from_site(item.east, item.north, self.datum)
             if not self.level:
-                return self._borehole(key, item, collar)
-            x, y, _ = collar
+                return self._borehole(key, item, wellhead)
+            x, y, _ = wellhead
         x, y, _ = self.geometry.snap_point((x, y, 0.0))
         column = self.geometry.column(x)
         low, high = (self.geometry.snap(2, z, column) for z in self._heights(key, item) or column)
@@ -122,19 +126,19 @@ class Placer:
         z = getattr(item, "z", None)
         return None if z is None else (z, z)
 
-    def _borehole(self, key: Key, item: Placed, collar: Array) -> Segment:
+    def _borehole(self, key: Key, item: Placed, wellhead: Array) -> Segment:
         if item.screen is not None or getattr(item, "z", None) is not None:
             raise refusal((*key, _vertical_key(item)), "goes with x and y; with east and north, give depth")
         down, depths = -self.model.frame.rotation[2], _depths(item)
         if depths and depths[0] == depths[1]:
-            first = last = collar + depths[0] * down
+            first = last = wellhead + depths[0] * down
         elif depths is None and down[2] == 0:
             raise refusal(
                 (*key, "depth"), "is missing: a borehole never leaves a vertical zone; give [from, to]"
             )
         else:
             first, last = self._crossing(
-                (*key, "depth" if depths else "east"), collar, down, depths or (-inf, inf)
+                (*key, "depth" if depths else "east"), wellhead, down, depths or (-inf, inf)
             )
         return self.geometry.snap_point(first), self.geometry.snap_point(last)
 
@@ -155,43 +159,61 @@ class Placer:
     def _elevation(self, point: Array) -> float:
         return float(self.model.frame.origin[2] + self.model.frame.rotation[2] @ point)
 
-    def _check_inside(self, key: Key, item: Placed, segment: Segment, reach: Range) -> None:
+    def _check_inside(self, key: Key, item: Placed, segment: Segment, z_range: Range) -> None:
         path = getattr(item, "path", None)
         for point in (*segment, *self._under_corners(segment)):
-            top = self.geometry.column(point[0])[1] if reach == self.model.box[2] else reach[1]
-            for axis, ends in enumerate((*self.model.box[:2], (reach[0], top))):
+            top = self.geometry.column(point[0])[1] if z_range == self.model.box[2] else z_range[1]
+            for axis, ends in enumerate((*self.model.box[:2], (z_range[0], top))):
                 name, what = "xyz"[axis], "aquifer"
                 if ends[0] <= point[axis] <= ends[1] and axis < 2 and (nodes := self.grid[axis]):
                     ends, what = (nodes[0], nodes[-1]), "[grid]"
                 slack = self.geometry.rounding(point[axis])
                 if not ends[0] - slack <= point[axis] <= ends[1] + slack:
-                    blamed = _vertical_key(item) if axis == 2 else name if item.east is None else "east"
+                    at_fault = _vertical_key(item) if axis == 2 else name if item.east is None else "east"
                     here = "here " if axis == 2 and (self.model.roof or self.model.voids) else ""
                     message = f"{name} = {point[axis]:.12g} is outside the {what}, where {name} {here}runs"
-                    remedy = self._remedy(axis, point[axis] < ends[0], blamed)
-                    raise refusal((*key, "path" if path else blamed), f"{message} {span(ends)}; {remedy}")
-            if abs(point[0]) > _DECAY_LENGTHS * abs(self.model.decay_length):
-                message = f"is over {_DECAY_LENGTHS} decay lengths from x = 0, where the thickness is given"
+                    remedy = self._remedy(axis, point[axis] < ends[0])
+                    if axis == 2 and not path:
+                        remedy += self._depth_hint(item)
+                    raise refusal((*key, "path" if path else at_fault), f"{message} {span(ends)}; {remedy}")
+            if abs(point[0]) > _MAX_DECAY_LENGTHS * abs(self.model.decay_length):
+                message = (
+                    f"is over {_MAX_DECAY_LENGTHS} decay lengths from x = 0, where the thickness is given"
+                )
                 raise refusal((*key, "x"), f"{message}; for map coordinates use origin, east and north")
 
-    def _remedy(self, axis: int, below: bool, blamed: str) -> str:
+    def _remedy(self, axis: int, below: bool) -> str:
         name = "xyz"[axis]
         side = f"{name}_{'min' if below else 'max'}"
         if getattr(self.boundaries, side, None):
             extreme = "least" if below else "greatest"
             return f"move it inside, or check boundaries.{side}, which is the side of {extreme} {name}"
-        if axis == 2 and self.level and not below and blamed != "depth":
-            return "move it inside (z is up; for depths below the top, give depth)"
         return "move it inside"
 
+    def _depth_hint(self, item: Placed) -> str:
+        """For a `screen` or `z` outside the aquifer, which is often a depth typed under the wrong key."""
+        key = _vertical_key(item)
+        given = getattr(item, key)
+        if key == "depth" or not isinstance(given, list | float):
+            return ""
+        if not self.level:
+            return (
+                f". z runs across the zone; for depths, give east, north and depth in place of x, y and {key}"
+            )
+        depths = ", ".join(f"{depth:.12g}" for depth in sorted(np.abs(np.atleast_1d(given))))
+        written = f"[{depths}]" if key == "screen" else depths
+        return f". z is up; for depths below the top, write depth = {written} in place of {key}"
+
     def _under_corners(self, segment: Segment) -> list[Point]:
-        """Points of an inclined screen at which it would first break through a stepped or bent top."""
+        """Points of an inclined screen at which it could leave the aquifer: under the corners of its top."""
         start, end = np.array(segment)
         if start[0] == end[0]:
             return []
         roof, voids = self.model.roof, self.model.voids
-        hair = 1e-9 * abs(end[0] - start[0])
-        corners = roof.x if roof else [x for (low, high), _, _ in voids for x in (low + hair, high - hair)]
+        margin = 1e-9 * abs(end[0] - start[0])
+        corners = (
+            roof.x if roof else [x for (low, high), _, _ in voids for x in (low + margin, high - margin)]
+        )
         fractions = [(x - start[0]) / (end[0] - start[0]) for x in corners]
         return [tuple(start + fraction * (end - start)) for fraction in fractions if 0 < fraction < 1]
 

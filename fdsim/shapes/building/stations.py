@@ -8,6 +8,7 @@ from fdsim.model import Model, Observation, WaterTable
 
 
 def surface_stations(model: Model) -> tuple[Observation, ...]:
+    """A line of points on the water table, if there is one."""
     axes = [side.axis for side in model.sides if isinstance(side.condition, WaterTable)]
     if 0 in axes:
         x, z = model.box[0][0], model.box[2]
@@ -23,19 +24,19 @@ def surface_stations(model: Model) -> tuple[Observation, ...]:
     )
 
 
-def _reach(model: Model) -> float:
-    """The distance from the first well within which the case takes an interest."""
+def _site_radius(model: Model) -> float:
+    """The distance from the first well to the farthest well or observation."""
     x, y, _ = model.wells[0].top
     others = [(o.x, o.y) for o in model.observations] + [well.top[:2] for well in model.wells]
     return max(hypot(other_x - x, other_y - y) for other_x, other_y in others)
 
 
 def _along_outcrop(model: Model) -> list[float]:
-    """Closer together opposite the first well, where the surface bends most."""
+    """Values of y, closer together opposite the first well, where the surface bends most."""
     low, high = model.box[1]
     x, centre, _ = model.wells[0].top
     scale = max(x - model.box[0][0], model.box[2][1] - model.box[2][0])
-    far = max(5 * scale, _reach(model))
+    far = max(5 * scale, _site_radius(model))
     ends = [end if isfinite(end) else centre + sign * far for sign, end in ((-1, low), (1, high))]
     stations = {*ends, *(well.top[1] for well in model.wells[:20])}
     for end in ends:
@@ -46,9 +47,10 @@ def _along_outcrop(model: Model) -> list[float]:
 
 
 def _through_well(model: Model) -> list[float]:
+    """Values of x on both sides of the first well, evenly spaced in the logarithm of distance."""
     well = model.wells[0]
     centre, y, _ = well.top
-    far = max(_reach(model), model.box[2][1] - well.bottom[2], 100 * well.radius) or 1.0
+    far = max(_site_radius(model), model.box[2][1] - well.bottom[2], 100 * well.radius) or 1.0
     offsets = (far * 10 ** np.linspace(-1.5, 0, 10)).tolist()
     low, high = model.box[0]
     return [

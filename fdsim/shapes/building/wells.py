@@ -20,10 +20,13 @@ def build_wells(document: Document, files: Files, placer: Placer, problems: list
     for index, given in enumerate(document.wells):
         with Invalid.gathered(problems):
             key = ("wells", index)
+            bottom, top = placer.well(key, given)
+            schedule = schedule_of(key, given, files)
             well = Well(
                 given.name,
-                *placer.well(key, given),
-                _schedule(key, given, files, document.time.steady),
+                bottom,
+                top,
+                _steady(key, schedule) if document.time.steady else schedule,
                 radius=given.radius,
                 casing_radius=given.casing_radius,
                 skin=given.skin,
@@ -46,7 +49,7 @@ def build_wells(document: Document, files: Files, placer: Placer, problems: list
 
 
 def is_within(well: Well, other: Segment, distance: float) -> bool:
-    """Whether two screens come closer than a distance. One above the other in a borehole, they do not."""
+    """Whether two screens come closer than a distance. Screens stacked in one borehole do not count."""
     bottom, top = other
     if well.bottom[:2] == well.top[:2] and bottom[:2] == top[:2]:
         shared = min(well.top[2], top[2]) - max(well.bottom[2], bottom[2])
@@ -63,7 +66,7 @@ def plan_box(well: Well) -> list[float]:
 
 
 def overlapping_boxes(boxes: Array, box: list[float]) -> list[int]:
-    """Which of many plan boxes touch one. It spares a well field the test of every pair."""
+    """The indices of the plan boxes that touch `box`, so that few pairs of wells need the exact test."""
     return np.flatnonzero(((boxes[:, :2] <= box[2:]) & (boxes[:, 2:] >= box[:2])).all(axis=1)).tolist()
 
 
@@ -92,19 +95,20 @@ def _check_bore(key: Key, well: Well, model: Model) -> None:
             )
 
 
-def _schedule(key: Key, well: wells.Well, files: Files, steady: bool) -> Schedule:
+def schedule_of(key: Key, well: wells.Well, files: Files) -> Schedule:
+    """A well's rate, list of periods or file of rates, in one form."""
     if well.schedule is None:
         return Schedule(np.zeros(1), np.array([well.rate]), np.zeros(1, bool))
-    if isinstance(well.schedule, list):
-        schedule = Schedule(
-            np.array([period.start for period in well.schedule]),
-            np.array([period.drawdown if period.rate is None else period.rate for period in well.schedule]),
-            np.array([period.rate is None for period in well.schedule]),
-        )
-    else:
-        schedule = files.schedule((*key, "schedule"), well.schedule)
-    if not steady:
-        return schedule
+    if not isinstance(well.schedule, list):
+        return files.schedule((*key, "schedule"), well.schedule)
+    return Schedule(
+        np.array([period.start for period in well.schedule]),
+        np.array([period.drawdown if period.rate is None else period.rate for period in well.schedule]),
+        np.array([period.rate is None for period in well.schedule]),
+    )
+
+
+def _steady(key: Key, schedule: Schedule) -> Schedule:
     if np.ptp(schedule.values) or schedule.holds_level.any() != schedule.holds_level.all():
         raise refusal(
             (*key, "schedule"), "changes, so there is no one steady state; give one rate, or output times"

@@ -1,4 +1,4 @@
-"""The `[[zones]]` of a case, as regions painted over its aquifer."""
+"""The `[[zones]]` of a case, as regions that override the material of its aquifer."""
 
 from dataclasses import replace
 from math import isfinite
@@ -43,7 +43,7 @@ def _region(key: Key, zone: Zone, geometry: Geometry, document: Document, files:
         if max(low, extent[0]) >= min(high, extent[1]):
             message = f"holds none of the aquifer, in which {name} runs {span(extent)}; move or widen it"
             raise Invalid([((*key, name), message)])
-        geometry.mark(axis, low, high)
+        geometry.add_edges(axis, low, high)
         ranges.append((low, high))
     box: Box = ranges[0], ranges[1], ranges[2]
     values: dict[str, Property] = {}

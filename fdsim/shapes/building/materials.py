@@ -1,0 +1,55 @@
+"""Which materials a straight line passes through in a Model."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from fdsim.model import Array, Model, Point, Raster, Region
+
+
+class Materials:
+    """Looks up the regions of a model, of which the last to cover a point gives its properties."""
+
+    def __init__(self, model: Model) -> None:
+        self._regions = model.regions
+        self._boxes = np.array([region.box for region in model.regions])  # [region, axis, end]
+
+    def along(self, start: Point | Array, end: Point | Array) -> tuple[Array, Array]:
+        """Cut a segment at every interface.
+
+        Returns the fraction of its length in each piece, and the properties there as [piece, 4]:
+        conductivity along x, y and z, and specific storage.
+        """
+        start, end = np.asarray(start, float), np.asarray(end, float)
+        low, high = np.minimum(start, end), np.maximum(start, end)
+        touched = ((self._boxes[..., 0] <= high) & (self._boxes[..., 1] >= low)).all(axis=1)
+        regions = [self._regions[index] for index in np.flatnonzero(touched)]
+
+        cuts = {0.0, 1.0}
+        for axis in np.flatnonzero(start != end).tolist():
+            fractions = (_interfaces(regions, axis) - start[axis]) / (end[axis] - start[axis])
+            cuts.update(fractions[(fractions > 0) & (fractions < 1)].tolist())
+        # A piece this short comes from the rounding of an end that lies on an interface.
+        pieces = np.array([piece for piece in pairwise(sorted(cuts)) if piece[1] - piece[0] > 1e-7])
+        points = start + pieces.mean(axis=1, keepdims=True) * (end - start)
+
+        properties = np.zeros((len(points), 4))
+        for region, box in zip(regions, self._boxes[touched], strict=True):
+            inside = ((box[:, 0] <= points) & (points <= box[:, 1])).all(axis=1)
+            for column, value in enumerate((*region.conductivity, region.specific_storage)):
+                if isinstance(value, Raster):
+                    properties[inside, column] = _sampled(value, points[inside])
+                elif value is not None:
+                    properties[inside, column] = value
+        return pieces[:, 1] - pieces[:, 0], properties
+
+
+def _interfaces(regions: list[Region], axis: int) -> Array:
+    values = [value for region in regions for value in (*region.conductivity, region.specific_storage)]
+    cell_edges = [value.edges[axis] for value in values if isinstance(value, Raster)]
+    return np.concatenate([[], *(region.box[axis] for region in regions), *cell_edges])
+
+
+def _sampled(raster: Raster, points: Array) -> Array:
+    cells = (np.searchsorted(edges[1:-1], at) for edges, at in zip(raster.edges, points.T, strict=True))
+    return raster.values[tuple(cells)]
