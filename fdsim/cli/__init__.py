@@ -1,20 +1,51 @@
-"""The command line: the only place that prints or exits. Commands import numerical code in their bodies."""
+"""The command line: from arguments to files, messages and an exit status. Nothing else prints or exits.
+
+Each command has its own module, and may import any package. It imports numerical code inside its function,
+so that `fdsim --help` is quick.
+"""
 
 import atexit
 import gc
 import io
 import sys
-from collections.abc import Sequence
-from typing import Annotated
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from fdsim.cli import check, classical, fit, new, run, sweep, validate, view
-from fdsim.cli.terminal import Status, complain
+from fdsim.cli.terminal import Status, print_errors
 from fdsim.errors import CaseError
+from fdsim.output.text import printable
 from fdsim.version import __version__
 
+
+@contextmanager
+def _printable_errors() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # Typer does not export the class of its usage errors
+        if isinstance(message := getattr(error, "message", None), str):
+            vars(error)["message"] = printable(message)
+        raise
+
+
+class _Commands(TyperGroup):
+    """Usage errors repeat the user's arguments, which must not steer the terminal either."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        with _printable_errors():
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: Any) -> Any:
+        with _printable_errors():
+            return super().invoke(ctx)
+
+
 app = typer.Typer(
+    cls=_Commands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -51,7 +82,7 @@ def _fdsim(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit with its status."""
-    if arguments is None:  # the process is ours
+    if arguments is None:  # run as a program, not called from another one
         # Searching the libraries' objects for garbage, at import and at exit, is a fifth of a small run.
         gc.set_threshold(10_000)
         atexit.register(gc.freeze)
@@ -61,9 +92,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         app(arguments, prog_name="fdsim")
     except CaseError as error:
-        complain(*error.problems)
+        print_errors(*error.problems)
     except OSError as error:
-        complain(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+        print_errors(f"{error.filename}: {error.strerror}." if error.filename else str(error))
     except MemoryError:
-        complain("Out of memory. Raise numerics.tolerance, or lower numerics.max_unknowns.")
+        print_errors("Out of memory. Raise numerics.tolerance, or lower numerics.max_unknowns.")
     sys.exit(Status.BAD_INPUT)

@@ -1,9 +1,22 @@
 """`fdsim fit`."""
 
+from time import perf_counter
+
 import typer
 
-from fdsim.cli.delivery import Delivery
-from fdsim.cli.options import CasePath, NoFields, NoReport, Out, Quiet, Settings, Tolerance, load_case
+from fdsim.cli.options import (
+    CasePath,
+    Force,
+    NoFields,
+    NoReport,
+    Out,
+    Quiet,
+    Settings,
+    Tolerance,
+    case_file,
+    load_case,
+)
+from fdsim.cli.saving import save_and_describe
 from fdsim.cli.terminal import Status, progress_bar
 
 
@@ -14,16 +27,28 @@ def fit(
     tolerance: Tolerance = None,
     no_fields: NoFields = False,
     no_report: NoReport = False,
+    force: Force = False,
     quiet: Quiet = False,
 ) -> None:
     """Estimate the [fit] parameters from the measurements, and write results to DIR/results."""
-    delivery = Delivery(directory, out, no_fields, no_report, quiet)
+    started, fields, report = perf_counter(), not no_fields, not no_report
     case = load_case(directory, settings, tolerance)
 
-    from fdsim.analysis.fitting import result as fit_result
-    from fdsim.analysis.fitting import search as fitting
+    from fdsim import api
+    from fdsim.analysis.fitting.result import supplement
+    from fdsim.output.writing import checked_destination
 
+    out = out or case_file(directory).parent / "results"
+    destination = checked_destination(out, "fit", case, fields, report, force)
     with progress_bar(quiet) as progress:
-        result = fitting.fit(case, progress=progress)
-    status = delivery.finish(result, fit_result.supplement(result, delivery.directory))
+        result = api.fit(case, progress=progress)
+    status = save_and_describe(
+        result,
+        destination,
+        fields=fields,
+        report=report,
+        quiet=quiet,
+        started=started,
+        supplement=supplement(result, out),
+    )
     raise typer.Exit(status or (Status.DONE if result.optimal else Status.MISSED))

@@ -2,16 +2,18 @@
 
 import difflib
 import os
-import shutil
 import tomllib
+from contextlib import ExitStack, suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from fdsim.cli.saving import saving
 from fdsim.cli.terminal import say, show
 from fdsim.errors import CaseError
+from fdsim.output.safe.filesystem import write_whole
 from fdsim.output.text import Table
 
 
@@ -24,9 +26,7 @@ def new(
     ] = None,
 ) -> None:
     """Copy a commented example case to start from, or list the examples."""
-    examples = {
-        path.parent.name: path.parent for path in sorted(Path(str(files("fdsim.cases"))).glob("*/case.toml"))
-    }
+    examples = example_folders()
     if example is None:
         rows = [(name, _title(folder)) for name, folder in examples.items()]
         show(
@@ -39,15 +39,38 @@ def new(
             f"There is no example named {example}.{guess} The examples are: {', '.join(examples)}."
         )
     directory = directory or Path(example)
-    sources = [path for path in sorted(examples[example].iterdir()) if path.is_file()]
-    for taken in (directory / source.name for source in sources):
+    sources = [path for path in examples[example].iterdir() if path.is_file() and path.name[0] != "."]
+    for taken in (directory / source.name for source in sorted(sources)):
         if os.path.lexists(taken):
             raise CaseError(f"{taken} exists already, and is left as it is. Choose another folder.")
-    directory.mkdir(parents=True, exist_ok=True)
-    for source in sources:
-        shutil.copyfile(source, directory / source.name)  # not its permissions: the install may be read-only
+    with saving(directory):
+        _copy_all_or_nothing(sources, directory)
     quoted = f'"{directory}"' if " " in str(directory) else directory
     say(f"Copied {example} to {directory}. Edit {directory / 'case.toml'}, then: fdsim run {quoted}")
+
+
+def example_folders() -> dict[str, Path]:
+    """The installed examples, by name."""
+    case_files = sorted(Path(str(files("fdsim.cases"))).glob("*/case.toml"))
+    return {path.parent.name: path.parent for path in case_files}
+
+
+def _copy_all_or_nothing(sources: list[Path], directory: Path) -> None:
+    with ExitStack() as undo:
+        for folder in reversed([directory, *directory.parents]):
+            if not folder.is_dir():
+                folder.mkdir()
+                undo.callback(_remove_if_empty, folder)
+        # case.toml comes last, so that even after a kill it is never there without its data files.
+        for source in sorted(sources, key=lambda path: path.name == "case.toml"):
+            write_whole(directory / source.name, source.read_bytes())
+            undo.callback((directory / source.name).unlink)
+        undo.pop_all()
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
 
 
 def _title(folder: Path) -> str:

@@ -28,6 +28,9 @@ Tolerance = Annotated[
 ]
 NoFields = Annotated[bool, typer.Option("--no-fields", help="Leave out the VTK files.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.html and its figures.")]
+Force = Annotated[
+    bool, typer.Option("--force", help="Replace files that are yours or another case's, but never an input.")
+]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")]
 
 

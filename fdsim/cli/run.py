@@ -1,9 +1,22 @@
 """`fdsim run`."""
 
+from time import perf_counter
+
 import typer
 
-from fdsim.cli.delivery import Delivery
-from fdsim.cli.options import CasePath, NoFields, NoReport, Out, Quiet, Settings, Tolerance, load_case
+from fdsim.cli.options import (
+    CasePath,
+    Force,
+    NoFields,
+    NoReport,
+    Out,
+    Quiet,
+    Settings,
+    Tolerance,
+    case_file,
+    load_case,
+)
+from fdsim.cli.saving import save_and_describe
 from fdsim.cli.terminal import progress_bar
 
 
@@ -14,14 +27,21 @@ def run(
     tolerance: Tolerance = None,
     no_fields: NoFields = False,
     no_report: NoReport = False,
+    force: Force = False,
     quiet: Quiet = False,
 ) -> None:
     """Solve a case and write its results to DIR/results."""
-    delivery = Delivery(directory, out, no_fields, no_report, quiet)
+    started, fields, report = perf_counter(), not no_fields, not no_report
     case = load_case(directory, settings, tolerance)
 
-    from fdsim import simulation
+    from fdsim import api
+    from fdsim.output.writing import checked_destination
 
+    out = out or case_file(directory).parent / "results"
+    destination = checked_destination(out, "run", case, fields, report, force)
     with progress_bar(quiet) as progress:
-        result = simulation.run(case, progress=progress)
-    raise typer.Exit(delivery.finish(result))
+        result = api.run(case, progress=progress)
+    status = save_and_describe(
+        result, destination, fields=fields, report=report, quiet=quiet, started=started
+    )
+    raise typer.Exit(status)

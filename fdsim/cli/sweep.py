@@ -6,9 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fdsim.cli.options import CasePath, Out, Quiet, Settings, Tolerance, case_file, load_case
+from fdsim.cli.options import CasePath, Force, Out, Quiet, Settings, Tolerance, case_file, load_case
+from fdsim.cli.saving import saving
 from fdsim.cli.terminal import Status, notify, progress_bar, say, show, warn
-from fdsim.output.folder import check_destination, recover
+from fdsim.output.safe.destination import Destination
+from fdsim.output.safe.identity import CaseIdentity
+from fdsim.output.safe.manifest import SWEEP_FILES
 from fdsim.output.text import Table, number
 
 if TYPE_CHECKING:
@@ -32,6 +35,7 @@ def sweep(
     tolerance: Tolerance = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    force: Force = False,
     quiet: Quiet = False,
 ) -> None:
     """Run a case over the lists or random draws in its [sweep] table, into DIR/sweep-results.
@@ -39,24 +43,25 @@ def sweep(
     Run it again to resume: finished members are kept.
     """
     case = load_case(directory, settings, tolerance)
-    destination = out or case_file(directory).parent / "sweep-results"
-    recover(destination)
-    check_destination(destination, ["sweep.csv", "members.csv", "bands.csv", "bands.png", "sweep.json"])
+    out = out or case_file(directory).parent / "sweep-results"
+    destination = Destination(out, "sweep", CaseIdentity.of(case), force)
+    destination.check(SWEEP_FILES)
 
-    from fdsim.analysis.sweeping import running as sweeping
+    from fdsim import api
 
     try:
         with progress_bar(quiet) as progress:
-            result = sweeping.sweep(
-                case, workers=workers, scheduler=scheduler, journal=destination / JOURNAL, progress=progress
+            result = api.sweep(
+                case, workers=workers, scheduler=scheduler, journal=out / JOURNAL, progress=progress
             )
     except KeyboardInterrupt:
         notify("Interrupted. Finished members are kept: run the same command again to resume.")
         raise
-    result.write(destination)
+    with saving(out):
+        result.write_to(destination)
     if not quiet:
-        _describe(result, destination)
-    warn(*result.warnings)
+        _describe(result, out)
+    warn(*result.warnings, *destination.warnings)
     if {"failed", "unconverged"} & set(result.status):
         raise typer.Exit(Status.MISSED)
     raise typer.Exit(Status.STOPPED if "stopped" in result.status else Status.DONE)

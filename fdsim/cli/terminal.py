@@ -3,15 +3,16 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
+from itertools import zip_longest
 
-from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-from rich.table import Table as RichTable
 from rich.text import Text
 
 from fdsim.output.text import Table, printable
 
+_GAP = "  "
 _output = Console(markup=False, highlight=False, emoji=False)
 _errors = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
@@ -41,7 +42,7 @@ def warn(*warnings: str) -> None:
         notify(f"Warning: {warning}", "yellow")
 
 
-def complain(*problems: str) -> None:
+def print_errors(*problems: str) -> None:
     """Print errors to standard error."""
     for problem in problems:
         notify(f"Error: {problem}", "red")
@@ -51,19 +52,45 @@ def show(table: Table, max_rows: int | None = None, text_columns: int = 1) -> No
     """Print a table whose first `text_columns` columns are words and whose others are numbers."""
     say(table.title, "bold")
     if table.rows:
-        grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False)
-        for index, heading in enumerate(table.header):
-            grid.add_column(
-                Text(printable(heading)), justify="left" if index < text_columns else "right", overflow="fold"
-            )
-        for row in table.rows[:max_rows]:
-            grid.add_row(*(Text(printable(cell)) for cell in row))
-        _output.print(grid)
+        lines = [[printable(cell) for cell in row] for row in (table.header, *table.rows[:max_rows])]
+        widths = _column_widths(lines)
+        for index, row in enumerate(lines):
+            cells = [Text(cell).wrap(_output, width) for cell, width in zip(row, widths, strict=True)]
+            for parts in zip_longest(*cells, fillvalue=Text()):
+                say(
+                    _aligned([part.plain.strip() for part in parts], widths, text_columns),
+                    "" if index else "bold",
+                )
+            if index == 0:
+                say(
+                    ("-" if _output.options.ascii_only else "─")
+                    * (sum(widths) + len(_GAP) * (len(widths) - 1))
+                )
     if max_rows is not None and len(table.rows) > max_rows:
         say(f" and {len(table.rows) - max_rows} more")
     if table.note:
         say(table.note)
     say()
+
+
+def _column_widths(rows: list[list[str]]) -> list[int]:
+    """Widths that fit the terminal if they can without breaking a word. The first column is narrowed last."""
+    columns = list(zip(*rows, strict=True))
+    widths = [max(1, *map(cell_len, column)) for column in columns]
+    least = [max(map(cell_len, " ".join(column).split()), default=1) for column in columns]
+    for _ in range(sum(widths) + len(_GAP) * (len(widths) - 1) - _output.width):
+        spare = [width - smallest for width, smallest in zip(widths, least, strict=True)]
+        index = spare.index(max(spare[1:]), 1) if any(spare[1:]) else 0
+        widths[index] -= spare[index] > 0
+    return widths
+
+
+def _aligned(cells: list[str], widths: list[int], text_columns: int) -> str:
+    padded = []
+    for index, (cell, width) in enumerate(zip(cells, widths, strict=True)):
+        space = " " * (width - cell_len(cell))
+        padded.append(cell + space if index < text_columns else space + cell)
+    return _GAP.join(padded).rstrip()
 
 
 @contextmanager

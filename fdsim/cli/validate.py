@@ -7,8 +7,11 @@ from typing import Annotated
 
 import typer
 
+from fdsim.cli.options import Force
+from fdsim.cli.saving import saving
 from fdsim.cli.terminal import Status, progress_bar, say, show
 from fdsim.errors import CaseError
+from fdsim.output.safe.single_file import SingleFile
 from fdsim.output.text import Table
 
 
@@ -23,6 +26,7 @@ def validate(
         ),
     ] = None,
     list_only: Annotated[bool, typer.Option("--list", help="Name the problems and run none.")] = False,
+    force: Force = False,
 ) -> None:
     """Run the solver against analytical solutions: true error, estimated error and observed order."""
     from fdsim.validation import suite
@@ -39,15 +43,19 @@ def validate(
         report.suffix.lower() not in (".html", ".htm") or report.is_dir() or not report.parent.is_dir()
     ):
         raise CaseError(f"--report {report}: give a file in a folder that exists, such as validation.html.")
+    file = report and SingleFile(report, "validation", force)
+    if file:
+        file.check()
     outcomes = []
     with progress_bar() as progress:
         for done, name in enumerate(names):
             outcomes.append(suite.validate(name, partial(_overall, progress, name, done / len(names))))
     show(suite.outcome_table(outcomes), text_columns=2)
-    if report:
+    if file:
         from fdsim.validation.page import page
 
-        report.write_text(page(outcomes), encoding="utf-8")
+        with saving(file.path):
+            file.write(page(outcomes).encode("utf-8"))
         say(f"The plots are in {report}")
     raise typer.Exit(Status.DONE if all(each.passed for each in outcomes) else Status.MISSED)
 

@@ -2,13 +2,19 @@
 
 import math
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from fdsim.cli.terminal import say
+from fdsim.cli.options import Force
+from fdsim.cli.saving import saving
+from fdsim.cli.terminal import say, warn
 from fdsim.errors import CaseError
-from fdsim.output.folder import add_file
+from fdsim.output.safe.destination import Destination
+from fdsim.output.safe.identity import CaseIdentity, data_files, relative_path
+from fdsim.output.safe.manifest import read_manifest
+from fdsim.output.safe.single_file import SingleFile
+from fdsim.output.safe.transaction import SUMMARY
 
 
 def view(
@@ -21,6 +27,7 @@ def view(
     save: Annotated[
         Path | None, typer.Option("--save", metavar="FILE.png", help="Save a picture and open no window.")
     ] = None,
+    force: Force = False,
 ) -> None:
     """Show the fields in 3-D. With no screen, save view.png among the results."""
     if save and save.suffix.lower() != ".png":
@@ -33,13 +40,29 @@ def view(
 
     series = Series(_results_folder(directory))
     step = series.nearest_step(time)
-    if save:
-        save.parent.mkdir(parents=True, exist_ok=True)
-        save.write_bytes(viewer.picture(series, step))
-        say(f"Saved {save}")
-    elif not viewer.show(series, step):
-        add_file(series.directory, "view.png", viewer.picture(series, step))
-        say(f"No window can be opened here, so the picture is in {series.directory / 'view.png'}")
+    if not save and viewer.show(series, step):
+        return
+    folder, inputs = series.directory, _inputs(series.directory, series.summary)
+    default = folder / "view.png"
+    with saving(save or default):
+        if save and save.resolve() != folder.resolve() / default.name:
+            file = SingleFile(save, relative_path(folder.resolve(), save.parent), force, inputs)
+            file.check()
+            file.write(viewer.picture(series, step))
+        else:
+            destination = Destination(folder, "view", CaseIdentity(inputs=inputs), force)
+            destination.check([default.name])
+            with destination.replacing() as new:
+                (new / default.name).write_bytes(viewer.picture(series, step))
+            warn(*destination.warnings)
+    say(f"Saved {save}" if save else f"No window can be opened here, so the picture is in {default}")
+
+
+def _inputs(folder: Path, summary: dict[str, Any]) -> tuple[Path, ...]:
+    """The case file and data files behind a results folder, as far as it records them."""
+    record = read_manifest(folder).get(SUMMARY)
+    file = folder / (record.case_file if record and record.case_file else "../case.toml")
+    return file, *data_files(summary.get("case", {}), file.parent)
 
 
 def _results_folder(path: Path) -> Path:

@@ -1,1 +1,5 @@
-"""Results as files."""
+"""From a Result to files: CSV tables, summary.json, VTK fields, the report and pictures.
+
+`writing.write_results` writes them all, through `safe`, which never loses a user's file.
+May import `fdsim.results` and what that imports. Matplotlib and meshio are loaded only when needed.
+"""

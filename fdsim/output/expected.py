@@ -8,12 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from fdsim.errors import CaseError
+from fdsim.output.safe.destination import Destination
 from fdsim.output.tables import column_times, series_rows, write_csv
-from fdsim.output.text import spreadsheet_text
+from fdsim.output.text import printable, spreadsheet_text
 from fdsim.results.result import Result
 
+EXPECTED = "expected.csv"
 _COLUMNS = ("observation", "time", "drawdown")
-_REMEDY = "Mend it, or write it anew with `fdsim check --accept`."
+_REMEDY = "Correct it, or replace it with `fdsim check --accept --force`."
 _SAME_TIME = 1e-5  # relative; a file made by hand may give six digits
 
 
@@ -35,16 +37,17 @@ class Comparison:
     misses: list[str]
 
 
-def write_expected(result: Result, path: Path) -> None:
+def is_accepted_format(path: Path) -> bool:
+    """Whether a file begins exactly as `write_expected` begins one."""
+    with path.open("rb") as file:
+        return file.readline(100).rstrip(b"\r\n") == ",".join([*_COLUMNS, "error"]).encode()
+
+
+def write_expected(result: Result, destination: Destination) -> None:
     """Record a result. The earlier file stays until the new one is whole."""
-    draft = path.with_name(f".{path.name}.fdsim-work")
-    try:
-        write_csv(
-            draft, [*_COLUMNS, "error"], series_rows(result, result.names, result.drawdown, result.error)
-        )
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    rows = series_rows(result, result.names, result.drawdown, result.error)
+    with destination.replacing() as folder:
+        write_csv(folder / EXPECTED, [*_COLUMNS, "error"], rows)
 
 
 def read_expected(path: Path) -> list[Expected]:
@@ -82,7 +85,10 @@ def _cell(text: str) -> float:
 
 def compare(result: Result, expected: list[Expected]) -> Comparison:
     """A value may differ by the case's tolerance, plus the expected value's own error if that is given."""
-    rows = {spreadsheet_text(name): index for index, name in enumerate(result.names)}
+    # A name stands as `write_expected` escapes it, or else as in the case, or as version 0.1 escaped it.
+    rows = {name: index for index, name in enumerate(result.names)}
+    rows = {printable(name): index for name, index in rows.items()} | rows
+    rows |= {spreadsheet_text(name): index for index, name in enumerate(result.names)}
     times, tolerance = column_times(result), result.numerics.tolerance
     scales = np.broadcast_to(result.solution.scale, result.drawdown.shape)
     largest, misses = 0.0, []
@@ -90,7 +96,7 @@ def compare(result: Result, expected: list[Expected]) -> Comparison:
         where = row.observation + (
             "" if math.isnan(row.time) else f" at {row.time:g} {result.case.units.time}"
         )
-        index = rows.get(spreadsheet_text(row.observation))
+        index = rows.get(row.observation)
         columns = np.flatnonzero(np.isclose(times, row.time, rtol=_SAME_TIME, atol=0, equal_nan=True))
         if index is None or not columns.size:
             misses.append(f"{where}: the run gives no such value")

@@ -60,7 +60,7 @@ _STYLE = {
 
 @contextmanager
 def figure_style() -> Iterator[None]:
-    """WellFlows and save inside this block. The user's own Matplotlib settings have no effect there."""
+    """Draw and save inside this block. The user's own Matplotlib settings have no effect there."""
     installed = get_font_names()
     fonts = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
     with matplotlib.style.context(["default", _STYLE, {"font.family": fonts}]), warnings.catch_warnings():

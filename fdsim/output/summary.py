@@ -57,7 +57,7 @@ def drawdown_table(result: Result) -> Table:
     """Each observation's last drawdown with its error, and its peak if any came earlier."""
     length, time = result.case.units.length, result.case.units.time
     header = ["Observation", f"Drawdown ({length})", f"Error ({length})"]
-    if result.times is not None and not len(result.times):
+    if _is_empty(result):
         return Table("Drawdown", header, [], "The run stopped before its first output time.")
     title = "Steady drawdown" if result.times is None else f"Drawdown at {result.times[-1]:g} {time}"
     rows = [
@@ -74,21 +74,31 @@ def drawdown_table(result: Result) -> Table:
     return Table(title, header, rows)
 
 
+def has_estimate(result: Result) -> bool:
+    """Whether the error was estimated: it was asked for, and an output time was reached."""
+    return result.converged is not None and not _is_empty(result)
+
+
+def _is_empty(result: Result) -> bool:
+    return result.times is not None and not len(result.times)
+
+
 def verdict(result: Result) -> str:
     """Whether the tolerance was met, in a sentence."""
+    if _is_empty(result):
+        return "No output time was reached, so there is no drawdown and no error estimate."
     if result.converged is None:
         return "The numerical error was not estimated (estimate_error = false)."
-    outcome = (
-        "Converged: the estimated error is" if result.converged else "Not converged: the estimated error is"
+    outcome = "Converged" if result.converged else "Not converged"
+    return (
+        f"{outcome}: the estimated error is {result.error_estimate:.1e}, "
+        f"for a tolerance of {result.numerics.tolerance:.1e}."
     )
-    return f"{outcome} {result.error_estimate:.1e}, for a tolerance of {result.numerics.tolerance:.1e}."
 
 
 def stop_notice(result: Result) -> str:
     """When and why the run stopped, or nothing if it did not."""
     if result.stop is None:
         return ""
-    return (
-        f"Stopped at {result.stop.time:.5g} {result.case.units.time}. {result.stop.reason.rstrip('.')}. "
-        "The results up to then are kept."
-    )
+    notice = f"Stopped at {result.stop.time:.5g} {result.case.units.time}. {result.stop.reason.rstrip('.')}."
+    return notice if _is_empty(result) else f"{notice} The results up to then are kept."

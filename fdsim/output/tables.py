@@ -1,7 +1,9 @@
 """The CSV files: tidy, UTF-8, with an empty cell where there is no value."""
 
-import csv
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -13,16 +15,30 @@ from fdsim.results.result import Result
 
 Row = Sequence[str | float]
 
+_INNER_FORMULA = re.compile(r"""(?<=[;\n])(?=[\s'"]*[=+\-@])""")
+
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Row]) -> None:
     """Write names as text and numbers to twelve digits."""
     with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(spreadsheet_text, header))
-        writer.writerows(
-            [spreadsheet_text(cell) if isinstance(cell, str) else number(cell, 12) for cell in row]
-            for row in rows
-        )
+        for row in chain([header], rows):
+            cells = (
+                _text_cell(cell, is_first=not column) if isinstance(cell, str) else number(cell, 12)
+                for column, cell in enumerate(row)
+            )
+            file.write(",".join(cells) + "\n")
+
+
+@lru_cache(maxsize=1024)
+def _text_cell(name: str, is_first: bool) -> str:
+    """A cell that is also safe in a spreadsheet that splits lines at semicolons, as many in Europe do.
+
+    The csv module cannot be told to quote a semicolon.
+    """
+    text = spreadsheet_text(name)
+    if not is_first:  # such a spreadsheet honours a quote only at the start of the line
+        text = _INNER_FORMULA.sub("'", text)
+    return '"' + text.replace('"', '""') + '"' if re.search('[,;"\n]', text) else text
 
 
 def column_times(result: Result) -> Array:

@@ -6,8 +6,11 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-_HIDDEN_CATEGORIES = ("Cc", "Cs", "Cn")
-_FORMULA = re.compile(r"\s*[=+\-@]")
+# Control and format characters, surrogates, unassigned code points, and line and paragraph separators.
+_HIDDEN_CATEGORIES = ("Cc", "Cf", "Cs", "Cn", "Zl", "Zp")
+_ALLOWED = "\n\u200c\u200d"  # Persian and Indic words are spelled with the two joiners
+_FORMULA = re.compile(r"[\s']*[=+\-@]")
+_ESCAPE = re.compile(r"\\(x[0-9a-f]{2}|u[0-9a-f]{4}|U[0-9a-f]{8}|[tr])")
 
 
 @dataclass(frozen=True)
@@ -21,17 +24,22 @@ class Table:
 
 
 def printable(text: str) -> str:
-    """Spell out control characters, which steer a terminal and are illegal in XML. Line ends stay."""
+    """Spell out the invisible characters that steer a terminal, reverse text or are illegal in XML."""
     return "".join(
         ascii(character)[1:-1]
-        if character != "\n" and unicodedata.category(character) in _HIDDEN_CATEGORIES
+        if character not in _ALLOWED and unicodedata.category(character) in _HIDDEN_CATEGORIES
         else character
         for character in text
     )
 
 
 def spreadsheet_text(name: str) -> str:
-    """Put an apostrophe before a name that a spreadsheet would run as a formula."""
+    """A name made printable, with an apostrophe before it if a spreadsheet would run it as a formula.
+
+    Different names stay different: a name that already looks escaped is escaped again.
+    """
+    if _ESCAPE.search(printable(name)):
+        name = name.replace("\\", "\\\\")
     name = printable(name)
     return f"'{name}" if _FORMULA.match(name) else name
 

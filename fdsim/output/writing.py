@@ -1,16 +1,36 @@
 """Write every file of a result in one all-or-nothing step."""
 
+import re
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from os import PathLike
+from pathlib import Path
 from time import perf_counter
 
-from fdsim.output.folder import SUMMARY, replacing
+from fdsim.case import Case
+from fdsim.output.safe.destination import Destination
+from fdsim.output.safe.identity import CaseIdentity
+from fdsim.output.safe.manifest import command_of, read_manifest
+from fdsim.output.safe.transaction import SUMMARY
 from fdsim.output.summary import strict_json, summary
 from fdsim.output.tables import write_tables
 from fdsim.output.text import Table
 from fdsim.results.domain import solve_domain
 from fdsim.results.result import Result
+from fdsim.shapes import build_model
+
+FIT_SUMMARY, FITTED_CASE = "fit.json", "fitted/case.toml"
+_FIGURES = (
+    "site",
+    "drawdown",
+    "derivative",
+    "residuals",
+    "plan",
+    "section",
+    "water-table",
+    "budget",
+    "convergence",
+)
 
 
 @dataclass(frozen=True)
@@ -28,9 +48,47 @@ class Supplement:
     seconds: float = 0.0
 
 
+def checked_destination(
+    directory: Path, command: str, case: Case, fields: bool, report: bool, force: bool
+) -> Destination:
+    """Where "run" or "fit" is to write. Raises CaseError now for any file that it might have to refuse."""
+    names = [SUMMARY, "observations.csv", "budget.csv"]
+    if (directory / "water_table.csv").exists() and build_model(case).surface_stations:
+        names.append("water_table.csv")
+    if command == "fit":
+        names += [FIT_SUMMARY, FITTED_CASE]
+    if fields:
+        # How many times will be written is known only after solving.
+        numbered = re.compile(r"(aquifer|wells)_\d{3,}\.vtu")
+        found = [path.name for path in directory.glob("fields/*.vtu") if numbered.fullmatch(path.name)]
+        names += ["fields.pvd", *(f"fields/{name}" for name in ["aquifer_000.vtu", *sorted(found)])]
+    if report:
+        names += ["report.html", *(f"figures/{name}.png" for name in _FIGURES)]
+    destination = Destination(directory, command, CaseIdentity.of(case), force)
+    destination.check(names)
+    return destination
+
+
+def fit_status(destination: Destination) -> str | None:
+    """How the fit in a results folder relates to the results now being written; None if there is no fit."""
+    if destination.command == "fit":
+        return "current"
+    records = read_manifest(destination.directory)
+    hashes = {record.input_hash for name, record in records.items() if command_of(name) == "fit"}
+    if not hashes:
+        return None
+    return "earlier" if hashes == {destination.case.input_hash} else "outdated"
+
+
+def issue_warnings(destination: Destination) -> None:
+    """Tell a Python caller of `write` what the command line would print."""
+    for text in destination.warnings:
+        warnings.warn(text, stacklevel=3)
+
+
 def write_results(
     result: Result,
-    directory: str | PathLike[str],
+    destination: Destination,
     *,
     fields: bool = True,
     report: bool = True,
@@ -38,7 +96,7 @@ def write_results(
     progress: Callable[[str, float], None] = lambda stage, fraction: None,
     started: float | None = None,
 ) -> None:
-    """Replace the results in `directory`. `started` is the `perf_counter` at which the command began."""
+    """Replace the results at `destination`. `started` is the `perf_counter` at which the command began."""
     supplement = supplement or Supplement()
     if started is None:
         started = perf_counter() - result.solve_seconds - supplement.seconds
@@ -46,7 +104,14 @@ def write_results(
     if fields or report:
         progress("Solving for the fields", 0.0)
         domain = solve_domain(result, peak_only=not fields)
-    with replacing(directory) as folder:
+    with destination.replacing() as folder:
+        fit = fit_status(destination)
+        if fit == "outdated":
+            destination.warnings.append(
+                "fit.json and fitted/ are kept from an earlier fit, which may not hold for the case and its "
+                "data as they are now. Run `fdsim fit` to renew them."
+            )
+        all_warnings = [*result.warnings, *destination.warnings]
         write_tables(result, folder)
         for name, text in supplement.files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -61,6 +126,7 @@ def write_results(
         if report:
             from fdsim.output.report.page import write_report
 
-            write_report(result, domain, supplement.tables, folder, progress)
-        contents = summary(result, perf_counter() - started) | {"fields": legend}
+            write_report(result, domain, supplement.tables, all_warnings, folder, progress)
+        contents = summary(result, perf_counter() - started)
+        contents |= {"warnings": all_warnings, "fields": legend, "fit": fit}
         (folder / SUMMARY).write_text(strict_json(contents), encoding="utf-8")

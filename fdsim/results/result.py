@@ -1,6 +1,4 @@
-"""What a run gives back: arrays in the case's units, which are written only when asked."""
-
-from os import PathLike
+"""What a run gives back: arrays in the case's units. `fdsim.Result` adds the method `write`."""
 
 from fdsim.case import Case
 from fdsim.model import Array, Model, Numerics
@@ -22,7 +20,8 @@ class Result:
         error: The estimated absolute numerical error; NaN if no estimate was asked for.
         log_derivative: ds / d ln t; NaN if steady.
         budget: Its `terms`, their `rate` and cumulative `volume` as [term, time], and its relative `error`.
-        converged: Whether the tolerance was met; None if no estimate was asked for.
+        converged: Whether the tolerance was met; None if no estimate was asked for. False if the run
+            stopped before its first output time.
         error_estimate: The largest error over its scale, to compare with the tolerance; NaN if there is none.
         warnings: About the input and about the solution.
         stop: The `time` and `reason` if the model could not go on, else None.
@@ -52,9 +51,3 @@ class Result:
     def __repr__(self) -> str:
         when = "steady" if self.times is None else f"{len(self.times)} times"
         return f"<Result: {len(self.names)} observations, {when}, converged={self.converged}>"
-
-    def write(self, directory: str | PathLike[str], *, fields: bool = True, report: bool = True) -> None:
-        """Replace the results in `directory`, all or nothing. Files that fdsim did not write are kept."""
-        from fdsim.output.writing import write_results
-
-        write_results(self, directory, fields=fields, report=report)

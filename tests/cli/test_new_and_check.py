@@ -29,11 +29,11 @@ def test_new_suggests_a_near_miss(fdsim, tmp_path):
 
 @pytest.mark.parametrize("name", ["fault", "slope"])
 def test_an_accepted_case_holds_until_it_changes(fdsim, tmp_path, name):
-    data = site(name) | {"observations": [{"name": "=P1", "x": 100}]}
+    data = site(name) | {"observations": [{"name": "=P1", "x": 100}, {"name": "'=P1", "x": 70}]}
     save_case(tmp_path, data)
     assert fdsim("check", tmp_path, "--accept").status == 0
     assert fdsim("check", tmp_path).status == 0
-    assert {path.name for path in tmp_path.iterdir()} == {"case.toml", "expected.csv"}
+    assert {path.name for path in tmp_path.iterdir()} == {"case.toml", "expected.csv", ".fdsim-files"}
     save_case(tmp_path, data | {"wells": [data["wells"][0] | {"rate": 105}]})
     status, out, _ = fdsim("check", tmp_path)
     assert status == 1 and "FAIL" in out and "=P1" in out

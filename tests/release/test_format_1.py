@@ -2,11 +2,14 @@
 
 import json
 import shutil
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 import fdsim
+from fdsim.analysis.sweeping import running
+from fdsim.analysis.sweeping.members import Task
 from fdsim.cli import main
 from fdsim.output.view.scene import Series
 
@@ -76,3 +79,11 @@ def test_kept_results_are_replaced_by_files_with_the_same_columns_and_keys(tmp_p
                 assert new.startswith(old.splitlines()[0]), kept.name
             else:
                 assert keys(json.loads(old)) <= keys(json.loads(new)), kept.name
+
+
+def test_a_kept_journal_resumes(tmp_path, monkeypatch):
+    # Members are reused only by the version that solved them.
+    monkeypatch.setattr(running, "Task", partial(Task, version="0.1.0"))
+    case = shutil.copytree(KEPT / "wedge", tmp_path / "wedge")
+    result = fdsim.sweep(case, workers=1, journal=case / "sweep-results" / ".fdsim-journal")
+    assert result.resumed == 2 and result.drawdown[0, 0, 0] == 1.265171839418431

@@ -10,9 +10,9 @@ import typer.main
 
 import fdsim
 from fdsim.analysis import classical
-from fdsim.analysis.fitting.estimates import Estimate
-from fdsim.analysis.fitting.result import FitResult
-from fdsim.analysis.sweeping.result import SweepResult
+from fdsim.analysis.estimates import Estimate
+from fdsim.analysis.fit_result import FitResult
+from fdsim.analysis.sweep_result import SweepResult
 from fdsim.cli import app
 
 PINNED = Path(__file__).with_name("public-api.txt")
@@ -73,9 +73,18 @@ def missing(item, paths):
     return [path for path in paths.split() if not exists(item, path)]
 
 
+def earlier_forms(line):
+    """A signature, and those that it extends by optional keywords at its end."""
+    yield line
+    if shorter := re.fullmatch(r"(.*\*, .*), \w+=\w+\)", line):
+        yield from earlier_forms(f"{shorter[1]})")
+
+
 def test_signatures_and_flags_are_as_pinned():
     pinned = {line for line in PINNED.read_text(encoding="utf-8").splitlines() if re.match("[^#]", line)}
-    assert set(public_api()) == pinned
+    current = set(public_api())
+    assert current <= pinned
+    assert pinned <= {form for line in current for form in earlier_forms(line)}
 
 
 def test_cases_and_results_keep_their_attributes():

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from fdsim.analysis import classical
+from fdsim.analysis.classical import procedures
 from fdsim.case import Case
 from fdsim.errors import CaseError
 from fdsim.model import Model
@@ -18,13 +18,15 @@ Estimate = TypeVar("Estimate")
 _OFF_AXIS = 0.05  # of its distance: how far to the side a piezometer may be and count as downstream
 
 
-def wedge_estimates(case: Case, only: str | None, steady: float | None) -> dict[str, classical.WedgeEstimate]:
+def wedge_estimates(
+    case: Case, only: str | None, steady: float | None
+) -> dict[str, procedures.WedgeEstimate]:
     """Of the case's decay length, the sign says which way the aquifer thins."""
     model = _model(case)
     if not isfinite(model.decay_length):
         raise CaseError('aquifer.shape: the inflection point is a procedure for shape = "wedge".')
     procedure = partial(
-        classical.wedge_inflection_point,
+        procedures.wedge_inflection_point,
         thickness=_thickness(model) * float(np.exp(-model.wells[0].top[0] / model.decay_length)),
         thins_along_x=model.decay_length > 0,
     )
@@ -33,19 +35,19 @@ def wedge_estimates(case: Case, only: str | None, steady: float | None) -> dict[
 
 def sloping_estimates(
     case: Case, only: str | None, steady: float | None
-) -> dict[str, classical.SlopingEstimate]:
+) -> dict[str, procedures.SlopingEstimate]:
     model = _model(case)
     _slope(model)
-    procedure = partial(classical.sloping_type_curve, thickness=_thickness(model))
+    procedure = partial(procedures.sloping_type_curve, thickness=_thickness(model))
     return _for_each_piezometer(procedure, case, model, only, steady)
 
 
-def culmination_estimate(case: Case) -> classical.CulminationEstimate:
+def culmination_estimate(case: Case) -> procedures.CulminationEstimate:
     model = _model(case)
     slope = _slope(model)
     row = {name: x for name, (x, y) in _piezometers(case, model).items() if abs(y) < _OFF_AXIS * x}
     levels = [-slope * x - case.measurements[name].drawdown[-1] for name, x in row.items()]
-    return classical.culmination_point(
+    return procedures.culmination_point(
         list(row.values()), levels, rate=_rate(model), slope=slope, thickness=_thickness(model)
     )
 
@@ -67,9 +69,9 @@ def _for_each_piezometer(
             estimates[name] = procedure(
                 series.times, series.drawdown, rate=_rate(model), x=x, y=y, steady_drawdown=steady
             )
-        except CaseError as refusal:
+        except CaseError as error:
             advice = " Or choose another piezometer with --observation." * (len(places) > 1)
-            raise CaseError(f"observations.{name}: {refusal}{advice}") from None
+            raise CaseError(f"observations.{name}: {error}{advice}") from None
     return estimates
 
 

@@ -11,11 +11,19 @@ from fdsim.analysis.fitting.descent import root_mean_square
 from fdsim.analysis.fitting.estimates import Estimate
 from fdsim.analysis.fitting.intervals import Spread
 from fdsim.analysis.fitting.problem import Readings
+from fdsim.case import Case
 from fdsim.model import Array
 from fdsim.output.summary import FORMAT, strict_json
 from fdsim.output.text import Table, number
-from fdsim.output.writing import Supplement, write_results
-from fdsim.results.result import Result
+from fdsim.output.writing import (
+    FIT_SUMMARY,
+    FITTED_CASE,
+    Supplement,
+    checked_destination,
+    issue_warnings,
+    write_results,
+)
+from fdsim.simulation import Result
 
 
 class FitResult(Result):
@@ -38,6 +46,7 @@ class FitResult(Result):
         readings: Readings,
         residuals: Array,
         *,
+        initial_case: Case,
         optimal: bool,
         search_seconds: float,
     ) -> None:
@@ -51,20 +60,24 @@ class FitResult(Result):
         variance = max(np.mean((readings.weight * residuals) ** 2), np.finfo(float).tiny)
         self.aic = float(residuals.size * np.log(variance) + 2 * len(parameters))
         self.optimal = optimal
+        self._initial_case = initial_case
         self._readings, self._persistence, self._search_seconds = readings, spread.persistence, search_seconds
-        self.warnings += tuple(self._doubts())
+        self.warnings += tuple(self._fit_warnings())
 
     def __repr__(self) -> str:
         values = ", ".join(f"{path} = {estimate.value:.4g}" for path, estimate in self.parameters.items())
         return f"<FitResult: {values}, rmse = {self.rmse:.4g}>"
 
-    def write(self, directory: str | PathLike[str], *, fields: bool = True, report: bool = True) -> None:
-        """As a run does, with fit.json and the fitted case in fitted/case.toml."""
-        write_results(
-            self, directory, fields=fields, report=report, supplement=supplement(self, Path(directory))
-        )
+    def write(
+        self, directory: str | PathLike[str], *, fields: bool = True, report: bool = True, force: bool = False
+    ) -> None:
+        """As `Result.write`, with fit.json and the fitted case in fitted/case.toml."""
+        destination = checked_destination(Path(directory), "fit", self._initial_case, fields, report, force)
+        extra = supplement(self, destination.directory)
+        write_results(self, destination, fields=fields, report=report, supplement=extra)
+        issue_warnings(destination)
 
-    def _doubts(self) -> Iterator[str]:
+    def _fit_warnings(self) -> Iterator[str]:
         for path, estimate in self.parameters.items():
             if not estimate.determined:
                 yield f"{path} is not determined: {estimate.note}. Its value is only one that fits."
@@ -94,7 +107,7 @@ def supplement(result: FitResult, directory: Path) -> Supplement:
         "correlation": result.correlation,
         "series": series,
     }
-    files = {"fit.json": strict_json(summary), "fitted/case.toml": result.case.to_toml(directory / "fitted")}
+    files = {FIT_SUMMARY: strict_json(summary), FITTED_CASE: result.case.to_toml(directory / "fitted")}
     return Supplement(files, list(_tables(result)), result._search_seconds)
 
 

@@ -19,8 +19,7 @@ from fdsim.analysis.fitting.problem import Problem
 from fdsim.analysis.fitting.result import FitResult
 from fdsim.case import Case
 from fdsim.model import Array
-from fdsim.results.result import Result
-from fdsim.simulation import run
+from fdsim.simulation import Result, run
 
 # A round keeps the grids that it has, or plans these anew: finer ones, if the coarsest steers badly.
 _ROUNDS = ((), (), (2, 3), (), (2, 3, 4), ())
@@ -58,6 +57,7 @@ def fit(case: Case, *, progress: Callable[[str, float], None] | None = None) -> 
         spread,
         problem.readings,
         best.residuals,
+        initial_case=case,
         optimal=optimal,
         search_seconds=perf_counter() - started - fitted.solve_seconds,
     )

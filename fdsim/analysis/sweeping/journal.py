@@ -1,7 +1,9 @@
 """A record of finished members, a line of JSON each, from which an interrupted sweep resumes."""
 
 import json
-from collections.abc import Iterator
+import os
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import asdict, fields, is_dataclass
 from hashlib import sha256
@@ -11,6 +13,13 @@ from typing import Any
 import numpy as np
 
 from fdsim.analysis.sweeping.members import Outcome, Task
+from fdsim.errors import CaseError
+from fdsim.output.safe.identity import is_among
+
+# Fields added to the model since version 0.1. They count only when set, so that its journals still resume.
+_LATER_FIELDS = ("max_rise",)
+# A journal begins with a fingerprint, unless it is empty or its first line was cut short.
+_BEGINNING = re.compile(rb'\s*(\["[0-9a-f]{64}"|\[("[0-9a-f]*)?(\n|\Z)|\Z)')
 
 
 def fingerprint(task: Task) -> str:
@@ -24,7 +33,7 @@ def fingerprint(task: Task) -> str:
 def _pieces(item: Any) -> Iterator[bytes]:
     if is_dataclass(item):
         yield type(item).__name__.encode()
-        yield from _pieces(tuple(getattr(item, field.name) for field in fields(item)))
+        yield from _pieces(tuple(_field_values(item)))
     elif isinstance(item, tuple):
         yield b"%d" % len(item)
         for part in item:
@@ -35,19 +44,39 @@ def _pieces(item: Any) -> Iterator[bytes]:
         yield repr(item).encode()
 
 
-class Journal:
-    """Outcomes by fingerprint. With no path it remembers nothing."""
+def _field_values(item: Any) -> Iterator[Any]:
+    for field in fields(item):
+        value = getattr(item, field.name)
+        if field.name not in _LATER_FIELDS or value != field.default:
+            yield value
 
-    def __init__(self, path: Path | None) -> None:
+
+class Journal:
+    """Outcomes by fingerprint. With no path it remembers nothing. It is only ever appended to."""
+
+    def __init__(self, path: Path | None, inputs: Iterable[Path] = ()) -> None:
         self.path = path
         self.earlier: dict[str, Outcome] = {}
-        if path and path.exists():
-            with path.open("rb") as lines:
-                for line in lines:
-                    # A line cut short by a kill or a full disk only means that its member runs again.
-                    with suppress(ValueError, TypeError):
-                        key, outcome = json.loads(line)
-                        self.earlier[key] = Outcome(**outcome)
+        if path is None or not os.path.lexists(path):
+            return
+        if is_among(path, inputs) or not path.is_file() or not self._read(path):
+            raise CaseError(
+                f"{path} is in the way: it is not a sweep's journal, so fdsim will not add to it. "
+                "Move it, or write elsewhere (--out, or journal= in Python)."
+            )
+
+    def _read(self, path: Path) -> bool:
+        """Read the outcomes. False if the file is not a journal."""
+        with path.open("rb") as lines:
+            if not _BEGINNING.match(lines.read(100)):
+                return False
+            lines.seek(0)
+            for line in lines:
+                # A line cut short by a kill or a full disk only means that its member runs again.
+                with suppress(ValueError, TypeError):
+                    key, outcome = json.loads(line)
+                    self.earlier[key] = Outcome(**outcome)
+        return True
 
     def record(self, key: str, outcome: Outcome) -> None:
         """Failures are left out, to be tried again: the cause may have been the machine."""

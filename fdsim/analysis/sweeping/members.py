@@ -7,12 +7,12 @@ from zlib import crc32
 
 import numpy as np
 
-import fdsim
 from fdsim.case import Case
 from fdsim.errors import CaseError
 from fdsim.model import Model, Numerics
 from fdsim.schema.sweep import Sweep, SweptParameter
 from fdsim.solve.refinement import solve
+from fdsim.version import __version__
 
 Status = Literal["done", "unconverged", "stopped", "failed"]
 
@@ -24,7 +24,7 @@ class Task:
     member: int
     model: Model
     numerics: Numerics
-    version: str = fdsim.__version__
+    version: str = __version__
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,8 @@ def failure(error: BaseException) -> Outcome:
 
 
 def run_member(task: Task) -> Outcome:
-    if task.version != fdsim.__version__:
-        return Outcome("failed", f"A worker has fdsim {fdsim.__version__}; install {task.version} on it.")
+    if task.version != __version__:
+        return Outcome("failed", f"A worker has fdsim {__version__}; install {task.version} on it.")
     # The members fill the cores between them.
     solution = solve(task.model, replace(task.numerics, threads=1))
     status: Status = "unconverged" if solution.converged is False else "done"

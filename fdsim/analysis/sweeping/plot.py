@@ -1,35 +1,42 @@
 """The picture of a sweep: percentile bands of drawdown."""
 
 from math import ceil
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from fdsim.case import Case
 from fdsim.model import Array
 from fdsim.output.figures import figure_style, label, new_figure, png_bytes
-
-if TYPE_CHECKING:
-    from fdsim.analysis.sweeping.result import SweepResult
 
 _MAX_PANELS = 12
 _MAX_CURVES = 100
 
 
-def plot_bands(result: "SweepResult") -> bytes:
-    """For each of the first observations, bands over time; at a single time, the distribution."""
-    units, names = result.case.units, result.names[:_MAX_PANELS]
+def plot_bands(
+    case: Case,
+    names: tuple[str, ...],
+    times: Array | None,
+    drawdown: Array,
+    bands: Array,
+    percentiles: tuple[float, ...],
+) -> bytes:
+    """For each of the first observations, bands over time; at a single time, the distribution.
+
+    The arguments are the attributes of a SweepResult.
+    """
+    units, names = case.units, names[:_MAX_PANELS]
     columns = min(len(names), 3)
     rows = ceil(len(names) / columns)
     with figure_style():
         figure = new_figure(4 * columns + 1, 3.4 * rows)
         for index, name in enumerate(names):
             axes = figure.add_subplot(rows, columns, index + 1, title=label(name))
-            drawdown, bands = result.drawdown[:, index], result.bands[:, index]
-            if result.times is None or result.times.size == 1:
-                _distribution(axes, drawdown[:, 0], bands[:, 0], result.percentiles)
+            if times is None or times.size == 1:
+                _distribution(axes, drawdown[:, index, 0], bands[:, index, 0], percentiles)
                 axes.set(xlabel=f"Drawdown ({units.length})", ylabel="Members below (%)")
             else:
-                _fan(axes, result.times, drawdown, bands, result.percentiles)
+                _bands_over_time(axes, times, drawdown[:, index], bands[:, index], percentiles)
                 axes.set(xlabel=f"Time ({units.time})", ylabel=f"Drawdown ({units.length})")
         figure.axes[0].legend()
         return png_bytes(figure)
@@ -41,7 +48,9 @@ def _distribution(axes: Any, drawdown: Array, bands: Array, percentiles: tuple[f
     axes.plot(bands, percentiles, "o", label="percentiles")
 
 
-def _fan(axes: Any, times: Array, drawdown: Array, bands: Array, percentiles: tuple[float, ...]) -> None:
+def _bands_over_time(
+    axes: Any, times: Array, drawdown: Array, bands: Array, percentiles: tuple[float, ...]
+) -> None:
     shown = times > 0
     times, bands = times[shown], bands[:, shown]
     sample = drawdown[:: ceil(len(drawdown) / _MAX_CURVES), shown]

@@ -4,6 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,11 @@ import numpy as np
 from fdsim.analysis.sweeping.members import Outcome
 from fdsim.case import Case
 from fdsim.model import Array
-from fdsim.output.folder import replacing
+from fdsim.output.safe.destination import Destination
+from fdsim.output.safe.identity import CaseIdentity
 from fdsim.output.summary import FORMAT, strict_json
 from fdsim.output.tables import Row, write_csv
+from fdsim.output.writing import issue_warnings
 from fdsim.version import __version__
 
 
@@ -68,14 +71,20 @@ class SweepResult:
     def __repr__(self) -> str:
         return f"<SweepResult: {dict(Counter(self.status))}>"
 
-    def write(self, directory: str | PathLike[str], *, plot: bool = True) -> None:
-        """Replace the results in `directory`, all or nothing. Files that fdsim did not write are kept."""
+    def write(self, directory: str | PathLike[str], *, plot: bool = True, force: bool = False) -> None:
+        """Replace this case's sweep in `directory`, by the same rules as `Result.write`."""
+        destination = Destination(Path(directory), "sweep", CaseIdentity.of(self.case), force)
+        self.write_to(destination, plot)
+        issue_warnings(destination)
+
+    def write_to(self, destination: Destination, plot: bool = True) -> None:
+        """For the command line, which checks the destination before the sweep and prints its warnings."""
         paths = list(self.members[0])
         heads = [
             (member + 1, *map(_cell, values.values()), status)
             for member, (values, status) in enumerate(zip(self.members, self.status, strict=True))
         ]
-        with replacing(directory) as folder:
+        with destination.replacing() as folder:
             write_csv(
                 folder / "members.csv",
                 ["member", *paths, "status", "message"],
@@ -99,7 +108,10 @@ class SweepResult:
             if plot and self._counts.any():
                 from fdsim.analysis.sweeping.plot import plot_bands
 
-                (folder / "bands.png").write_bytes(plot_bands(self))
+                picture = plot_bands(
+                    self.case, self.names, self.times, self.drawdown, self.bands, self.percentiles
+                )
+                (folder / "bands.png").write_bytes(picture)
 
     def _rows(self, *series: Array) -> Iterator[Row]:
         for (row, column), _ in np.ndenumerate(self._counts):

@@ -57,7 +57,7 @@ def _drawdown(domain: Domain) -> Array:
 
 
 def _contour(axes: Axes, result: Result, points: Array, positions: Array, values: Array) -> None:
-    """WellFlows values at model `points`, which lie at `positions` in the picture."""
+    """Draw values at model `points`, which lie at `positions` in the picture."""
     near = near_site(result.model)
     low, high = near[:2].T + np.outer((-0.2, 0.2), np.ptp(near[:2], axis=1))
     shown = np.isfinite(values) & ((points[..., :2] >= low) & (points[..., :2] <= high)).all(axis=-1)

@@ -69,7 +69,7 @@ def outline(model: Model, box: Array) -> Array:
 
 
 def _mark(axes: Axes, model: Model, wells: Array, observations: Array) -> None:
-    """WellFlows and name screens, given as [item, end, 2]."""
+    """Draw and name screens, given as [item, end, 2]."""
     axes.grid(False)
     axes.locator_params(axis="x", nbins=3 if np.abs(axes.get_xlim()).max() > 1e4 else 6)
     outside = [index for index, point in enumerate(model.observations) if point.well is None]

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from fdsim.output.figures import data_uri, figure_style, png_bytes
 from fdsim.output.report import contour_plots, series_plots, site_plot
 from fdsim.output.report.measured import residual_table
-from fdsim.output.summary import drawdown_table, stop_notice, unknowns, verdict
+from fdsim.output.summary import drawdown_table, has_estimate, stop_notice, unknowns, verdict
 from fdsim.output.text import Table, number, printable
 from fdsim.results.domain import Domain, peak_time
 from fdsim.results.result import Result
@@ -34,6 +34,7 @@ def write_report(
     result: Result,
     domain: Domain | None,
     tables: Sequence[Table],
+    warnings: Sequence[str],
     directory: Path,
     progress: Callable[[str, float], None],
 ) -> None:
@@ -62,8 +63,10 @@ def write_report(
         units=result.case.units,
         result=result,
         verdict=verdict(result),
+        has_estimate=has_estimate(result),
         stop=stop_notice(result),
         facts=_facts(result),
+        warnings=warnings,
         leading_tables=tables,
         figures=figures,
         drawdown=drawdown_table(result),
@@ -93,7 +96,7 @@ def _plots(result: Result, domain: Domain | None) -> Iterator[_Plot]:
         series_plots.drawdown,
         "Drawdown at the observations."
         + " The estimated numerical error is drawn with each value, but may be too small to see."
-        * (result.converged is not None)
+        * has_estimate(result)
         + " In all plots against time, the dotted red line is where the run stopped." * bool(result.stop)
         + some,
     )
@@ -135,7 +138,7 @@ def _facts(result: Result) -> dict[str, str]:
         "Period": period,
         "Wells": str(len(result.model.wells)),
         "Observations": str(len(result.names)),
-        "Estimated error": "none made" if result.converged is None else f"{100 * result.error_estimate:.2g}%",
+        "Estimated error": f"{100 * result.error_estimate:.2g}%" if has_estimate(result) else "none made",
         "Budget imbalance": f"{result.budget.error:.0e}",
         "Unknowns": f"{unknowns(result):,}",
     }

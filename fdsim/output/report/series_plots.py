@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from fdsim.model import Array
 from fdsim.output.figures import COLOURS, INK, Style, add_legend, label, new_figure
 from fdsim.output.report.measured import readings
+from fdsim.output.summary import has_estimate
 from fdsim.output.text import coordinate, number
 from fdsim.results.domain import spread
 from fdsim.results.result import Result
@@ -187,7 +188,7 @@ def budget(result: Result) -> Figure | None:
 
 def convergence(result: Result) -> Figure | None:
     solution = result.solution
-    if result.converged is None or len(solution.levels) < 2:
+    if not has_estimate(result) or len(solution.levels) < 2:
         return None
     differences = [
         np.nan_to_num(np.abs(level.drawdown - solution.drawdown) / solution.scale).max(initial=0.0)

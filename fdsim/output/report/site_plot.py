@@ -76,7 +76,7 @@ def _shade(plan: Axes, conductivity: Raster, seen: Array, level: float) -> None:
 
 
 def _draw_sides(model: Model, plan: Axes, section: Axes) -> dict[str, Artist]:
-    """WellFlows every finite side that is in the picture; give the legend's entries."""
+    """Draw every finite side that is in the picture; give the legend's entries."""
     near = near_site(model)
     conditions = {(side.axis, int(side.end)): side.condition for side in model.sides}
     entries: dict[str, Artist] = {}

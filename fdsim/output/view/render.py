@@ -1,4 +1,4 @@
-"""WellFlows a series with PyVista. This is a process of its own, because VTK crashes where OpenGL is missing.
+"""Draw a series with PyVista. This is a process of its own, because VTK crashes where OpenGL is missing.
 
 Its arguments are the results folder, the step, and a PNG file to save; with no file it opens a window.
 """

@@ -11,7 +11,7 @@ import numpy as np
 from fdsim.errors import CaseError
 from fdsim.model import Array
 from fdsim.output.figures import label
-from fdsim.output.folder import SUMMARY, recover
+from fdsim.output.safe.transaction import SUMMARY, recover
 from fdsim.output.vtk import WELL
 from fdsim.results.geometry import across, colour_range, vertical_exaggeration
 

@@ -2,6 +2,7 @@
 
 import errno
 import itertools
+import json
 import os
 import subprocess
 import sys
@@ -11,11 +12,13 @@ from pathlib import Path
 import pytest
 
 from fdsim.errors import CaseError
-from fdsim.output import folder
-from fdsim.output.folder import MANIFEST, add_file, recover, replacing
+from fdsim.output.safe import transaction
+from fdsim.output.safe.destination import Destination
+from fdsim.output.safe.manifest import MANIFEST
+from fdsim.output.safe.transaction import recover
 
-OLD = {"summary.json": "old", "observations.csv": "old", "fields/a.vtu": "old", "figures/b.png": "old"}
-NEW = {"summary.json": "new", "observations.csv": "new", "fields/c.vtu": "new", "fitted/case.toml": "new"}
+OLD = {"summary.json": "old", "observations.csv": "old", "fields/a.vtu": "old", "maps/b.png": "old"}
+NEW = {"summary.json": "new", "observations.csv": "new", "fields/c.vtu": "new", "figures/d.png": "new"}
 FOREIGN = {"notes.txt": "mine", "fields/state.pvsm": "mine"}
 
 
@@ -23,6 +26,10 @@ def put(directory, files):
     for name, text in files.items():
         (directory / name).parent.mkdir(parents=True, exist_ok=True)
         (directory / name).write_text(text)
+
+
+def replacing(directory, command="run"):
+    return Destination(directory, command).replacing()
 
 
 def write(directory, files):
@@ -51,7 +58,7 @@ def results(tmp_path, foreign):
 def test_a_rerun_leaves_nothing_stale_and_keeps_other_files(results, foreign):
     write(results, NEW)
     assert contents(results) == NEW | foreign
-    assert not (results / "figures").exists()
+    assert not (results / "maps").exists()
     assert list(results.parent.iterdir()) == [results]
 
 
@@ -82,7 +89,7 @@ def test_a_failed_first_run_leaves_no_folder(tmp_path):
 
 @pytest.mark.parametrize("error", [KeyboardInterrupt, PermissionError])
 def test_a_failure_at_any_move_is_undone(results, foreign, monkeypatch, error):
-    monkeypatch.setattr(folder, "exchange", lambda first, second: False)  # as on Windows
+    monkeypatch.setattr(transaction, "exchange", lambda first, second: False)  # as on Windows
     rename = Path.rename
     for failing in range(len(OLD) + len(NEW) + 2):
         calls = itertools.count()
@@ -96,12 +103,12 @@ def test_a_failure_at_any_move_is_undone(results, foreign, monkeypatch, error):
         with pytest.raises(error):
             write(results, NEW)
         assert contents(results) == OLD | foreign
-        assert not (results / "fitted").exists()
+        assert not (results / "figures").exists()
 
 
 WRITER = """
 import itertools, os, pathlib, sys, time
-from fdsim.output.folder import replacing
+from fdsim.output.safe.destination import Destination
 
 directory, files, last_step, repeats = sys.argv[1], {files!r}, int(sys.argv[2]), int(sys.argv[3])
 steps = itertools.count()
@@ -112,7 +119,7 @@ def die_at_a_step(event, arguments):
 
 sys.addaudithook(die_at_a_step)
 for _ in range(repeats):
-    with replacing(directory) as staging:
+    with Destination(pathlib.Path(directory), "run").replacing() as staging:
         for name, text in files.items():
             (staging / name).parent.mkdir(exist_ok=True)
             (staging / name).write_text(text)
@@ -179,12 +186,42 @@ def test_a_file_is_no_destination(tmp_path):
 
 def test_a_manifest_cannot_claim_files_outside_its_folder(results, foreign):
     outside = results.parent / "thesis.txt"
-    outside.write_text("mine")
-    with (results / MANIFEST).open("a", encoding="utf-8") as manifest:
-        manifest.write(f"../thesis.txt\n{outside}\nfields/../../thesis.txt\n\n.\nnul\0\n{'x' * 999}\n")
+    outside.write_text("old")
+    names = ["../thesis.txt", str(outside), "fields/../../thesis.txt", "", ".", "nul\0", "x" * 999]
+    listing = json.loads((results / MANIFEST).read_text())
+    listing["files"] |= dict.fromkeys(names, listing["files"]["summary.json"])
+    (results / MANIFEST).write_text(json.dumps(listing))
     write(results, NEW)
-    assert outside.read_text() == "mine"
+    assert outside.read_text() == "old"
     assert contents(results) == NEW | foreign
+
+
+@pytest.mark.parametrize(
+    "text", ["", "{", '{"files": 3}', '{"files": {"summary.json": {"size": []}, "a": 1}}']
+)
+def test_a_damaged_manifest_claims_nothing(results, foreign, text):
+    (results / MANIFEST).write_text(text)
+    with pytest.raises(CaseError, match="no record"):
+        write(results, NEW)
+    assert contents(results) == OLD | foreign
+
+
+def test_a_file_edited_during_the_work_is_kept(results, foreign):
+    with pytest.raises(CaseError, match="changed"), replacing(results) as staging:
+        put(staging, NEW)
+        put(results, {"maps/b.png": "now mine"})
+    assert contents(results) == OLD | foreign | {"maps/b.png": "now mine"}
+
+
+def test_a_kill_while_files_with_no_hashes_are_set_aside_loses_none(tmp_path):
+    done = NEW | {f"earlier-results/{name}": text for name, text in OLD.items()}
+    for step in itertools.count(0, 3):
+        put(results := tmp_path / str(step), OLD | {MANIFEST: "\n".join(OLD)})
+        status = start_writer(results, NEW, last_step=step).wait()
+        recover(results)
+        assert contents(results) in ((OLD, done) if status else (done,))
+        if status == 0:
+            break
 
 
 def test_the_working_folder_stays_the_working_folder(results, foreign, monkeypatch):
@@ -211,7 +248,8 @@ def test_a_folder_that_is_a_mount_point_is_written_from_inside(results, foreign,
 
 
 def test_an_added_file_goes_with_the_results(results, foreign):
-    add_file(results, "view.png", b"picture")
+    with replacing(results, "view") as staging:
+        put(staging, {"view.png": "picture"})
     assert contents(results) == OLD | foreign | {"view.png": "picture"}
     write(results, NEW)
     assert contents(results) == NEW | foreign

@@ -1,8 +1,11 @@
-"""What safe writing needs of the operating system: a lock, a flush and an atomic exchange."""
+"""What safe writing needs of the operating system: a lock, a flush, a hash and atomic renames."""
 
 import ctypes
 import errno
+import hashlib
 import os
+import shutil
+import stat
 import sys
 import time
 from collections.abc import Iterator
@@ -70,6 +73,42 @@ def flush(path: Path) -> None:
     """Wait until a file is on the disk. Some file systems admit only now that they are full."""
     with path.open("r+b") as file:
         os.fsync(file.fileno())
+
+
+def file_hash(path: Path) -> str:
+    """The SHA-256 of a file's contents."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def nearest_existing(path: Path) -> Path:
+    """The path itself if it exists, or else the nearest of its parents that does."""
+    return next(one for one in (path, *path.absolute().parents) if os.path.lexists(one))
+
+
+def write_whole(path: Path, contents: bytes) -> None:
+    """Write a file under a temporary name and rename it, so that a failure leaves no part of it."""
+    draft = path.with_name(f".{os.urandom(6).hex()}.fdsim-work")
+    try:
+        draft.write_bytes(contents)
+        flush(draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def remove_tree(folder: Path) -> None:
+    """Delete a folder, if it exists, even if parts of it are read-only."""
+    if not os.path.lexists(folder):
+        return
+    try:
+        shutil.rmtree(folder)
+    except PermissionError:
+        for path in (folder, *folder.rglob("*")):
+            if not path.is_symlink():
+                with suppress(OSError):
+                    path.chmod(stat.S_IRWXU)
+        shutil.rmtree(folder)
 
 
 def exchange(first: Path, second: Path) -> bool:

@@ -2,14 +2,16 @@
 
 import csv
 import json
+from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import fdsim
 from fdsim.output.summary import strict_json
+from fdsim.output.tables import write_csv
 from fdsim.output.text import printable, spreadsheet_text
 from tests.results.sites import site, solved
 
@@ -92,9 +94,26 @@ def test_no_name_is_a_formula_or_a_control_code(name):
     text = spreadsheet_text(name)
     assert not text.lstrip().startswith(tuple("=+-@"))
     assert not set(text) & set("\t\r\x1b\0\x9b")
-    assert spreadsheet_text(text) == text
+
+
+def test_different_names_stay_different():
+    pieces = ["=", "'", " ", "\\", "\t", "t", "\u202e", "u202e"]
+    names = {"".join(parts) for length in range(5) for parts in product(pieces, repeat=length)}
+    assert len(set(map(spreadsheet_text, names))) == len(names)
+
+
+@given(st.lists(st.text("a=1;,\"' \n", min_size=1), min_size=2, max_size=2))
+@example(["a;=1+1", "a;=1+1"])
+def test_no_cell_is_a_formula_whether_lines_are_split_at_commas_or_semicolons(tmp_path_factory, names):
+    path = tmp_path_factory.getbasetemp() / "names.csv"
+    write_csv(path, names, [])
+    for delimiter in ";,":
+        with path.open(newline="") as file:
+            cells = [cell for row in csv.reader(file, delimiter=delimiter) for cell in row]
+        assert not any(cell.lstrip().startswith("=") for cell in cells)
+    assert len(cells) == 2 and cells[0] == spreadsheet_text(names[0])
 
 
 def test_ordinary_names_are_left_alone():
-    for name in ("P-1", "Forêt d'Écouves", "井 3", "a, b"):
+    for name in ("P-1", "Forêt d'Écouves", "井 3", "a, b", "C:\\logs", "می\u200cرود"):
         assert spreadsheet_text(name) == printable(name) == name

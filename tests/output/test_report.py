@@ -10,6 +10,7 @@ import fdsim
 from fdsim.output.figures import figure_style
 from fdsim.output.report import contour_plots, series_plots, site_plot
 from fdsim.output.report.measured import readings
+from fdsim.output.safe.destination import Destination
 from fdsim.output.text import Table
 from fdsim.output.writing import Supplement, write_results
 from fdsim.results.domain import solve_domain
@@ -50,7 +51,7 @@ def measured(tmp_path_factory):
 def test_the_page_is_whole_self_contained_and_escaped(measured, tmp_path):
     measured.warnings += ("Mind <i>this</i>",)
     supplement = Supplement({"fitted/case.toml": "format = 1"}, [Table("Fitted", ["Path"], [["<u>k</u>"]])])
-    write_results(measured, tmp_path, fields=False, supplement=supplement)
+    write_results(measured, Destination(tmp_path, "run"), fields=False, supplement=supplement)
     page = Page(tmp_path / "report.html")
     assert not page.tags & {"script", "b", "i", "u", "link"}
     for text in (

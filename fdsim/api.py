@@ -1,0 +1,73 @@
+"""The way through: load a case, then run, fit or sweep it.
+
+    case.toml -> Case -> Model -> Solution -> Result -> CSV, VTK, report
+             case    shapes    solve     results     output
+
+`simulation.run` takes those steps once; a fit or a sweep takes them many times. Each function imports its
+own part when it is called, because loading the libraries takes longer than solving a small case.
+"""
+
+from collections.abc import Callable
+from os import PathLike
+from typing import TYPE_CHECKING
+
+from fdsim.case import Case, load
+
+if TYPE_CHECKING:
+    from fdsim.analysis.fitting.result import FitResult
+    from fdsim.analysis.sweeping.result import SweepResult
+    from fdsim.simulation import Result
+
+__all__ = ["fit", "load", "run", "sweep"]
+
+CaseOrPath = Case | str | PathLike[str]
+Progress = Callable[[str, float], None]
+
+
+def run(case: CaseOrPath, *, progress: Progress | None = None) -> "Result":
+    """Solve a case, or the case at a path, to its tolerance. Nothing is written until `result.write`.
+
+    `progress`, if given, is called with the stage of the work and the fraction of it that is done.
+    """
+    from fdsim import simulation
+
+    return simulation.run(_as_case(case), progress=progress)
+
+
+def fit(case: CaseOrPath, *, progress: Progress | None = None) -> "FitResult":
+    """Estimate the [fit] parameters from the measurements. The arguments are those of `run`."""
+    from fdsim.analysis import fitting
+
+    return fitting.fit(_as_case(case), progress=progress)
+
+
+def sweep(
+    case: CaseOrPath,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    journal: str | PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> "SweepResult":
+    """Run every member of the [sweep] table. A member that fails is recorded, and the rest go on.
+
+    Args:
+        workers: How many processes to use on this machine. By default, one for each core.
+        scheduler: The address of a Dask scheduler, to run there instead.
+        journal: A file that notes each member as it finishes. Members that it holds are not run again.
+    """
+    from fdsim.analysis import sweeping
+
+    case = _as_case(case)
+    return sweeping.sweep(case, workers=workers, scheduler=scheduler, journal=journal, progress=progress)
+
+
+def _as_case(case: CaseOrPath) -> Case:
+    if isinstance(case, Case):
+        return case
+    if isinstance(case, str | PathLike):
+        return load(case)
+    raise TypeError(
+        f"Expected a Case or the path of one, not {type(case).__name__}. "
+        "To make a Case from a dict, use fdsim.Case.from_dict."
+    )
