@@ -34,8 +34,9 @@ bad values, unreadable files and positions outside the aquifer are reported toge
 
 A bare number is in the units of `[units]`, and an angle is in degrees. Any quantity may instead be text with
 its own unit: `"1.5 L/s"`, `"12 m³/h"`, `"24000 gpd/ft"`, `"1e-5 1/m"`. Powers are `m3`, `m^3` or `m³`.
-A gallon is the US one (`igal` and `igpm` are imperial), a year is 365.25 days, and Pint's other lengths and
-times will do. Arithmetic is not allowed. For an extent of `inf`, fdsim places and checks the far edge itself.
+A gallon is the US one (`igal` and `igpm` are imperial), `bbl` is the oil barrel, and a year is 365.25 days.
+Pint's other units work if spelled out. An ambiguous spelling is refused, and so is arithmetic. For an extent
+of `inf`, fdsim places and checks the far edge itself.
 
 ## Paths
 
