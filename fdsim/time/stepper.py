@@ -130,10 +130,10 @@ class Stepper:
             length = remaining / max(ceil(remaining / self.next_length - 0.1), 1)
             try:
                 step = self._step(length)
-            except UnresolvedLevel as well:
+            except UnresolvedLevel as name:
                 if length == remaining:
                     raise CaseError(
-                        f"wells.{well}.schedule: the grid cannot resolve a level that is held for so short a "
+                        f"wells.{name}.schedule: the grid cannot resolve a level that is held for so short a "
                         "time, in which drawdown spreads much less than the well's radius. Lengthen the "
                         "period, or ask for a later first output."
                     ) from None
@@ -151,7 +151,8 @@ class Stepper:
             self.peaks = np.maximum(self.peaks, step.drawdown)
             time = self.last_change + self.elapsed
             for well in step.limited:
-                self.cutbacks.setdefault(well, Cutback(time - length / 2, self.wells.settings[well] < 0))
+                injecting = bool(self.wells.settings[well] < 0)
+                self.cutbacks.setdefault(well, Cutback(time - length / 2, injecting))
             if stop := self.model.stop(time, self.values[self.state], self.derivative[self.state]):
                 return stop
         return None
