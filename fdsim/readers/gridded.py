@@ -8,8 +8,10 @@ import numpy as np
 
 from fdsim import limits, units
 from fdsim.model import Array, Raster
+from fdsim.readers import missing
 from fdsim.readers.meshes import read_mesh
 from fdsim.readers.options import GriddedOptions
+from fdsim.readers.table.headings import Heading
 from fdsim.units import UnitSystem
 
 
@@ -18,15 +20,24 @@ def read_gridded(
 ) -> Array | Raster:
     """The checked values of the property `name`. Only a mesh knows where its cells are."""
     storage = name == "specific_storage"
-    factor = system.factor(options.unit, units.SPECIFIC_STORAGE if storage else units.CONDUCTIVITY)
+    dimension = units.SPECIFIC_STORAGE if storage else units.CONDUCTIVITY
     if path.suffix.lower() == ".npy":
-        return _checked(_read_array(content), storage) * factor
-    mesh = read_mesh(content, path, name, options, notes)
-    return Raster(mesh.edges, _checked(mesh.values, storage) * factor)
+        return _checked(_read_array(content), storage, options) * system.factor(options.unit, dimension)
+    mesh, array_name = read_mesh(content, path, name, options, notes)
+    factor = system.factor(_unit(array_name, options.unit, dimension), dimension)
+    return Raster(mesh.edges, _checked(mesh.values, storage, options) * factor)
+
+
+def _unit(array_name: str, given: str | None, dimension: units.Dimension) -> str | None:
+    """The unit that the case gives, or that is in the array's name, as in "K (m/s)"."""
+    named = Heading(array_name).unit(dimension)
+    if given and named and units.parse_unit(given, dimension) != units.parse_unit(named, dimension):
+        raise ValueError(f'the array is named "{array_name}", but the case has unit = "{given}"; remove unit')
+    return given or named
 
 
 def _read_array(content: bytes) -> Array:
-    """A .npy array, read from its header by hand so that nothing is unpickled or allocated on trust."""
+    """A .npy array, read without np.load so that a false header cannot ask for pickles or huge memory."""
     stream = io.BytesIO(content)
     try:
         major, _ = np.lib.format.read_magic(stream)
@@ -46,9 +57,10 @@ def _read_array(content: bytes) -> Array:
     return values.reshape(shape, order="F" if fortran else "C").reshape(*shape, *[1] * (3 - len(shape)))
 
 
-def _checked(values: Array, may_be_zero: bool) -> Array:
+def _checked(values: Array, may_be_zero: bool, options: GriddedOptions) -> Array:
     with np.errstate(all="ignore"):
         values = np.ascontiguousarray(values, float)
+    _refuse_codes(values, options)
     least = 0.0 if may_be_zero else limits.SMALLEST_POSITIVE_NUMBER
     bad = ~((values >= least) & (values <= limits.LARGEST_NUMBER))
     if bad.any():
@@ -58,3 +70,20 @@ def _checked(values: Array, may_be_zero: bool) -> Array:
             "fill the gaps, and give values rather than their logarithms"
         )
     return values
+
+
+def _refuse_codes(values: Array, options: GriddedOptions) -> None:
+    """Every cell needs a value, so a code for none is an error. A real 999 has values near it."""
+    finite = np.isfinite(values)
+    coded = missing.is_code(values) & finite
+    if options.missing is None:
+        found = coded & ((values < 0) | (values > 1.1 * values.max(initial=0, where=finite & ~coded)))
+    else:
+        found = np.isin(values, options.missing) | (coded & (np.abs(values) >= missing.HUGE))
+    if found.any():
+        cell = tuple(np.argwhere(found)[0].tolist())
+        may_be_real = options.missing is None and 0 < values[cell] < missing.HUGE
+        raise ValueError(
+            f"{found.sum():,} values look like no-data codes, first {values[cell]:g} in cell {list(cell)}; "
+            f"fill the gaps{', or set missing = [] if they are real' if may_be_real else ''}"
+        )

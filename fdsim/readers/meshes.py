@@ -16,15 +16,17 @@ from fdsim.spelling import suggestion
 _MOST_SAMPLES = 250_000
 
 
-def read_mesh(content: bytes, path: Path, name: str, options: GriddedOptions, notes: list[str]) -> Raster:
-    """Exact if the mesh is rectilinear; else sampled at the centres of a regular raster."""
+def read_mesh(
+    content: bytes, path: Path, name: str, options: GriddedOptions, notes: list[str]
+) -> tuple[Raster, str]:
+    """The values and their array's name. A mesh that is not rectilinear is sampled on a regular raster."""
     mesh = _arrays(content, path)
     key = _array_key(mesh, options.array, name)
-    on_cells = key.startswith("cell ")
+    array_name, on_cells = key.partition(" ")[2], key.startswith("cell ")
     points, values = mesh["points"], mesh[key]
     places = mesh["centres"] if on_cells else points
     if values.size != len(places):
-        raise ValueError(f'the array "{key.partition(" ")[2]}" has several components; save one to an array')
+        raise ValueError(f'the array "{array_name}" has several components; save one to an array')
     if not (np.abs(points) <= limits.LARGEST_NUMBER).all():
         raise ValueError("some of its points are not finite; export it again")
     nodes = [_distinct(points[:, axis]) for axis in range(3)]
@@ -36,17 +38,20 @@ def read_mesh(content: bytes, path: Path, name: str, options: GriddedOptions, no
         indices = [np.searchsorted(edges[axis][1:-1], places[:, axis]) for axis in range(3)]
         order = np.ravel_multi_index(indices, shape)
         if len(np.unique(order)) == len(order):
-            return Raster((edges[0], edges[1], edges[2]), values.ravel()[np.argsort(order)].reshape(shape))
+            return Raster(
+                (edges[0], edges[1], edges[2]), values.ravel()[np.argsort(order)].reshape(shape)
+            ), array_name
     bounds = (mesh["lows"], mesh["highs"]) if on_cells else (points, points)
     raster = _sampled(nodes, options.cells or _raster_shape(nodes, mesh), places, bounds, values.ravel())
     size = " × ".join(map(str, raster.values.shape))
     notes.append(
         f"the mesh was sampled onto {size} equal cells, for which the error estimate holds; cells sets this"
     )
-    return raster
+    return raster, array_name
 
 
 def _arrays(content: bytes, path: Path) -> dict[str, Array]:
+    """The arrays that `mesh_converter` makes of a mesh, in a process of its own."""
     with TemporaryDirectory() as folder:
         if not path.is_file():  # the case was sent to another machine
             path = Path(folder, path.name)
@@ -70,6 +75,7 @@ def _arrays(content: bytes, path: Path) -> dict[str, Array]:
 
 
 def _array_key(mesh: dict[str, Array], given: str | None, default: str) -> str:
+    """The key, "cell NAME" or "point NAME", of the array to use."""
     held = sorted((key for key in mesh if " " in key), reverse=True)  # so that cell data wins over point data
     keys = {key.partition(" ")[2]: key for key in held}
     for name, key in keys.items():

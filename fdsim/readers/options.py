@@ -30,6 +30,7 @@ class SeriesOptions(TableOptions):
     time_unit: str | None = None
     start: datetime | time | None = None
     date_order: str | None = None
+    time_zone: str | None = None
 
 
 @dataclass(frozen=True)
@@ -47,3 +48,4 @@ class GriddedOptions:
     array: str | None = None
     unit: str | None = None
     cells: list[int] | None = None
+    missing: Sequence[float] | None = None

@@ -7,22 +7,14 @@ import numpy as np
 
 from fdsim import limits, units
 from fdsim.model import Array, Roof, Schedule
-from fdsim.readers import clocks
-from fdsim.readers.cells import Column, decimal_mark, numbers
-from fdsim.readers.headings import TIME_WORDS, Heading
+from fdsim.readers import clocks, columns, missing
 from fdsim.readers.options import MeasurementOptions, ProfileOptions, SeriesOptions, TableOptions
-from fdsim.readers.rows import read_rows
-from fdsim.readers.table import Table, note_left_out
-from fdsim.units import UnitSystem
-
-_READING_WORDS = {
-    "drawdown": ("drawdown", "s", "dd", "displacement"),
-    "head-change": ("change", "dh", "head"),
-    "depth": ("depth", "dtw"),
-    "level": ("level", "elevation", "head", "wl"),
-}
-_RATE_WORDS = ("rate", "q", "discharge", "flow", "abstraction")
-_NO_DATA_CODES = (-999, -999.25, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999)
+from fdsim.readers.table.cells import Column, decimal_mark, numbers
+from fdsim.readers.table.headings import Heading
+from fdsim.readers.table.stated_units import ColumnUnit
+from fdsim.readers.table.table import Table, note_left_out, read_table
+from fdsim.readers.time_zones import StatedZone, zones_in
+from fdsim.units import Dimension, UnitSystem
 
 
 class Measurements(NamedTuple):
@@ -45,13 +37,11 @@ class _Series(NamedTuple):
 def read_measurements(
     content: bytes, options: MeasurementOptions, system: UnitSystem, notes: list[str]
 ) -> Measurements:
-    times, values, lines, heading = _time_series(
-        content, options, system, _READING_WORDS[options.reads or "drawdown"], notes
-    )
-    values = system.converted(values, _unit("unit", options.unit, heading, units.LENGTH, notes), units.LENGTH)
-    reads = options.reads or _reads(heading)
+    words = columns.READING_WORDS[options.reads or "drawdown"]
+    times, values, lines, heading = _time_series(content, options, system, words, units.LENGTH, notes)
+    reads = options.reads or _default_reads(heading)
     if reads in ("depth", "level"):
-        values = values - _static(options, times, values, lines)
+        values = values - _static_level(options, times, values, lines)
     drawdown = values if reads in ("drawdown", "depth") else 0.0 - values
     note_left_out(lines[times < 0].tolist(), "a time before t = 0", notes)
     earliest, latest = options.earliest or 0.0, np.inf if options.latest is None else options.latest
@@ -69,15 +59,15 @@ def read_measurements(
     return Measurements(times, drawdown, options.weight)
 
 
-def _reads(heading: Heading) -> str:
+def _default_reads(heading: Heading) -> str:
     words = set(heading.words)
     if "drawdown" not in words and words & {"head", "depth", "dtw", "level", "elevation"}:
-        choices = ", ".join(f'"{name}"' for name in _READING_WORDS)
+        choices = ", ".join(f'"{name}"' for name in columns.READING_WORDS)
         raise ValueError(f'the column "{heading.text}" may not hold drawdown; set reads to one of {choices}')
     return "drawdown"
 
 
-def _static(options: MeasurementOptions, times: Array, values: Array, lines: Array) -> float:
+def _static_level(options: MeasurementOptions, times: Array, values: Array, lines: Array) -> float:
     if options.static is not None:
         return options.static
     if times[0] > 0:
@@ -96,10 +86,7 @@ def _evenly_in_log_time(times: Array, count: int) -> Array:
 
 
 def read_schedule(content: bytes, options: SeriesOptions, system: UnitSystem, notes: list[str]) -> Schedule:
-    starts, rates, lines, heading = _time_series(content, options, system, _RATE_WORDS, notes)
-    if options.column is None and "drawdown" in heading.words:
-        raise ValueError("a file gives rates only; list levels in the case, as { start = 0, drawdown = 2 }")
-    rates = system.converted(rates, _unit("unit", options.unit, heading, units.RATE, notes), units.RATE)
+    starts, rates, lines, _ = _time_series(content, options, system, columns.RATE_WORDS, units.RATE, notes)
     if (early := (starts < 0) & (rates != 0)).any():
         raise ValueError(
             f"line {lines[early][0]}: the well pumps before t = 0; make start, or the times, earlier"
@@ -116,40 +103,45 @@ def read_schedule(content: bytes, options: SeriesOptions, system: UnitSystem, no
 
 
 def read_profile(content: bytes, options: ProfileOptions, system: UnitSystem, notes: list[str]) -> Roof:
-    table = Table(read_rows(content, options))
-    numeric = table.of_kind("number")
-    if options.x_column is None:
-        candidates = table.headed(("x", "distance", "chainage"), numeric) or numeric[:1]
-        along = table.only("x_column", candidates, "x")
-    else:
-        along = table.find("x_column", options.x_column)
-    value = _value_column(table, options.column, [along], ("height", "z", "thickness", "top", "h"))
+    table = read_table(content, options)
+    along = columns.x_column(table, options)
+    value = columns.value_column(table, options.column, [along], columns.HEIGHT_WORDS)
     x_cells, cells = table.columns([along], value, notes)
     decimal = _decimal(options, table, [x_cells, cells])
-    series = _in_order(
-        numbers(x_cells, decimal, True), x_cells, cells, decimal, options, table.headings[value], notes
-    )
-    height_unit = _unit("unit", options.unit, series.heading, units.LENGTH, notes)
-    x_unit = table.headings[along].unit(units.LENGTH) or height_unit
-    x = system.converted(series.along, x_unit, units.LENGTH)
-    heights = system.converted(series.values, height_unit or x_unit, units.LENGTH)
+    x, heights = numbers(x_cells, decimal, True), numbers(cells, decimal, options.decimal is not None)
+    x_unit = ColumnUnit(table, along, x_cells, units.LENGTH, "unit", None)
+    height_unit = ColumnUnit(table, value, cells, units.LENGTH, "unit", options.unit)
+    placed = ~_coordinate_gaps(x, x_cells, options, notes, ask=True)
+    valued = ~missing.gaps(heights, cells.lines, options.missing, notes, ask=True)
+    # If the file gives the unit of only one column, it holds for both.
+    x = x_unit.convert(np.where(placed, x, 0.0), system, notes, height_unit.stated())
+    heights = height_unit.convert(np.where(valued, heights, 0.0), system, notes, x_unit.stated())
+    kept = _ordered_rows(x, x_cells, placed, valued, notes)
+    x, heights, lines = x[kept], heights[kept], np.array(cells.lines)[kept]
     if (bad := np.append(False, np.diff(x) == 0)).any():
-        raise ValueError(f"line {series.lines[bad][0]}: x stands twice; for steps use edges and heights")
+        raise ValueError(f"line {lines[bad][0]}: x stands twice; for steps use edges and heights")
     if (bad := heights < limits.SMALLEST_POSITIVE_NUMBER).any():
-        raise ValueError(
-            f"line {series.lines[bad][0]}: the height must be positive; measure it from the base"
-        )
+        raise ValueError(f"line {lines[bad][0]}: the height must be positive; measure it from the base")
     if not 2 <= len(x) <= limits.PROFILE_POINTS:
         raise ValueError(f"has {len(x):,} points; give from 2 to {limits.PROFILE_POINTS:,}")
     return Roof(x, heights)
 
 
 def _time_series(
-    content: bytes, options: SeriesOptions, system: UnitSystem, words: Sequence[str], notes: list[str]
+    content: bytes,
+    options: SeriesOptions,
+    system: UnitSystem,
+    words: Sequence[str],
+    dimension: Dimension,
+    notes: list[str],
 ) -> _Series:
-    table = Table(read_rows(content, options))
-    timing = _time_columns(table, options)
-    value = _value_column(table, options.column, timing, words)
+    """The times, and the values of the column that is headed by one of `words`, in the units of `system`."""
+    table = read_table(content, options)
+    timing = columns.time_columns(table, options)
+    value = columns.value_column(table, options.column, timing, words)
+    heading, is_rate = table.headings[value], dimension == units.RATE
+    if is_rate and options.column is None and "drawdown" in heading.words:
+        raise ValueError("a file gives rates only; list levels in the case, as { start = 0, drawdown = 2 }")
     guessed = options.column is options.time_column is None and not table.headed(words, [value])
     if guessed and value < timing[0]:  # a remark that mentions time may have passed for the headings
         raise ValueError(
@@ -157,123 +149,91 @@ def _time_series(
             "values; say which column holds them with time_column"
         )
     *parts, cells = table.columns(timing, value, notes)
-    when, kind, heading = parts[0], table.kinds[timing[0]], table.headings[timing[0]]
-    if kind == "number" and (dates := clocks.from_serials(when, options.start)):
+    when, kind = parts[0], table.kinds[timing[0]]
+    if kind == "number" and not any(when.suffixes) and (dates := clocks.from_serials(when, options.start)):
         when, kind = dates, "date"
     if len(parts) == 2:
         stamps = [f"{day} {clock}" for day, clock in zip(when.cells, parts[1].cells, strict=True)]
-        when, kind = Column(stamps, when.lines), "timestamp"
+        when, kind = Column(stamps, when.lines, parts[1].suffixes), "timestamp"
     elapsed = kind in ("number", None)
     decimal = _decimal(options, table, [when, cells] if elapsed else [cells])
-    unit: str | None = "s"
     if elapsed:
         if options.start is not None:
-            raise when.refusal(
-                0, "is an elapsed time, which needs no start; remove start, or set time_column"
-            )
-        times, unit = (
-            numbers(when, decimal, True),
-            _unit("time_unit", options.time_unit, heading, units.TIME, notes),
-        )
-    elif kind == "clock":
-        times = _clock_seconds(when, options, heading)
+            raise when.error(0, "is an elapsed time, which needs no start; remove start, or set time_column")
+        times = numbers(when, decimal, True)
+        timed = ~_coordinate_gaps(times, when, options, notes, ask=is_rate)
+        time_unit = ColumnUnit(table, timing[0], when, units.TIME, "time_unit", options.time_unit)
+        times = time_unit.convert(np.where(timed, times, 0.0), system, notes)
     else:
-        times = clocks.since_start(when, options.start, options.date_order)
-    times = system.converted(times, unit, units.TIME)
-    return _in_order(times, when, cells, decimal, options, table.headings[value], notes)
+        if kind != "clock":
+            seconds = clocks.since_start(when, options, _stated_zones(table, timing, when), notes)
+        elif options.start is not None:
+            seconds = clocks.since_time_of_day(when, options, _stated_zones(table, timing, when), notes)
+        else:
+            seconds = _duration_seconds(when, options, table.headings[timing[0]])
+        times, timed = system.converted(seconds, "s", units.TIME), np.ones(len(seconds), bool)
+    values = numbers(cells, decimal, options.decimal is not None)
+    # Leaving out a rate changes every later result, and -999 may be injection, so the user is asked.
+    valued = ~missing.gaps(values, cells.lines, options.missing, notes, ask=is_rate)
+    kept = _ordered_rows(times, when, timed, valued, notes)
+    unit = ColumnUnit(table, value, cells, dimension, "unit", options.unit)
+    values = unit.convert(np.where(valued, values, 0.0), system, notes)
+    return _Series(times[kept], values[kept], np.array(cells.lines)[kept], heading)
 
 
-def _clock_seconds(when: Column, options: SeriesOptions, heading: Heading) -> Array:
-    if options.start is not None:
-        return clocks.since_time_of_day(when, options.start)
+def _stated_zones(table: Table, timing: list[int], when: Column) -> list[StatedZone]:
+    """The time zones in the headings of the time columns, or failing that anywhere else in the file."""
+    headings = [table.headings[index].text for index in timing]
+    headed = [zone for text in headings for zone in zones_in(text, f'the heading "{text}"', is_heading=True)]
+    return headed or [zone for remark in table.remarks(when) for zone in zones_in(remark.text, remark.place)]
+
+
+def _duration_seconds(when: Column, options: SeriesOptions, heading: Heading) -> Array:
+    """Elapsed times that are written like clock times."""
     seconds, has_seconds = clocks.durations(when), when.cells[0].count(":") == 2
     if options.time_unit is None and not (
         has_seconds and ("elapsed" in heading.words or seconds.min() < 3600)
     ):
         remedy = 'give start if a time of day, or time_unit = "h" or "min" for h:mm or m:ss'
-        raise when.refusal(0, f"can be read in more than one way; {remedy}")
+        raise when.error(0, f"can be read in more than one way; {remedy}")
     in_minutes = not has_seconds and units.parse_unit(options.time_unit or "h", units.TIME) <= 60
     return seconds / 60 if in_minutes else seconds
 
 
-def _time_columns(table: Table, options: SeriesOptions) -> list[int]:
-    """One column of elapsed times, clock times or timestamps; or one of dates and one of their times."""
-    dates, times = table.of_kind("date"), table.of_kind("clock")
-    dates = dates or (table.headed(("date", "datum", "day"), table.of_kind("number")) if times else [])
-    if options.date_column is not None:
-        dates = [table.find("date_column", options.date_column)]
-    if options.time_column is not None:
-        named = table.find("time_column", options.time_column)
-        if table.kinds[named] == "clock" and dates:
-            return [dates[0], named]
-        return [named, named + 1] if named in dates and named + 1 in times else [named]
-    numeric = table.of_kind("number")
-    elapsed = table.headed(TIME_WORDS, numeric)
-    stamps = table.of_kind("timestamp") if options.date_column is None else []
-    if elapsed and options.start is None:
-        return [table.only("time_column", elapsed, "the times")]
-    if stamps or dates or times:
-        return [table.only("time_column", stamps, "the times")] if stamps else dates[:1] + times[:1]
-    values = table.headed(
-        [word for words in (*_READING_WORDS.values(), _RATE_WORDS) for word in words], numeric
-    )
-    headless = not any(heading.text for heading in table.headings)
-    comes_first = headless or (len(numeric) == 2 and numeric[0] not in values)
-    return [table.only("time_column", elapsed or (numeric[:1] if comes_first else numeric), "the times")]
+def _decimal(options: TableOptions, table: Table, numeric: list[Column]) -> str:
+    return options.decimal or decimal_mark(numeric, "," if table.delimiter == ";" else None)
 
 
-def _value_column(table: Table, given: str | int | None, taken: list[int], words: Sequence[str]) -> int:
-    if given is not None:
-        if (named := table.find("column", given)) in taken:
-            raise ValueError(f"column {named + 1} cannot hold both coordinates and values; name each column")
-        return named
-    numeric = [index for index in table.of_kind("number") if index not in taken]
-    untimed = [index for index in numeric if not table.headed(TIME_WORDS, [index])] or numeric
-    free = [index for index in range(len(table.kinds)) if index not in taken]
-    return table.only(
-        "column", table.headed(words, untimed) or table.headed(words[:1], free) or untimed, "the values"
-    )
+def _coordinate_gaps(
+    along: Array, cells: Column, options: TableOptions, notes: list[str], *, ask: bool
+) -> Array:
+    """Which times or positions are codes for no reading. 999 minutes is likely, so only outliers are."""
+    coded = missing.is_code(along)
+    largest = np.abs(along[~coded]).max(initial=0)
+    outlying = coded & ((along <= min(-999, -2 * largest)) | (along >= max(9999, 10 * largest)))
+    found = np.zeros(len(along), bool)
+    if outlying.any():
+        lines = np.array(cells.lines)[outlying].tolist()
+        found[outlying] = missing.gaps(along[outlying], lines, options.missing, notes, ask=ask)
+    return found
 
 
-def _decimal(options: TableOptions, table: Table, columns: list[Column]) -> str:
-    return options.decimal or decimal_mark(columns, "," if table.delimiter == ";" else None)
-
-
-def _unit(
-    key: str, given: str | None, heading: Heading, dimension: units.Dimension, notes: list[str]
-) -> str | None:
-    headed = heading.unit(dimension)
-    if given and headed and units.parse_unit(given, dimension) != units.parse_unit(headed, dimension):
-        notes.append(f'the heading "{heading.text}" disagrees with {key} = "{given}", which was used')
-    if not (given or headed) and heading.bracketed:
-        notes.append(
-            f'the heading "{heading.text}" names no known unit, so the case\'s was used; {key} sets it'
-        )
-    return given or headed
-
-
-def _in_order(
-    along: Array,
-    keys: Column,
-    cells: Column,
-    decimal: str,
-    options: TableOptions,
-    heading: Heading,
-    notes: list[str],
-) -> _Series:
-    """The rows that hold a true reading, earliest first. A file may run either way, but only one way."""
-    steps = np.diff(along)
+def _ordered_rows(along: Array, cells: Column, placed: Array, valued: Array, notes: list[str]) -> Array:
+    """The rows that have both a coordinate and a value, lowest first. A file may run up or down, not both."""
+    rows = np.flatnonzero(placed)
+    steps = np.diff(along[rows])
     backwards = (steps < 0).sum() > (steps > 0).sum()
     if (wrong := steps > 0 if backwards else steps < 0).any():
-        row = int(wrong.argmax()) + 1
-        message = f'is out of order after "{keys.cells[row - 1][:60]}"; sort or correct the rows'
-        raise keys.refusal(row, message)
-    values, lines = numbers(cells, decimal, options.decimal is not None), np.array(cells.lines)
-    # -999 is a fair rate of injection.
-    usual = _NO_DATA_CODES if isinstance(options, MeasurementOptions) else ()
-    coded = np.isin(values, usual if options.missing is None else options.missing)
-    note_left_out(lines[coded].tolist(), "a code for no reading", notes)
-    if coded.all():
-        raise ValueError("every value is a code for no reading; check column and missing")
-    kept = np.flatnonzero(~coded)[:: -1 if backwards else 1]
-    return _Series(along[kept], values[kept], lines[kept], heading)
+        before, row = rows[wrong.argmax() :][:2]
+        raise cells.error(
+            row, f'is out of order after "{cells.cells[before][:60]}"; sort or correct the rows'
+        )
+    kept = placed & valued
+    note_left_out(
+        np.array(cells.lines)[~kept].tolist(), "a code for no reading; missing lists the codes", notes
+    )
+    if not kept.any():
+        raise ValueError(
+            "every value is a code for no reading; check column, or set missing = [] if they are real"
+        )
+    return np.flatnonzero(kept)[:: -1 if backwards else 1]

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from fdsim.spelling import nearest
 
-_MARKS = [
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+# Bytes that are not UTF-8, as Python escapes them, and their meaning in Windows-1252.
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "gb18030", "cp932", "cp949", "cp950", "cp1252"]
 
@@ -49,9 +50,9 @@ def decode(content: bytes, encoding: str | None = None) -> str:
 
 
 def _wide_encoding(content: bytes) -> str | None:
-    if marked := [name for mark, name in _MARKS if content.startswith(mark)]:
+    if marked := [name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)]:
         return marked[0]
-    # Mostly ASCII, as these files are, UTF-16 shows as a zero in every other byte.
+    # These files are mostly ASCII, which in UTF-16 has a zero in every other byte.
     start = content[:400]
     for half, name in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
         if half.count(0) > len(half) / 2:
@@ -60,7 +61,7 @@ def _wide_encoding(content: bytes) -> str | None:
 
 
 def _narrow_text(content: bytes) -> str:
-    """UTF-8, in which stray bytes are Windows-1252; or another code page, if whole words are stray."""
+    """UTF-8, with single invalid bytes read as Windows-1252. Runs of them mean another code page."""
     text = content.decode("utf-8", "surrogateescape")
     if text.isascii() or not re.search("[\udc80-\udcff]", text):
         return text

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, PlainValidator
 
 from fdsim import units
+from fdsim.readers.time_zones import parse_zone
 from fdsim.schema.problems import Problem, shown
 from fdsim.schema.section import Count, Either, Factor, Instant, Number, Position, Section
 
@@ -17,6 +18,16 @@ def _unit_of(dimension: units.Dimension) -> AfterValidator:
         return text
 
     return AfterValidator(checked)
+
+
+def _time_zone(text: str) -> str:
+    try:
+        parse_zone(text)
+    except ValueError as error:
+        raise ValueError(
+            f'{error}; give a name such as "Europe/London", or an offset such as "+01:00"'
+        ) from None
+    return text
 
 
 def _timestamp(given: object) -> datetime | time:
@@ -58,7 +69,8 @@ class TableSource(Source):
     decimal: Literal[".", ","] | None = Field(None, description="Decimal mark. Default: detected.")
     missing: list[Number] | None = Field(
         None,
-        description="Numbers that stand for no reading. Default, in measurements: -999, -9999 and the like.",
+        description="Numbers that stand for no reading; `[]` if all are real. Default: -999, 9999 and "
+        "the like are gaps in measurements, and errors in other files.",
     )
 
 
@@ -71,20 +83,27 @@ class SeriesSource(TableSource):
     date_column: Column | None = Field(None, description="The column of dates, if apart from the times.")
     column: Column | None = Field(None, description="The column of values. Default: found by its heading.")
     time_unit: TimeUnit | None = Field(
-        None, description="Of elapsed times. Default: the unit in the heading, or else the case's."
+        None, description="Of elapsed times. Default: the unit that the file states, or else the case's."
     )
     start: Timestamp | None = Field(None, description="The date and time of t = 0, for timestamps.")
     date_order: Literal["day-first", "month-first", "year-first"] | None = Field(
         None, description="Settles dates such as 01/02/2024."
+    )
+    time_zone: Annotated[str, AfterValidator(_time_zone)] | None = Field(
+        None,
+        description='Of the file\'s clock: "Europe/London" if it follows summer time, or an offset such as '
+        '"+01:00". Default: the zone that the file states, or else that of `start`.',
     )
 
 
 class MeasurementSource(SeriesSource):
     """Measurements at an observation."""
 
-    unit: LengthUnit | None = Field(None, description="Default: the unit in the heading, or else the case's.")
+    unit: LengthUnit | None = Field(
+        None, description="Default: the unit that the file states, or else the case's."
+    )
     reads: Literal["drawdown", "head-change", "depth", "level"] | None = Field(
-        None, description="What the values are. Default: drawdown, unless the heading casts doubt on that."
+        None, description="What the values are. Default: drawdown, unless the heading suggests otherwise."
     )
     static: Position | None = Field(
         None, description="Depth or level before pumping. Default: the last reading at or before t = 0."
@@ -104,7 +123,9 @@ class MeasurementSource(SeriesSource):
 class ScheduleSource(SeriesSource):
     """Pumping rates, each of which holds from its time until the next."""
 
-    unit: RateUnit | None = Field(None, description="Default: the unit in the heading, or else the case's.")
+    unit: RateUnit | None = Field(
+        None, description="Default: the unit that the file states, or else the case's."
+    )
 
 
 class ProfileSource(TableSource):
@@ -112,7 +133,9 @@ class ProfileSource(TableSource):
 
     x_column: Column | None = Field(None, description="Name, or number from 1. Default: x, or the first.")
     column: Column | None = Field(None, description="The column of heights. Default: found by its heading.")
-    unit: LengthUnit | None = Field(None, description="Default: the unit in the heading, or else the case's.")
+    unit: LengthUnit | None = Field(
+        None, description="Default: the unit that the file states, or else the case's."
+    )
 
 
 class GriddedSource(Source):
@@ -121,7 +144,12 @@ class GriddedSource(Source):
     array: str | None = Field(
         None, description="Name of the mesh's array. Default: the key's, or the only one."
     )
-    unit: str | None = Field(None, description="Default: the case's.")
+    unit: str | None = Field(None, description="Default: the unit in the array's name, or else the case's.")
+    missing: list[Number] | None = Field(
+        None,
+        description="Numbers that stand for no data, and so are errors; `[]` if all are real. "
+        "Default: 9999, 1e30 and the like.",
+    )
     factor: Factor = Field(1.0, description="Multiplies every value; it can be fitted.")
     cells: Annotated[list[Count], Field(min_length=3, max_length=3)] | None = Field(
         None, description="Cells along x, y and z of the raster onto which an irregular mesh is sampled."

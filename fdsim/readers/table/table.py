@@ -4,34 +4,57 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from fdsim.readers.cells import Column, Kind, is_blank, kind_of
-from fdsim.readers.headings import TIME_WORDS, Heading, folded, is_unit, names_time, ways_to_split
-from fdsim.readers.rows import WHITESPACE, Rows, split
+from fdsim.readers.options import TableOptions
+from fdsim.readers.table.cells import Column, Kind, is_blank, is_unit, kind_of
+from fdsim.readers.table.headings import TIME_WORDS, Heading, folded, is_unit_row, names_time, ways_to_split
+from fdsim.readers.table.rows import WHITESPACE, Remark, Rows, split, text_rows
+from fdsim.readers.table.workbook import workbook_rows
+from fdsim.readers.text import decode
+from fdsim.readers.time_zones import is_zone_label
 from fdsim.spelling import suggestion
 
 _PREAMBLE_ROWS = 2000
+_SUFFIX_WORDS = {"unit", "units", "uom", "einheit", "tz", "zone", "timezone"}
+
+
+def read_table(content: bytes, options: TableOptions) -> "Table":
+    if content.startswith(b"PK\x03\x04"):
+        return Table(workbook_rows(content, options.sheet))
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError("this is an old or a locked workbook; save it as .xlsx or .csv")
+    if options.sheet is not None:
+        raise ValueError("this is not a workbook; remove sheet")
+    return Table(text_rows(decode(content, options.encoding)))
 
 
 class Table:
-    """The block of readings in a file. Titles, preambles and closing lines around it are set aside."""
+    """The block of readings in a file. Titles, preambles and closing lines around it are set aside.
+
+    Attributes:
+        kinds: What each column mostly holds; None for text.
+        headings: One for each column, empty if the file has none.
+    """
 
     def __init__(self, rows: Rows) -> None:
-        self.delimiter = rows.delimiter
+        self.delimiter, self._file = rows.delimiter, rows
         # A long preamble may hold more numbers than a short table does.
         starts = [index for index, row in enumerate(rows.cells[:_PREAMBLE_ROWS]) if names_time(row)]
         readings = _sample(rows.cells[max(starts, default=0) :]) or _sample(rows.cells)
         if not readings:
             raise ValueError("no row holds two values; give two columns, such as time and drawdown")
         self.kinds = _column_kinds(readings)
-        self._lead = next(index for index, kind in enumerate(self.kinds) if kind)
+        self._first_column = next(index for index, kind in enumerate(self.kinds) if kind)
         self._width = _commonest(map(len, readings))
         first = self._first_reading(rows)
-        self.headings, heading_line, first = self._find_headings(rows, first)
+        self._suffix_columns = [
+            index for index, cell in enumerate(rows.cells[first][: self._width]) if _is_suffix(cell)
+        ]
+        self.headings, self._heading_lines, first = self._find_headings(rows, first)
         self._rows, self._lines = rows.cells[first:], rows.lines[first:]
-        self._passed_over = [
+        self._skipped_lines = [
             line
             for row, line in zip(rows.cells[:first], rows.lines, strict=False)
-            if self._could_be_reading(row, wholly=line <= heading_line)
+            if self._could_be_reading(row, wholly=line <= min(self._heading_lines, default=0))
         ]
 
     def find(self, key: str, given: str | int) -> int:
@@ -82,7 +105,7 @@ class Table:
 
     def columns(self, keys: Sequence[int], value: int, notes: list[str]) -> list[Column]:
         """The key columns and then the value's, from the rows that have a reading."""
-        note_left_out(self._passed_over, "numbers above the first reading", notes)
+        note_left_out(self._skipped_lines, "numbers above the first reading", notes)
         end = len(self._rows)
         while end and self._is_closing(self._rows[end - 1], keys[0], value):
             end -= 1
@@ -101,19 +124,69 @@ class Table:
             elif kind_of(row[keys[0]]) or all(map(is_blank, row)):
                 blank.append(line)
             else:
-                raise _stray(row, line)
+                raise _stray_row_error(row, line)
         note_left_out(blank, "no reading", notes)
         if not rows:
             raise ValueError(f"column {value + 1} holds no readings; name another with column")
-        return [Column([row[index] for row in rows], lines) for index in (*keys, value)]
+        return [
+            Column([row[index] for row in rows], lines, self._suffixes(index, rows, lines))
+            for index in (*keys, value)
+        ]
+
+    def remarks(self, readings: Column) -> list[Remark]:
+        """All text but the headings: titles, preambles, comments, columns of notes and closing lines."""
+        file, first, last = self._file, readings.lines[0], readings.lines[-1]
+        found = [
+            Remark(text, line) for line, text in file.comments.items() if line not in self._heading_lines
+        ]
+        text_columns = [index for index, kind in enumerate(self.kinds) if kind is None]
+        for row, line in zip(file.cells, file.lines, strict=True):
+            if not (first <= line <= last or line in self._heading_lines):
+                found.append(Remark(_line_text(file, line) or ", ".join(row), line))
+            elif text_columns or len(row) > len(self.kinds):
+                cells = [row[index] for index in text_columns if index < len(row)] + row[len(self.kinds) :]
+                found += [Remark(cell, line) for cell in cells if " " in cell or ":" in cell]
+        earliest = {remark.text: remark for remark in sorted(found, key=lambda remark: -remark.line)}
+        return [*reversed(earliest.values()), *file.remarks]
+
+    def _suffixes(self, index: int, rows: list[list[str]], lines: list[int]) -> list[str]:
+        """The unit or time zone of each cell: typed in it, or else in a column of such beside it."""
+        beside = self._suffix_column(index)
+        if not self._file.units and (beside is None or beside >= max(map(len, rows))):
+            return []
+        labelled = beside is not None and beside < len(self.headings) and bool(self.headings[beside].text)
+        cells = ["" if beside is None or beside >= len(row) else row[beside] for row in rows]
+        usable = {cell for cell in set(cells) if _is_suffix(cell) or (labelled and not is_blank(cell))}
+        return [
+            self._file.units.get((line, index), cell if cell in usable else "")
+            for cell, line in zip(cells, lines, strict=True)
+        ]
+
+    def _suffix_column(self, index: int) -> int | None:
+        """The column that may hold the units or the time zones of another."""
+        after = index + 1
+        if after >= len(self.kinds):
+            neighbour_fits = True
+        else:
+            heading = self.headings[after]
+            neighbour_fits = not self.kinds[after] and (
+                not heading.text or bool(_SUFFIX_WORDS & set(heading.words))
+            )
+        # A lone column of units may be anywhere in the row. It belongs to the last column of numbers.
+        lone = [i for i, heading in enumerate(self.headings) if heading.words in (["unit"], ["units"])]
+        if len(lone) == 1 and lone[0] in self._suffix_columns and self.of_kind("number")[-1:] == [index]:
+            before = lone[0] - 1
+            if before < 0 or self.kinds[before] != "number":
+                return lone[0]
+        return after if neighbour_fits else None
 
     def _padded(self, row: list[str], line: int, keys: Sequence[int], value: int) -> list[str]:
         """A row of unusual width, unless its cells may have slipped into the wrong columns."""
         if not any(map(kind_of, row)) and not all(map(is_blank, row)) and row[0] != self.headings[0].text:
-            raise _stray(row, line)
+            raise _stray_row_error(row, line)
         named = max((index + 1 for index, heading in enumerate(self.headings) if heading.text), default=0)
         extra = row[max(named, self._width) :]
-        short = len(keys) + self._lead < len(row) < sum(map(bool, self.kinds[: self._width]))
+        short = len(keys) + self._first_column < len(row) < sum(map(bool, self.kinds[: self._width]))
         if (extra and kind_of(extra[0])) or (short and self.delimiter == WHITESPACE):
             raise ValueError(
                 f"line {line}: has {len(row)} cells where other rows have {self._width}, so its columns are "
@@ -122,9 +195,14 @@ class Table:
         return row + [""] * (max(*keys, value) + 1 - len(row))
 
     def _is_closing(self, row: list[str], key: int, value: int) -> bool:
+        """Whether a row at the end of the file is a footer rather than a reading."""
         first, second = (row[index] if index < len(row) else "" for index in (key, value))
         if kind_of(first):  # as in "35 readings"
-            return self.delimiter == WHITESPACE and second.isalpha() and not is_blank(second)
+            return (
+                self.delimiter == WHITESPACE
+                and second.isalpha()
+                and not (is_blank(second) or is_unit(second))
+            )
         if kind_of(second):
             return not (is_blank(first) or re.match(r".?\d", first))
         return not (_is_mistyped(row) and (first or second))
@@ -137,22 +215,29 @@ class Table:
         return any(found and usual for found, usual in zip(kinds, self.kinds, strict=False))
 
     def _first_reading(self, rows: Rows) -> int:
-        wanted = self.kinds[self._lead]
+        """The index of the row at which the readings begin."""
+        wanted = self.kinds[self._first_column]
         alike = ("date", "timestamp") if wanted in ("date", "timestamp") else (wanted,)
         headed = False
         for index, row in enumerate(rows.cells[:_PREAMBLE_ROWS]):
             headed = names_time(row) or (headed and len(row) > 1)
             kinds = list(map(kind_of, row))
-            if sum(map(bool, kinds)) > 1 and len(row) > self._lead and kinds[self._lead] in alike:
+            if (
+                sum(map(bool, kinds)) > 1
+                and len(row) > self._first_column
+                and kinds[self._first_column] in alike
+            ):
                 # A line of a preamble may look like a reading, but the headings come after it.
                 later = rows.cells[index + 1 : index + 30]
-                runs_on = kinds == self.kinds[: self._width] and all(any(map(kind_of, r)) for r in later[:2])
-                if runs_on or (headed and len(row) == self._width) or not any(map(names_time, later)):
+                continues = kinds == self.kinds[: self._width] and all(
+                    any(map(kind_of, r)) for r in later[:2]
+                )
+                if continues or (headed and len(row) == self._width) or not any(map(names_time, later)):
                     return index
         return 0
 
-    def _find_headings(self, rows: Rows, first: int) -> tuple[list[Heading], int, int]:
-        """The headings, their line or 0, and the first row to read, which a slip in it may have hidden."""
+    def _find_headings(self, rows: Rows, first: int) -> tuple[list[Heading], set[int], int]:
+        """The headings, their lines, and the first row to read, which may be an earlier, mistyped one."""
         line = rows.lines[first]
         start = max(first - _PREAMBLE_ROWS, 0)
         above = {rows.lines[index]: rows.cells[index] for index in range(start, first)}
@@ -164,11 +249,14 @@ class Table:
             for n in sorted(above)[-30:]
             if (names := self._as_headings(above[n], _line_text(rows, n)))
         }
-        plain = [n for n in fitting if n not in rows.comments and not all(map(is_unit, fitting[n]))]
-        timed = [n for n in fitting if names_time(fitting[n]) and not all(map(is_unit, fitting[n]))]
+        plain = [n for n in fitting if n not in rows.comments and not is_unit_row(fitting[n])]
+        timed = [n for n in fitting if names_time(fitting[n]) and not is_unit_row(fitting[n])]
         chosen = max([n for n in timed if n in plain] or timed or plain or fitting, default=None)
         names = fitting[chosen] if chosen else []
-        if chosen and (below := fitting.get(chosen + 1)) and any(map(is_unit, filter(None, below))):
+        heading_lines = {chosen} if chosen else set()
+        below = fitting.get(chosen + 1, []) if chosen else []
+        if chosen and any(is_unit(cell.strip("()[]")) for cell in below):
+            heading_lines.add(chosen + 1)
             below = [cell.strip("()[]") for cell in below] + [""] * len(names)
             names = [f"{name} ({unit})" if unit else name for name, unit in zip(names, below, strict=False)]
         while first and rows.lines[first - 1] > (chosen or 0):
@@ -178,27 +266,34 @@ class Table:
             first -= 1
         self.kinds += [None] * (len(names) - len(self.kinds))
         names = names + [""] * (len(self.kinds) - len(names))
-        return [Heading(name[:200]) for name in names], chosen or 0, first
+        return [Heading(name[:200]) for name in names], heading_lines, first
 
     def _as_headings(self, row: list[str], text: str) -> list[str] | None:
         """One name for each column, if the row can be split so."""
         if _is_mistyped(row) and not row[0].isalpha():
             return None
         if self.delimiter != WHITESPACE:
-            if len(row) == 1:  # in a comment, names may be parted otherwise than the readings are
+            if len(row) == 1:  # in a comment, names may have another separator than the readings
                 row = next((names for names in ways_to_split(row[0]) if len(names) == self._width), row)
-            numeric = len(row) > self._lead and re.match(r".?\d", row[self._lead]) and any(map(kind_of, row))
+            numeric = (
+                len(row) > self._first_column
+                and re.match(r".?\d", row[self._first_column])
+                and any(map(kind_of, row))
+            )
             worded = sum(kind_of(cell) is None for cell in row if cell)
             enough = worded > 1 or (worded and row[0].lower() in TIME_WORDS[:3])
             return row if len(row) > 1 and enough and not numeric else None
         if any(map(kind_of, row)):
             return None
-        dated = self.kinds[self._lead : self._lead + 2] == ["date", "clock"]
+        dated = self.kinds[self._first_column : self._first_column + 2] == ["date", "clock"]
         for names in [row, *ways_to_split(text)][::-1]:
             if len(names) == self._width or (len(names) == len(self.kinds)):
                 return names
             if dated and len(names) == self._width - 1:  # one name over a date and its time
-                return [*names[: self._lead + 1], *names[self._lead :]]
+                return [*names[: self._first_column + 1], *names[self._first_column :]]
+            if self._suffix_columns and len(names) == self._width - len(self._suffix_columns):
+                unused = iter(names)  # one name over a number and its unit
+                return ["" if index in self._suffix_columns else next(unused) for index in range(self._width)]
         return None
 
 
@@ -208,12 +303,16 @@ def _sample(rows: list[list[str]]) -> list[tuple[Kind | None, ...]]:
     return [kinds for row in some if sum(map(bool, kinds := tuple(map(kind_of, row)))) > 1]
 
 
+def _is_suffix(cell: str) -> bool:
+    return is_unit(cell) or is_zone_label(cell)
+
+
 def _line_text(rows: Rows, line: int) -> str:
     return rows.comments.get(line, rows.text[line - 1] if rows.text else "")
 
 
 def _is_mistyped(row: list[str]) -> bool:
-    """Whether a row is more like a reading with a slip in it than like a remark, or a lone count or date."""
+    """Whether a row is more like a mistyped reading than like a remark, or a lone count or date."""
     text = " ".join(row)
     worded = re.search(r"[^\W\d_]{3}", text) or len(re.findall(r"\d", text)) <= len(
         re.findall(r"[^\W\d_]", text)
@@ -236,7 +335,7 @@ def _column_kinds(readings: list[tuple[Kind | None, ...]]) -> list[Kind | None]:
     return kinds if any(kinds) else list(readings[0])
 
 
-def _stray(row: list[str], line: int) -> ValueError:
+def _stray_row_error(row: list[str], line: int) -> ValueError:
     text = " ".join(row)[:60]
     return ValueError(f'line {line}: "{text}" stands among the readings; start it with # to leave it out')
 

@@ -1,0 +1,148 @@
+"""A text file as rows of cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from fdsim import limits
+from fdsim.readers.table.cells import SPREADSHEET_ERRORS, kind_of, split_off_units
+
+COMMENT_MARKS = ("#", "//", "%", "!")
+WHITESPACE = " "
+_DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
+_WORD = re.compile(r'"([^"]*)"|(\S+(?: [AaPp][Mm]\b)?)')
+_LETTER = re.compile(r"[A-Za-z]")
+_LONGEST_LINE = 50_000
+
+
+class Remark(NamedTuple):
+    """Text that is neither a reading nor a heading. It may state a unit or a time zone."""
+
+    text: str
+    line: int
+    sheet: str | None = None  # if not on the sheet that holds the readings
+
+    @property
+    def place(self) -> str:
+        return f'sheet "{self.sheet}"' if self.sheet else f"line {self.line}"
+
+
+@dataclass
+class Rows:
+    """The rows that are not empty, and their line numbers."""
+
+    delimiter: str | None = None  # None for a workbook
+    text: Sequence[str] = ()  # every line, as it was before splitting
+    cells: list[list[str]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    comments: dict[int, str] = field(default_factory=dict)  # whole lines, which may hold the headings
+    remarks: list[Remark] = field(default_factory=list)  # other comments
+    units: dict[tuple[int, int], str] = field(default_factory=dict)  # split off numbers, by line and column
+
+    def add(self, cells: list[str], line: int, may_have_units: bool = True) -> None:
+        while cells and not cells[-1]:
+            cells.pop()
+        if may_have_units:
+            cells, found = split_off_units(cells)
+            self.units.update({(line, index): unit for index, unit in found.items()})
+        if cells:
+            self.cells.append(cells)
+            self.lines.append(line)
+
+
+def _check_size(rows: int, columns: int) -> None:
+    if rows > limits.DATA_ROWS or columns > limits.DATA_COLUMNS:
+        limit = f"{limits.DATA_ROWS:,} rows and {limits.DATA_COLUMNS} columns"
+        raise ValueError(f"the file is past the limit of {limit}; cut it down")
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if delimiter == WHITESPACE:
+        if '"' in line or "M" in line or "m" in line:
+            return [quoted or bare for quoted, bare in _WORD.findall(line)]
+        return line.split()
+    if '"' in line:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+    return list(map(str.strip, line.split(delimiter)))
+
+
+def text_rows(text: str) -> Rows:
+    _check_size(text.count("\n"), 0)
+    lines = text.split("\n")
+    if len(longest := max(lines, key=len)) > _LONGEST_LINE:
+        raise ValueError(
+            f"line {lines.index(longest) + 1}: too long for a row; put each reading on its own line"
+        )
+    delimiter = _delimiter(lines)
+    rows = Rows(delimiter, lines)
+    not_comments = (*SPREADSHEET_ERRORS, f"#{delimiter.strip() or ','}")  # a column may be headed #
+    for index, line in enumerate(lines):
+        bare = line.lstrip(' \t"')
+        if bare.startswith(COMMENT_MARKS) and not bare.lower().startswith(not_comments):
+            rows.comments[index + 1] = line.strip().lstrip("".join(COMMENT_MARKS)).strip()
+            continue
+        if line.count('"') % 2:
+            line = _joined_over_quotes(lines, index, delimiter)
+        if "#" in line and '"' not in line and (comment := re.search(r"\s#(\s.*)?$", line)):
+            rows.remarks.append(Remark(comment[1] or "", index + 1))
+            line = line[: comment.start()]
+        rows.add(split(line, delimiter), index + 1, _LETTER.search(line) is not None)
+    _check_size(0, max(map(len, rows.cells), default=0))
+    return rows
+
+
+def _joined_over_quotes(lines: list[str], index: int, delimiter: str) -> str:
+    """A line, joined to the next if its quoted cell goes on there. It never takes in a line of readings."""
+    for last in range(index + 1, min(index + 6, len(lines))):
+        if kind_of(lines[last].partition(delimiter)[0].strip('" ')):
+            break
+        if lines[last].count('"') % 2:
+            joined = " ".join(lines[index : last + 1])
+            lines[index + 1 : last + 1] = [""] * (last - index)
+            return joined[:_LONGEST_LINE]
+    return lines[index]
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The mark that leaves the most digits in cells that can be read, in rows of the most even width."""
+    sample = [
+        line[:1000]
+        for line in lines[:: len(lines) // 200 + 1] + lines[:50] + lines[-20:]
+        if re.search(r"\d", line) and not line.lstrip().startswith(COMMENT_MARKS)
+    ]
+
+    def score(delimiter: str) -> tuple[float, int]:
+        readable, widths = 0.0, Counter[int]()
+        for line in sample:
+            cells, _ = split_off_units(split(line, delimiter))
+            values = [cell for cell in cells if kind_of(cell)]
+            if len(values) > 1:
+                readable += _digits("".join(values)) / max(_digits(line), 1)
+                # "1 100,5" is more likely 1 and 100.5 than 1100 and 5.
+                readable -= any(" " in cell and kind_of(cell) == "number" for cell in values) / 10
+                widths[len(cells)] += 1
+        return readable, max(widths.values(), default=0)
+
+    # Unlike commas and spaces, these marks have no other use in a row of readings.
+    for delimiter in ";|":
+        if sum(delimiter in line for line in sample) > len(sample) / 2 and score(delimiter)[1]:
+            return delimiter
+    scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}
+    if any(re.search(r"\S\t.*\t", line) for line in sample) and _heading_has_tabs(lines):
+        del scores[WHITESPACE]
+    return max(scores, key=scores.__getitem__)
+
+
+def _digits(text: str) -> int:
+    return sum(map(str.isdigit, text))
+
+
+def _heading_has_tabs(lines: list[str]) -> bool:
+    """Whether three or more names stand between tabs, so that two tabs in a row are an empty cell."""
+    return any(
+        len(names := list(filter(None, split(line, "\t")))) > 2 and not any(map(kind_of, names))
+        for line in lines[:200]
+    )
