@@ -25,6 +25,11 @@ class Grid:
         return self.axes[0].size, self.axes[1].size, self.axes[2].size
 
     @property
+    def is_explicit(self) -> bool:
+        """Whether the user gave the nodes of any axis."""
+        return any(nodes is not None for nodes in self.numerics.nodes)
+
+    @property
     def everywhere(self) -> tuple[slice, ...]:
         return tuple(slice(0, size) for size in self.shape)
 
