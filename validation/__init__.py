@@ -2,14 +2,17 @@
 
 Every function takes keywords in any consistent units, in the coordinates of case files. Positions and times
 broadcast against each other. Abstraction and drawdown are positive, and pumping starts at time zero.
+
+`formulas` holds the solutions, `exact` chooses one for a case, and `suite` and `campaign` compare the solver
+with them on fixed and on random cases. This package may import any of fdsim; the solver never imports it.
 """
 
-from .anticline import chen
-from .confined import image_well, strip, theis, theis_schedule, two_zones
 from .exact import exact_drawdown
-from .fault import huang, zhao
-from .fault_series import huang_series
-from .hantush import (
+from .formulas.anticline import chen
+from .formulas.confined import image_well, strip, theis, theis_schedule, two_zones
+from .formulas.fault import huang, zhao
+from .formulas.fault_series import huang_series
+from .formulas.hantush import (
     culmination_point,
     hantush_jacob,
     hantush_partial_penetration,
@@ -18,8 +21,8 @@ from .hantush import (
     leaky_well_function,
     unconfined_drawdown,
 )
-from .unconfined import malama, neuman
-from .wellbore import jacob_lohman, jacob_lohman_rate, papadopulos_cooper
+from .formulas.unconfined import malama, neuman
+from .formulas.wellbore import jacob_lohman, jacob_lohman_rate, papadopulos_cooper
 
 __all__ = [
     "chen",

@@ -1,4 +1,4 @@
-"""The random campaign: `python -m fdsim.validation.campaign`. Exits with 1 if a promise is broken."""
+"""The random campaign: `python -m fdsim.validation.campaign`. Exits with 1 if a criterion is missed."""
 
 import argparse
 import sys
@@ -32,11 +32,13 @@ class Trial:
     refusal: str = ""
 
     @property
-    def false_claim(self) -> bool:
+    def falsely_converged(self) -> bool:
         return self.converged and not self.within_tolerance
 
     def __str__(self) -> str:
-        verdict = "OUTSIDE TOLERANCE" if self.false_claim else "ok" if self.converged else "NOT CONVERGED"
+        verdict = (
+            "OUTSIDE TOLERANCE" if self.falsely_converged else "ok" if self.converged else "NOT CONVERGED"
+        )
         figures = f"error {self.true_error:.1e}, {self.covered}/{self.points} covered, {self.seconds:.1f} s"
         return f"{self.kind}: {verdict}, {self.refusal or figures}"
 
@@ -61,8 +63,8 @@ def try_case(case: Case) -> Trial:
     )
 
 
-def broken_promises(trials: Sequence[Trial]) -> Iterator[str]:
-    if any(trial.false_claim for trial in trials):
+def missed_criteria(trials: Sequence[Trial]) -> Iterator[str]:
+    if any(trial.falsely_converged for trial in trials):
         yield "a run that claims to have converged is outside its tolerance"
     if sum(trial.converged for trial in trials) < 0.95 * len(trials):
         yield "fewer than 95% of the runs converged"
@@ -80,7 +82,7 @@ def summary(trials: Sequence[Trial]) -> Table:
             kind,
             str(len(group)),
             str(sum(each.converged for each in group)),
-            str(sum(each.false_claim for each in group)),
+            str(sum(each.falsely_converged for each in group)),
             f"{max((each.true_error for each in group if each.converged), default=np.nan):.1e}",
             f"{_coverage(group):.1%}",
             f"{np.median([each.seconds for each in group]):.2f}",
@@ -124,9 +126,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         ),
         sep="\n",
     )
-    broken = list(broken_promises(trials))
-    print(*(f"Missed: {each}." for each in broken), sep="\n")
-    return int(bool(broken))
+    missed = list(missed_criteria(trials))
+    print(*(f"Missed: {each}." for each in missed), sep="\n")
+    return int(bool(missed))
 
 
 if __name__ == "__main__":

@@ -12,14 +12,14 @@ _FORMULA_NOISE = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Errors are over the scale that the tolerance is relative to, and indexed [observation, time]."""
+    """Errors are divided by `scale`, as the tolerance is, and indexed [observation, time]."""
 
     result: Result
     exact: Array
 
     @property
     def scale(self) -> Array:
-        """Taken from the exact drawdown, so that a wrong answer cannot excuse itself, but for the floor."""
+        """From the exact drawdown, so that a wrong answer cannot inflate it. Only the floor is the run's."""
         size = np.abs(self.exact)
         return np.maximum(
             np.maximum(size, size.max(axis=1, keepdims=True) / 10), self.result.solution.scale.min()
@@ -43,7 +43,7 @@ class Comparison:
 
     @property
     def covered(self) -> Array:
-        """Where the estimate is at least the true error, as far as the formulas can tell."""
+        """Where the estimate is at least the true error, to within the accuracy of the formulas."""
         return self.errors <= self.estimates + _FORMULA_NOISE
 
     @property

@@ -13,7 +13,7 @@ from fdsim.errors import CaseError
 from fdsim.model import Array, FixedHead, Leaky, Model, Observation, Region, Wall, WaterTable, Well
 from fdsim.shapes import build_model
 
-from . import anticline, confined, fault, hantush, unconfined, wellbore
+from .formulas import anticline, confined, fault, hantush, unconfined, wellbore
 
 Keywords = dict[str, Any]
 Response = Callable[[Observation, Array], Array]
@@ -29,7 +29,7 @@ def exact_drawdown(case: Case) -> Array:
     times = np.array([inf]) if model.times is None else model.times
     drawdown = np.zeros((len(model.observations), len(times)))
     for well in model.wells:
-        response, schedule = _Site(model, well).response(), well.schedule
+        response, schedule = _SingleWellProblem(model, well).response(), well.schedule
         for row, observation in zip(drawdown, model.observations, strict=True):
             try:
                 row += confined.superpose(
@@ -54,8 +54,8 @@ def _material(region: Region, beneath: Region) -> Keywords:
 
 
 @dataclass
-class _Site:
-    """A model as one of its wells sees it."""
+class _SingleWellProblem:
+    """One well of a model, alone. `response` chooses the formula that describes it."""
 
     model: Model
     well: Well
@@ -75,7 +75,7 @@ class _Site:
     def response(self) -> Response:
         model, well = self.model, self.well
         _require(well.bottom[:2] == well.top[:2], "a slanted well")
-        _require(well.quadratic_loss == 0 and well.max_drawdown == inf, "a nonlinear well")
+        _require(well.quadratic_loss == 0 and well.max_drawdown == well.max_rise == inf, "a nonlinear well")
         moving = [each for each in (model.slope, *self.sides.values()) if getattr(each, "moving", False)]
         _require(not moving, "a moving water table")
         stores = all(region.specific_storage != 0 for region in model.regions)

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from fdsim.case import Case
 from fdsim.solve.solution import Solution
 
-from .hantush import culmination_point
-from .wellbore import jacob_lohman_rate
+from .formulas.hantush import culmination_point
+from .formulas.wellbore import jacob_lohman_rate
 
 Keys = dict[str, Any]
 

@@ -1,7 +1,7 @@
 """A short random campaign, and the rules by which the long one is judged."""
 
 from fdsim.validation import campaign
-from fdsim.validation.campaign import Trial, broken_promises
+from fdsim.validation.campaign import Trial, missed_criteria
 from fdsim.validation.random_cases import KINDS, random_case
 
 import fdsim
@@ -9,7 +9,7 @@ import fdsim
 GOOD = Trial("fault", points=60, covered=60, converged=True, true_error=1e-4, within_tolerance=True)
 
 
-def test_short_campaign_keeps_the_promises(capsys):
+def test_short_campaign_meets_the_criteria(capsys):
     assert campaign.main(["--cases", str(2 * len(KINDS)), "--seed", "1"]) == 0, capsys.readouterr().out
 
 
@@ -17,9 +17,9 @@ def test_cases_depend_on_the_seed_alone():
     assert random_case(3, 11).resolved() == random_case(3, 11).resolved() != random_case(4, 11).resolved()
 
 
-def test_each_promise_can_be_broken():
+def test_each_criterion_can_be_missed():
     def broken(bad, count):
-        return " ".join(broken_promises([bad] * count + [GOOD] * (100 - count)))
+        return " ".join(missed_criteria([bad] * count + [GOOD] * (100 - count)))
 
     assert "outside its tolerance" in broken(Trial("fault", 60, 60, converged=True, true_error=2e-3), 1)
     assert not broken(Trial("fault", 60, 60), 5)

@@ -62,7 +62,7 @@ def _solved_fold(
     edges: tuple[float, ...], heights: tuple[float, ...], well_x: float, screen: tuple[float, ...]
 ) -> "_Fold":
     """Matching the blocks is most of the work, and serves every point that is asked for next."""
-    with serial_blas():  # on a busy machine its threads make these small products a hundred times slower
+    with serial_blas():  # on a busy machine, BLAS threads make these small products 100 times slower
         return _Fold(np.array(edges, float), np.array(heights), well_x, np.array(screen))
 
 

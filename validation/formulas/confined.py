@@ -102,12 +102,12 @@ def strip(
     def history(x: float, y: float, times: Array) -> Array:
         if x == y == 0:
             return np.full(len(times), np.inf)
-        # The pulses of the well and its images are summed over the logarithm of their spread, D t.
+        # Integrate the instantaneous sources of the well and its images over ln(D t).
         last = np.log(diffusivity * times)
         first = np.minimum(2 * np.log(np.hypot(x, y)) - np.log(8 * NEGLIGIBLE), last - 1)
         nodes, weights = gauss_panels(np.linspace(first, last, int((last - first).max()) + 2, axis=-1))
         spread = np.exp(nodes)
-        pulse = _pulse(y, spread) * _pulse_in_strip(x - edges[0], -edges[0], spread, width, signs)
+        pulse = _gaussian(y, spread) * _gaussian_in_strip(x - edges[0], -edges[0], spread, width, signs)
         return (pulse * spread * weights).sum(axis=(1, 2))
 
     return rate / transmissivity * point_by_point(history, (x, y), time)
@@ -158,17 +158,18 @@ def _image_sign(boundary: Boundary) -> int:
     return 1 if boundary == "no-flow" else -1
 
 
-def _pulse(distance: Array | float, spread: Array) -> Array:
+def _gaussian(distance: Array | float, spread: Array) -> Array:
+    """The response in one dimension to an instantaneous unit source; `spread` is diffusivity times time."""
     return np.exp(-(distance**2) / (4 * spread)) / np.sqrt(4 * np.pi * spread)
 
 
-def _pulse_in_strip(x: float, source: float, spread: Array, width: float, signs: tuple[int, int]) -> Array:
-    """Between 0 and `width`: by images while it is narrow, and by the strip's modes once it is wide."""
+def _gaussian_in_strip(x: float, source: float, spread: Array, width: float, signs: tuple[int, int]) -> Array:
+    """The same between 0 and `width`: by images at early times, and by a Fourier series at late ones."""
     spread = spread[..., None]
     periods = np.arange(-4, 5)
     shift, period_sign = 2 * width * periods, (signs[0] * signs[1]) ** np.abs(periods)
     images = (
-        _pulse(x - source - shift, spread) + signs[0] * _pulse(x + source - shift, spread)
+        _gaussian(x - source - shift, spread) + signs[0] * _gaussian(x + source - shift, spread)
     ) @ period_sign
     modes = np.arange(5) + (signs[0] != signs[1]) / 2
     wavenumber, shape = modes * np.pi / width, np.cos if signs[0] > 0 else np.sin

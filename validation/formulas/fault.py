@@ -67,7 +67,9 @@ def huang(
 
     def history(x: float, y: float, times: Array) -> Array:
         if np.isinf(width):
-            wavenumber, weights = _open_strike(y - well_y, x + well_x, np.sqrt(diffusivity * times.max()))
+            wavenumber, weights = _infinite_strike_modes(
+                y - well_y, x + well_x, np.sqrt(diffusivity * times.max())
+            )
         else:
             wavenumber, weights = strike_modes(y, well_y, width, x + well_x)
 
@@ -75,7 +77,9 @@ def huang(
             decay = np.sqrt(wavenumber**2 + p[:, None] / diffusivity)
             return _outcrop_reflection(decay, drainage * p[:, None], x, well_x, length) @ weights / p
 
-        direct = sum(unbounded_dip(offset, y, times) for offset in _well_and_toe_image(x, well_x, length))
+        direct = sum(
+            unbounded_dip(offset, y, times) for offset in _offsets_of_well_and_image(x, well_x, length)
+        )
         return direct + invert_laplace(transform, times)
 
     return rate / transmissivity * point_by_point(history, (x, y), time)
@@ -116,10 +120,12 @@ def zhao(
     leakances = [np.sqrt(np.prod(wall)) / (anisotropy * conductivity) if wall else 0.0 for wall in walls]
 
     def history(x: float, y: float, bottom: float, top: float, times: Array) -> Array:
-        radii = np.hypot(_well_and_toe_image(x, well_x, length), y * stretch)
+        radii = np.hypot(_offsets_of_well_and_image(x, well_x, length), y * stretch)
         modes = mode_numbers(height, radii.min(), most=200_000)
         reflected_modes = len(mode_numbers(height, np.hypot(x + well_x, y * stretch)))
-        wavenumber, weights = _open_strike(y * stretch, x + well_x, np.sqrt(diffusivity * times.max()))
+        wavenumber, weights = _infinite_strike_modes(
+            y * stretch, x + well_x, np.sqrt(diffusivity * times.max())
+        )
         into_wall = _wall_attenuation(bottom, top, thickness, walls)
         low, high = np.clip((bottom, top), 0, thickness)
 
@@ -153,15 +159,16 @@ def strike_modes(y: float, well_y: float, width: float, distance: float) -> tupl
     return wavenumber, neumann_factor(modes) * shapes / width
 
 
-def _open_strike(offset: float, distance: float, reach: float) -> tuple[Array, Array]:
-    """The same for a fault without ends, where the cone has spread as far as `reach`."""
+def _infinite_strike_modes(offset: float, distance: float, reach: float) -> tuple[Array, Array]:
+    """`strike_modes` for a fault of infinite width, where drawdown has spread as far as `reach`."""
     if distance <= 0:
         raise ValueError("the well must lie below the water table, so well_x must be positive")
     waves = Wavenumbers(0.5 / max(reach, distance), NEGLIGIBLE / distance)
     return waves.nodes, waves.cosine_weights(offset)
 
 
-def _well_and_toe_image(x: float, well_x: float, length: float) -> list[float]:
+def _offsets_of_well_and_image(x: float, well_x: float, length: float) -> list[float]:
+    """The image is in the toe, the sealed lower end of the fault."""
     return [offset for offset in (x - well_x, 2 * length - x - well_x) if offset != inf]
 
 

@@ -1,4 +1,4 @@
-"""Huang's solution in the time domain: a second route to `huang` that shares no inversion with it.
+"""Huang's solution in the time domain: a check on `huang` that needs no Laplace inversion.
 
 Lengths are over the distance from the well to the water table. `alpha` is the fault's length and `sigma` the
 storage of the water table over that of the rock between it and the well, as in the paper.
@@ -42,7 +42,7 @@ def huang_series(
         scaled_times = transmissivity * times / (storativity * well_x**2)
         wavenumber, weights = strike_modes(y / well_x, well_y / well_x, width / well_x, abs(x / well_x - 1))
         to_outcrop, to_toe = min(x / well_x, 1), alpha - max(x / well_x, 1)
-        total = _filling(scaled_times, alpha, sigma, to_toe, to_outcrop) * weights[0]
+        total = _pseudo_steady(scaled_times, alpha, sigma, to_toe, to_outcrop) * weights[0]
         total += _steady(wavenumber[1:], alpha, to_toe, to_outcrop) @ weights[1:]
         total -= _surface_modes(wavenumber[1:], scaled_times, alpha, sigma, x / well_x) @ weights[1:]
         alive = wavenumber**2 * scaled_times.min() < NEGLIGIBLE
@@ -55,8 +55,8 @@ def huang_series(
     return rate / transmissivity * point_by_point(history, (x, y), time)
 
 
-def _filling(times: Array, alpha: float, sigma: float, to_toe: float, to_outcrop: float) -> Array:
-    """The mean along strike once every transient has died: a parabola that sinks at a constant rate."""
+def _pseudo_steady(times: Array, alpha: float, sigma: float, to_toe: float, to_outcrop: float) -> Array:
+    """The mean along strike once the transients have decayed: a parabola that falls at a constant rate."""
     storage = alpha + sigma
     parabola = sigma * to_outcrop + (to_toe**2 + to_outcrop**2) / 2
     return (times + parabola) / storage - alpha**2 * (alpha + 3 * sigma) / (6 * storage**2)
@@ -73,7 +73,7 @@ def _surface_modes(wavenumber: Array, times: Array, alpha: float, sigma: float, 
     root = _bisect(
         lambda b: b * np.tanh(alpha * b) - sigma * (wavenumber**2 - b**2), 0 * wavenumber, wavenumber
     )
-    # Each form of the decay rate cancels where the other does not.
+    # Each form of the decay rate loses digits to cancellation somewhere, so take the other there.
     rate = root * np.tanh(alpha * root) / sigma if sigma > 1 else wavenumber**2 - root**2
 
     def shape(x: float) -> Array:
