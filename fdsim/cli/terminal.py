@@ -97,7 +97,7 @@ def _aligned(cells: list[str], widths: list[int], text_columns: int) -> str:
 def progress_bar(quiet: bool = False) -> Iterator[Callable[[str, float], None]]:
     """Give a callback for the stage of the work and the fraction of it that is done.
 
-    The bar needs a terminal. That the kernels are being compiled is said with or without one.
+    The bar needs a terminal. The notice of compiling is printed with or without one.
     """
     bar = Progress(
         TextColumn("{task.description}", markup=False),

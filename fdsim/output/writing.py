@@ -117,7 +117,7 @@ def write_results(
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_text(text, encoding="utf-8")
         legend = None
-        # meshio and Matplotlib take longer to import than a small case takes to solve.
+        # Imported only if needed: meshio and Matplotlib take longer to load than a small case to solve.
         if fields and domain:
             from fdsim.output import vtk
 

@@ -5,9 +5,9 @@ from rich.console import Console
 
 from fdsim.cli import terminal
 from fdsim.output.text import Table
+from tests.cli.test_run import BARE, summary
 from tests.results.sites import save_case, site
 
-BARE = ("--no-fields", "--no-report")
 STEERING = "\u202e\u2066\u200f\u2028\x1b\x9b"
 
 
@@ -44,6 +44,7 @@ def test_a_run_stopped_before_its_first_output_time_does_not_say_converged(fdsim
     status, out, err = fdsim("run", tmp_path)
     page = (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
     assert status == 3
+    assert summary(tmp_path / "results")["converged"] is False
     for text in ((out + err).replace(str(tmp_path), ""), page):
         assert "No output time was reached" in text
         assert not any(word in text.lower() for word in ("converged", "nan%", " nan"))

@@ -1,4 +1,7 @@
-"""Hantush's hand procedures for wedge-shaped and sloping aquifers."""
+"""Hantush's hand procedures for wedge-shaped and sloping aquifers.
+
+`procedures` takes arrays of readings and gives estimates; `from_case` takes its input from a Case.
+"""
 
 from fdsim.analysis.classical.procedures import (
     CulminationEstimate,

@@ -10,7 +10,7 @@ from fdsim.case import Case
 from fdsim.errors import CaseError
 from fdsim.model import Model
 
-FARTHEST = log(1e8)  # from the first guess
+_FARTHEST = log(1e8)  # from the first guess
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Parameter:
         offset = (value - self.origin) / self.size
         if not self.logarithmic:
             return offset
-        return min(max(log(offset) if offset > 0 else -inf, -FARTHEST), FARTHEST)
+        return min(max(log(offset) if offset > 0 else -inf, -_FARTHEST), _FARTHEST)
 
     @property
     def bounds(self) -> list[float]:
@@ -65,7 +65,7 @@ def _parameter(case: Case, model: Model, path: str, bounds: tuple[Any, Any]) -> 
         ]
     )
     if keys[0] == "boundaries" and keys[-1] == "at":
-        # What a test sees of a boundary is its distance, wherever the origin of the map may be.
+        # Drawdown depends on the distance to a boundary, not on its map coordinate.
         along = features[:, "xy".index(keys[1][0])]
         nearest = float(along.min() if keys[1].endswith("min") else along.max())
         if guess != nearest:

@@ -14,7 +14,9 @@ from fdsim.solve.refinement import default_discretisation, solve
 from fdsim.solve.solution import Discretisation, Solution
 
 SPARE_READINGS = 2  # beyond one for each parameter, to tell how large the errors are
-_STEP = 2e-3  # of a finite difference: well above the noise of a solve, and accurate enough to steer by
+_STEP = (
+    2e-3  # of a finite difference: well above the noise of a solve, and small enough for an accurate gradient
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +55,12 @@ class Readings:
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """The drawdown at each reading, and the discretisation behind it. All NaN if the case cannot be run."""
+    """The drawdown at each reading, and the discretisation behind it. If the solve fails, all is NaN."""
 
     point: Array
     drawdown: Array
     discretisation: Discretisation
-    obstacle: str = ""
+    failure: str = ""
 
 
 class Problem:
@@ -76,7 +78,7 @@ class Problem:
         self._has_own_grid = any(nodes is not None for nodes in numerics.nodes)
         # With no cell counts, each solve plans a grid of its own.
         first = default_discretisation(model, numerics)
-        self.rough = replace(first, cell_counts=((), (), ()), refinements=first.refinements[:1])
+        self.coarse_grid = replace(first, cell_counts=((), (), ()), refinements=first.refinements[:1])
         self._progress, self._solves = progress, 0
 
     def _check_readings(self, steady: bool) -> None:
@@ -95,10 +97,10 @@ class Problem:
         }
 
     def on_grids(self, discretisation: Discretisation, refinements: tuple[int, ...]) -> Discretisation:
-        """The same topology at other refinements, unless the grid is the user's own."""
+        """The same base grid at other refinements, unless the grid is the user's own."""
         return discretisation if self._has_own_grid else replace(discretisation, refinements=refinements)
 
-    def relay(self, stage: str, _: float) -> None:
+    def report_progress(self, stage: str, _: float) -> None:
         """Report on the fit as a whole. How many solves it will take is not known."""
         if self._progress:
             stage = stage if stage.startswith("Compiling") else f"Fitting: solve {self._solves}"
@@ -109,26 +111,29 @@ class Problem:
         try:
             case = self.case.with_values({**self.values(point), "fit": None})  # one table less to check
             solution = solve(
-                build_model(case), build_numerics(case), progress=self.relay, discretisation=discretisation
+                build_model(case),
+                build_numerics(case),
+                progress=self.report_progress,
+                discretisation=discretisation,
             )
-        except CaseError as refusal:
-            obstacle = str(refusal)
+        except CaseError as error:
+            failure = str(error)
         else:
             drawdown = self.readings.pick(solution, solution.drawdown)
             if np.isfinite(drawdown).all():
                 return Trial(point, drawdown, solution.discretisation)
-            obstacle = solution.stop.reason if solution.stop else "an observation falls dry"
-        return Trial(point, np.full(self.readings.rows.size, np.nan), discretisation, obstacle)
+            failure = solution.stop.reason if solution.stop else "an observation falls dry"
+        return Trial(point, np.full(self.readings.rows.size, np.nan), discretisation, failure)
 
     def sensitivity(self, trial: Trial, *, central: bool = False) -> Array:
-        """d drawdown / d coordinate as [reading, parameter], on the trial's own topology."""
+        """d drawdown / d coordinate as [reading, parameter], by finite differences on the same grids."""
         columns = []
         for index, unit in enumerate(np.eye(len(self.parameters))):
             slopes = []
             for step in (_STEP, -_STEP):
                 if self.lower[index] <= trial.point[index] + step <= self.upper[index]:
                     nearby = self.trial(trial.point + step * unit, trial.discretisation)
-                    slopes += [] if nearby.obstacle else [(nearby.drawdown - trial.drawdown) / step]
+                    slopes += [] if nearby.failure else [(nearby.drawdown - trial.drawdown) / step]
                 if slopes and not central:
                     break
             columns.append(np.mean(slopes, axis=0) if slopes else np.zeros_like(trial.drawdown))

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fdsim.analysis.fitting.descent import root_mean_square
 from fdsim.analysis.fitting.estimates import Estimate
-from fdsim.analysis.fitting.intervals import Spread
+from fdsim.analysis.fitting.intervals import Uncertainty
+from fdsim.analysis.fitting.local_search import root_mean_square
 from fdsim.analysis.fitting.problem import Readings
 from fdsim.case import Case
 from fdsim.model import Array
@@ -42,7 +42,7 @@ class FitResult(Result):
         self,
         run: Result,
         parameters: dict[str, Estimate],
-        spread: Spread,
+        uncertainty: Uncertainty,
         readings: Readings,
         residuals: Array,
         *,
@@ -52,7 +52,7 @@ class FitResult(Result):
     ) -> None:
         super().__init__(run.case, run.model, run.numerics, run.solution, run.solve_seconds)
         self.parameters = parameters
-        self.correlation = spread.correlation
+        self.correlation = uncertainty.correlation
         self.residuals = {
             self.names[row]: residuals[readings.rows == row] for row in np.unique(readings.rows)
         }
@@ -61,7 +61,11 @@ class FitResult(Result):
         self.aic = float(residuals.size * np.log(variance) + 2 * len(parameters))
         self.optimal = optimal
         self._initial_case = initial_case
-        self._readings, self._persistence, self._search_seconds = readings, spread.persistence, search_seconds
+        self._readings, self._autocorrelation, self._search_seconds = (
+            readings,
+            uncertainty.autocorrelation,
+            search_seconds,
+        )
         self.warnings += tuple(self._fit_warnings())
 
     def __repr__(self) -> str:
@@ -82,7 +86,7 @@ class FitResult(Result):
             if not estimate.determined:
                 yield f"{path} is not determined: {estimate.note}. Its value is only one that fits."
         if not self.optimal:
-            yield "The search did not settle. Fit again from the fitted case, or with fewer parameters."
+            yield "The search did not converge. Fit again from the fitted case, or with fewer parameters."
         if self.rmse > 0.5 * root_mean_square(self._readings.drawdown):
             yield (
                 "The fit explains little of the measured drawdown. Check the units and sign of the "
@@ -102,7 +106,7 @@ def supplement(result: FitResult, directory: Path) -> Supplement:
         "aic": result.aic,
         "readings": result._readings.rows.size,
         "optimal": result.optimal,
-        "residual_correlation": result._persistence,
+        "residual_correlation": result._autocorrelation,
         "parameters": {path: asdict(estimate) for path, estimate in result.parameters.items()},
         "correlation": result.correlation,
         "series": series,
@@ -126,7 +130,7 @@ def _tables(result: FitResult) -> Iterator[Table]:
         ],
         f"RMSE {number(result.rmse)} {result.case.units.length} over {result._readings.rows.size} readings; "
         f"AIC {result.aic:.1f}. The intervals allow for correlation between successive residuals "
-        f"(about {result._persistence:.2f}).",
+        f"(about {result._autocorrelation:.2f}).",
     )
     if len(result.parameters) > 1:
         labels = [str(index + 1) for index in range(len(result.parameters))]

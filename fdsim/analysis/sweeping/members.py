@@ -47,7 +47,7 @@ def failure(error: BaseException) -> Outcome:
 def run_member(task: Task) -> Outcome:
     if task.version != __version__:
         return Outcome("failed", f"A worker has fdsim {__version__}; install {task.version} on it.")
-    # The members fill the cores between them.
+    # One thread each, because the members run in parallel.
     solution = solve(task.model, replace(task.numerics, threads=1))
     status: Status = "unconverged" if solution.converged is False else "done"
     notes = list(solution.warnings)

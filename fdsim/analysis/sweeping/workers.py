@@ -16,14 +16,14 @@ from fdsim.errors import CaseError
 Outcomes = Generator[tuple[int, Outcome], None, None]
 
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
-_IDLE_SECONDS = 30  # after which the workers of a killed sweep go away
+_IDLE_SECONDS = 30  # after which the workers of a killed sweep exit
 _CONNECT_SECONDS = 10
 
 
 def run_locally(tasks: Iterator[Task], workers: int) -> Outcomes:
-    while suspects := (yield from _until_a_crash(tasks, workers)):
-        # A dead process takes the whole pool with it. The member to blame is the one that dies alone.
-        for task in suspects:
+    while interrupted := (yield from _until_a_crash(tasks, workers)):
+        # One dead process breaks the whole pool. Run each interrupted member alone to find the cause.
+        for task in interrupted:
             if (yield from _until_a_crash(iter([task]), 1)):
                 yield task.member, Outcome("failed", "Its process died, perhaps for lack of memory.")
 
@@ -32,20 +32,20 @@ def _until_a_crash(tasks: Iterator[Task], workers: int) -> Generator[tuple[int, 
     """Returns the tasks that were under way if a process died."""
     pool = ProcessPoolExecutor(workers, timeout=_IDLE_SECONDS, env=_ONE_THREAD)
     running: dict[Future[Outcome], Task] = {}
-    suspects: list[Task] = []
+    interrupted: list[Task] = []
     try:
         while True:
-            for task in islice(tasks, 0 if suspects else workers + 1 - len(running)):
+            for task in islice(tasks, 0 if interrupted else workers + 1 - len(running)):
                 try:
                     running[pool.submit(run_member, task)] = task
                 except BrokenExecutor:
-                    suspects.append(task)
+                    interrupted.append(task)
             if not running:
-                return suspects
+                return interrupted
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 task, error = running.pop(future), future.exception()
                 if isinstance(error, BrokenExecutor):
-                    suspects.append(task)
+                    interrupted.append(task)
                 else:
                     yield task.member, failure(error) if error else future.result()
     finally:

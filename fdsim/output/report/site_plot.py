@@ -94,11 +94,11 @@ def _draw_sides(model: Model, plan: Axes, section: Axes) -> dict[str, Artist]:
         if axis != 2:
             plan.plot(*face[:2], clip_on=False, zorder=3, **style)
         if axis != 1:
-            section.plot(*to_section(model, _trace(model, near, axis, end)).T, **style)
+            section.plot(*to_section(model, _side_in_section(model, near, axis, end)).T, **style)
     return entries
 
 
-def _trace(model: Model, near: Array, axis: int, end: int) -> Array:
+def _side_in_section(model: Model, near: Array, axis: int, end: int) -> Array:
     """Where a side meets the section, as [point, 3]. The top follows the roof and any steps."""
     steps = np.array([x for box in model.voids for x in box[0]])
     hair = 1e-9 * np.ptp(near[0])

@@ -115,8 +115,8 @@ class Destination:
         verb, it = ("is", "it") if len(names) == 1 else ("are", "them")
         files = _listed([str(self.directory / names[0]), *names[1:]])
         return (
-            f"{files} {verb} in the way: {reason.replace('{it}', it)}. Move {it}{self._or_elsewhere}, "
-            f"or replace {it} with --force (force=True in Python)."
+            f"{files} {verb} in the way: {reason.replace('{it}', it)}. Move {it}{self._or_elsewhere}. "
+            f"To replace {it}, give --force (force=True in Python)."
         )
 
     @property

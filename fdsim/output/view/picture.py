@@ -33,7 +33,7 @@ def picture(series: Series, step: int) -> bytes:
         path = Path(scratch, "view.png")
         if _render(series, step, str(path), timeout=_RENDER_SECONDS) and path.is_file():
             return path.read_bytes()
-    return _paint(series.scene(step))
+    return _draw_with_matplotlib(series.scene(step))
 
 
 def _render(series: Series, step: int, *more: str, timeout: float | None = None) -> bool:
@@ -50,7 +50,7 @@ def _render(series: Series, step: int, *more: str, timeout: float | None = None)
     return subprocess.run(command, capture_output=True, timeout=timeout).returncode == 0
 
 
-def _paint(scene: Scene) -> bytes:
+def _draw_with_matplotlib(scene: Scene) -> bytes:
     """Project the faces that look towards the eye, and paint them from the back to the front."""
     towards = scene.eye / np.linalg.norm(scene.eye)
     right = np.cross((0, 0, 1), towards) / np.hypot(*towards[:2])

@@ -11,47 +11,47 @@ from fdsim.model import Array
 from fdsim.solve.solution import Discretisation
 
 _MAX_STEPS = 60
-_STRIDE = np.log(10)  # the length of the first step
-_SLACK = 1e-6  # lets a start lie on a bound; values are clipped to the true bounds
+_FIRST_STEP = np.log(10)  # a factor of ten in a logarithmic parameter
+_BOUND_MARGIN = 1e-6  # lets a start lie on a bound; values are clipped to the true bounds
 
 # The misfit at each reading, and its derivative, from the drawdown there.
 Misfit = Callable[[Array], tuple[Array, Array]]
 
 
-class _SettledError(Exception):
+class _ConvergedError(Exception):
     """Ends the optimiser a step sooner than its own tests would."""
 
 
-class Descent:
-    """A walk downhill that remembers its sensitivities from one leg to the next.
+class LocalSearch:
+    """A trust-region search that keeps its sensitivities from one call of `minimise` to the next.
 
     Attributes:
-        trial: Where it stands.
+        trial: The current point.
         sensitivity: d drawdown / d coordinate, there or close by.
-        misfit: The root mean square of the last leg's misfit, counting a last short step that it left out.
+        misfit: The root mean square misfit, as predicted after any final step that was too short to take.
     """
 
     def __init__(self, problem: Problem, start: Trial) -> None:
         self.problem, self.trial, self.misfit = problem, start, np.inf
-        self._measure()
+        self._update_sensitivity()
 
-    def walk(
+    def minimise(
         self,
         misfit: Misfit,
         discretisation: Discretisation,
         *,
         precision: float,
-        nearby: float,
-        faint: float,
-        close: float = 0,
+        refresh_distance: float,
+        least_effect: float,
+        least_step: float = 0,
     ) -> None:
-        """Go on until the next step is predicted to be of no use.
+        """Take steps until the next one is predicted to gain too little.
 
         Args:
-            precision: A step is of no use if it lowers the sum of squares by less than this share,
-            close: or if it is shorter than this in every coordinate.
-            nearby: Sensitivities are measured anew after a longer move than this.
-            faint: A parameter stays put while a unit step in it changes the misfit by less.
+            precision: Stop if a step would lower the sum of squares by less than this fraction.
+            least_step: Stop if a step would be shorter than this in every coordinate.
+            refresh_distance: Sensitivities are computed again after a longer move than this.
+            least_effect: A parameter is held while a unit step in it changes the misfit by less.
         """
         origin = self.trial.point
         trials = {origin.tobytes(): self.trial}
@@ -63,42 +63,45 @@ class Descent:
             return trials[point.tobytes()]
 
         def is_stale() -> bool:
-            return np.abs(self.trial.point - self._measured_at).max() > nearby
+            return np.abs(self.trial.point - self._sensitivity_point).max() > refresh_distance
 
         def jacobian(step: Array) -> Array:
             self.trial = trial_at(step)
             if step.any() and is_stale():  # old sensitivities will do for a first step
-                self._measure()
+                self._update_sensitivity()
             residuals, slope = misfit(self.trial.drawdown)
             self.misfit = root_mean_square(residuals)
             matrix = slope[:, None] * self.sensitivity
-            matrix *= np.sqrt(np.mean(matrix**2, axis=0)) >= faint
+            matrix *= np.sqrt(np.mean(matrix**2, axis=0)) >= least_effect
             next_step = np.linalg.lstsq(matrix, -residuals, rcond=None)[0]
             change = matrix @ next_step
-            if np.abs(next_step).max() < close:
+            if np.abs(next_step).max() < least_step:
                 self.misfit = root_mean_square(residuals + change)
-                raise _SettledError
+                raise _ConvergedError
             if change @ change <= precision * (residuals @ residuals):
-                raise _SettledError
+                raise _ConvergedError
             # Without full rank, every step of the optimiser goes to the edge of its trust region.
             return np.vstack([matrix, 1e-8 * np.abs(matrix).max() * np.eye(origin.size)])
 
         # Where the case cannot be run the misfit is NaN, from which the trust region shrinks back.
-        with suppress(_SettledError), np.errstate(divide="ignore", invalid="ignore"):
+        with suppress(_ConvergedError), np.errstate(divide="ignore", invalid="ignore"):
             jacobian(np.zeros_like(origin))  # there may be nothing to do
             least_squares(
                 lambda step: np.append(misfit(trial_at(step).drawdown)[0], np.zeros_like(step)),
                 np.zeros_like(origin),
                 jacobian,
-                bounds=(self.problem.lower - origin - _SLACK, self.problem.upper - origin + _SLACK),
-                x_scale=_STRIDE,
+                bounds=(
+                    self.problem.lower - origin - _BOUND_MARGIN,
+                    self.problem.upper - origin + _BOUND_MARGIN,
+                ),
+                x_scale=_FIRST_STEP,
                 ftol=precision,
                 xtol=1e-4,
                 gtol=None,
                 max_nfev=_MAX_STEPS,
             )
         if is_stale():
-            self._measure()
+            self._update_sensitivity()
 
     @property
     def weakest_effect(self) -> float:
@@ -107,8 +110,8 @@ class Descent:
         effects = np.linalg.norm(readings.weight[:, None] * self.sensitivity, axis=0)
         return float(effects.min() / np.linalg.norm(readings.weight * readings.drawdown))
 
-    def _measure(self) -> None:
-        self.sensitivity, self._measured_at = self.problem.sensitivity(self.trial), self.trial.point
+    def _update_sensitivity(self) -> None:
+        self.sensitivity, self._sensitivity_point = self.problem.sensitivity(self.trial), self.trial.point
 
 
 def root_mean_square(values: Array) -> float:
