@@ -25,18 +25,20 @@ class WallLaw:
     def __call__(self, shift: Any) -> Any:
         """Inflow per unit area and unit drawdown."""
         decay = self._decay(shift)
-        echo = self._echo(decay, 0.0)
-        return self.wall.conductivity * decay * (1 - echo) / (1 + echo)
+        reflection = self._reflection(decay, 0.0)
+        return self.wall.conductivity * decay * (1 - reflection) / (1 + reflection)
 
     def transmission(self, shift: Array, depth: float) -> Array:
         """Drawdown at a depth in the rock over that on its face."""
         decay = self._decay(shift)
-        return np.exp(-decay * depth) * (1 + self._echo(decay, depth)) / (1 + self._echo(decay, 0.0))
+        at_depth, on_face = 1 + self._reflection(decay, depth), 1 + self._reflection(decay, 0.0)
+        return np.exp(-decay * depth) * at_depth / on_face
 
     def _decay(self, shift: Any) -> Any:
         return np.sqrt(shift * self.wall.specific_storage / self.wall.conductivity)
 
-    def _echo(self, decay: Any, depth: float) -> Any:
+    def _reflection(self, decay: Any, depth: float) -> Any:
+        """The image in the closed far side of the wall, relative to the direct term."""
         return 0.0 if self.wall.thickness == inf else np.exp(-2 * decay * (self.wall.thickness - depth))
 
 
@@ -53,7 +55,7 @@ def grid_sides(grid: Grid) -> list[Side]:
 
 
 def plane(grid: Grid, side: Side) -> tuple[slice, ...]:
-    """The nodes of a side. One that a mirror plane has cut off is its twin's."""
+    """The nodes of a side. A side beyond a mirror plane has the nodes of its mirror image."""
     lower = side.end == 0 and not grid.symmetry.is_folded(side.axis)
     return (*[slice(None)] * side.axis, slice(0, 1) if lower else slice(-1, None))
 
@@ -62,12 +64,12 @@ def face_areas(lumping: Lumping, side: Side) -> Array:
     """The area of a side that belongs to each of its nodes."""
     grid, site, nodes = lumping.grid, lumping.grid.site, plane(lumping.grid, side)
     x = grid.axes[0].nodes[:, None, None][nodes[0]]
-    wet = lumping.materials.region >= 0
+    active = lumping.materials.region >= 0
     if site.model.roof is not None:
         # A roof is straight over a cell, so its height at the centre gives the area of a side along x.
         along = x if side.axis == 0 else grid.axes[0].centres[:, None, None]
-        wet = wet * site.vertical_scale(along, grid.axes[2].centres)
-    areas = lumping.end(wet, side.axis, nodes[-1].start)
+        active = active * site.vertical_scale(along, grid.axes[2].centres)
+    areas = lumping.end(active, side.axis, nodes[-1].start)
     return areas * np.exp(site.log_section(x)) if side.axis == 0 and site.section_growth else areas
 
 

@@ -14,7 +14,7 @@ This is symmetric, conservative and second order, and on straight cells it is th
 import numpy as np
 
 from fdsim.compiled import kernel
-from fdsim.linalg.system import STEPS, Offset, add_outflows
+from fdsim.linalg.system import STEPS, Offset, add_outflow
 from fdsim.mesh.tensor.grid import Grid
 from fdsim.model import Array
 
@@ -26,7 +26,7 @@ class Deformable:
         self.shape, materials = grid.shape, grid.materials
         self.axes = [axis, *(other for other in range(3) if other != axis and grid.shape[other] > 1)]
         strides = (grid.shape[1] * grid.shape[2], grid.shape[2], 1)
-        self.strides = tuple(strides[along] for along in self.axes)  # its length is compiled in
+        self.strides = tuple(strides[along] for along in self.axes)  # a tuple, so that its loops are unrolled
         cells = np.nonzero(materials.region >= 0)
         self.origins = np.ravel_multi_index(cells, grid.shape)
         # The measure of a corner across the sliding axis, which is the same for all corners of a cell.
@@ -42,7 +42,7 @@ class Deformable:
         self.offsets = [STEPS[along] for along in self.axes]
         for other in self.axes[1:]:
             self.offsets += [_diagonal(axis, other, 1), _diagonal(axis, other, -1)]
-        self.reaches = np.array(self.offsets) @ strides
+        self.offset_strides = (np.array(self.offsets) @ strides).tolist()
 
     def assemble(self, positions: Array) -> tuple[dict[Offset, Array], Array]:
         """Conductances and elastic storage, with each node at `positions` along the sliding axis."""
@@ -52,7 +52,9 @@ class Deformable:
     def flow(self, positions: Array, drawdown: Array) -> tuple[Array, Array]:
         """What those conductances carry away from each node, and the elastic storage."""
         totals, outflow = self._totals(positions), np.zeros(self.shape)
-        add_outflows(totals, self.reaches, drawdown.ravel(), outflow.ravel())
+        values, sums = np.ascontiguousarray(drawdown).reshape(1, -1), outflow.reshape(1, -1)
+        for conductance, stride in zip(totals, self.offset_strides, strict=False):
+            add_outflow(conductance, stride, values, sums)
         return outflow, totals[-1].reshape(self.shape)
 
     def _totals(self, positions: Array) -> Array:
@@ -69,10 +71,10 @@ def _diagonal(axis: int, other: int, sign: int) -> Offset:
 
 @kernel
 def _add_corners(positions: Array, origins: Array, strides: tuple, properties: Array, totals: Array) -> None:
-    """SparseRows of `totals`: each straight offset, two diagonals for each axis across, then storage."""
+    """The rows of `totals` are each straight offset, two diagonals for each axis across, then storage."""
     dimensions = len(strides)
     for cell in range(len(origins)):
-        for bits in range(1 << dimensions):
+        for bits in range(1 << dimensions):  # a bit for each axis: the lower or the upper corner
             corner = origins[cell]
             for axis in range(dimensions):
                 corner += (bits >> axis & 1) * strides[axis]

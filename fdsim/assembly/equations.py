@@ -9,7 +9,8 @@ from fdsim.assembly.boundaries import DRAINAGE, ELASTIC_STORAGE, WallLaw, bounda
 from fdsim.assembly.deformed import Deformable
 from fdsim.assembly.fixed_heads import FixedHeads
 from fdsim.assembly.lumping import Lumping
-from fdsim.assembly.prism import Prism, is_prism
+from fdsim.assembly.prism import extrude, is_prism
+from fdsim.linalg.prism import Prism
 from fdsim.linalg.sparse_rows import SparseRows
 from fdsim.linalg.system import STEPS, Offset, SourceTerm, System, elastic
 from fdsim.mesh.axis import Axis
@@ -32,6 +33,8 @@ def straight_cells(lumping: Lumping) -> tuple[dict[Offset, Array], Array | None]
 
 @dataclass(frozen=True, eq=False)
 class Equations:
+    """Each part is assembled when it is first used."""
+
     grid: Grid
 
     @cached_property
@@ -45,7 +48,7 @@ class Equations:
     @cached_property
     def whole(self) -> System:
         """On every node, before those at a fixed head are taken out. Elastic storage comes first."""
-        grid, model, lumping, bores = self.grid, self.grid.site.model, self.lumping, None
+        grid, model, lumping, in_bores = self.grid, self.grid.site.model, self.lumping, None
         if model.roof is None:
             conductances, storage = straight_cells(lumping)
         else:
@@ -54,14 +57,15 @@ class Equations:
         source_terms = [boundary_term(lumping, side) for side in self.sides if side not in self.held.sides]
         if model.times is not None and storage is not None:
             source_terms.insert(0, SourceTerm(DRAINAGE if model.slope else ELASTIC_STORAGE, storage, elastic))
-            bores = bore_storage(grid, storage)
+            in_bores = bore_storage(grid, storage)
         inactive = np.zeros(grid.shape, bool)
         if model.voids:
             inactive = lumping.volumes(lumping.materials.region >= 0) == 0
-        return System(grid.shape, conductances, tuple(source_terms), inactive, bores)
+        return System(grid.shape, conductances, tuple(source_terms), inactive, in_bores)
 
     @cached_property
     def held(self) -> FixedHeads:
+        """The sides that are held at a fixed head."""
         return FixedHeads(self.grid, self.sides)
 
     @property
@@ -70,17 +74,18 @@ class Equations:
 
     @cached_property
     def system(self) -> System:
+        """On the free nodes."""
         return self.held.restrict(self.whole)
 
     @cached_property
     def separable_system(self) -> System | Prism:
-        """The same, without arrays over every node if it can do without them."""
+        """The same as `system`, but stored as one section if nothing varies along y."""
         if not is_prism(self.grid):
             return self.system
         x, _, z = self.grid.axes
         section = Equations(replace(self.grid, axes=(x, _UNIT_WIDTH, z)))
         along = section.lumping.volumes(section.lumping.materials.conductivity[1])
-        return Prism.extruded(section.system, along[section.free], self.held)
+        return extrude(section.system, along[section.free], self.held)
 
     @cached_property
     def segments(self) -> list[Segment]:
@@ -100,26 +105,29 @@ class Equations:
         )
         return Probes(self.grid, [observe(self.grid), *walls, *sources])
 
-    def taps(self, box: tuple[slice, ...] | None = None) -> tuple[SparseRows, SparseRows]:
+    def readers_and_sources(self, box: tuple[slice, ...] | None = None) -> tuple[SparseRows, SparseRows]:
         """What reads the drawdown at each point and wall, and where a unit inflow at each segment goes."""
         rows, read = self.probes.rows(box=box), len(self.points) + len(self.segments)
         readers = rows.between(0, read)
         if self.grid.site.model.slope:
-            drift = self.grid.drawdown_factor[box[0] if box else slice(None)]
-            sections = readers.nodes * len(drift) // rows.width
-            readers = readers._replace(weights=readers.weights * drift[sections])
+            factors = self.grid.drawdown_factor[box[0] if box else slice(None)]
+            sections = readers.nodes * len(factors) // rows.width
+            readers = replace(readers, weights=readers.weights * factors[sections])
         return readers, rows.between(read)
 
-    def bypass(self, sources: SparseRows) -> Array | float:
-        """[held side, segment]: what a segment takes from it directly, given `sources` on the free nodes."""
+    def sources_on_fixed_heads(self, sources: SparseRows) -> Array | float:
+        """[fixed head, segment]: the part of a source that falls on the nodes of a fixed head.
+
+        `sources` are those on the free nodes.
+        """
         all_free = abs(sources.weights.sum() - sources.height) < 1e-14  # the weights of a source add up to 1
-        return 0.0 if all_free else self.taps()[1].read(self.held.shares())
+        return 0.0 if all_free else self.readers_and_sources()[1].read(self.held.shares())
 
     def transmissions(self, shifts: Array) -> Array:
         """[shift, point]: drawdown at each point over what its probe reads; 1 except inside a wall."""
         model = self.grid.site.model
         factors = np.ones((len(shifts), len(self.points)), dtype=shifts.dtype)
-        for side in model.sides:
+        for side in self.sides:
             if isinstance(side.condition, Wall):
                 for number, point in enumerate(self.points):
                     depth = (point.z[0] - model.box[2][side.end]) * (1 if side.end else -1)

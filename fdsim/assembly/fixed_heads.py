@@ -5,14 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from fdsim.assembly.boundaries import plane
-from fdsim.compiled import kernel
 from fdsim.linalg.system import SourceTerm, System, steady
 from fdsim.mesh.tensor.grid import Grid
 from fdsim.model import Array, FixedHead, Side
 
 
 class FixedHeads:
-    """`free` is the box of nodes whose drawdown is unknown. Sides share the nodes where they meet."""
+    """The sides at a fixed head. They share the nodes where they meet equally.
+
+    Attributes:
+        free: The box of nodes whose drawdown is unknown.
+        planes: The axis of each side, and the index of its nodes along that axis.
+    """
 
     def __init__(self, grid: Grid, sides: list[Side]) -> None:
         self.grid, self.sides = grid, [side for side in sides if isinstance(side.condition, FixedHead)]
@@ -31,46 +35,41 @@ class FixedHeads:
         return (masks / np.maximum(masks.sum(axis=0), 1.0)).reshape(len(masks), np.prod(self.grid.shape))
 
     def restrict(self, whole: System) -> System:
-        """To the free nodes. The links to each side become a store, after the others."""
+        """To the free nodes. The links to each side become a source term, after the others."""
         if not self.sides:
             return whole
-        inactive, corner = whole.inactive[self.free].copy(), tuple(side.start for side in self.free)
-        links, planes = np.zeros((len(self.sides), *inactive.shape)), np.array(self.planes)
+        inactive = whole.inactive[self.free].copy()
         conductances = {}
         for offset, values in whole.conductances.items():
-            kept = values[self.free].copy()
-            _cut_links(values, offset, corner, planes, kept, links)
-            if all(abs(step) < size for step, size in zip(offset, kept.shape, strict=True)):
-                conductances[offset] = kept
-        source_terms = [
-            replace(store, weights=store.weights[self.free].copy()) for store in whole.source_terms
-        ]
-        source_terms += [
-            SourceTerm(side.name, weights, steady) for side, weights in zip(self.sides, links, strict=True)
-        ]
-        bores = None if whole.bores is None else whole.bores[self.free].copy()
-        return System(inactive.shape, conductances, tuple(source_terms), inactive, bores)
+            if all(abs(step) < size for step, size in zip(offset, inactive.shape, strict=True)):
+                kept = conductances[offset] = values[self.free].copy()
+                for axis, step in enumerate(offset):
+                    if step:  # these links leave the box
+                        kept.swapaxes(0, axis)[-1 if step > 0 else 0] = 0.0
+        terms = [replace(term, weights=term.weights[self.free].copy()) for term in whole.source_terms]
+        sharing = np.zeros(whole.shape, np.int8)  # how many sides each node is on
+        for axis, index in self.planes:
+            sharing.swapaxes(0, axis)[index] += 1
+        for side, (axis, index) in zip(self.sides, self.planes, strict=True):
+            terms.append(SourceTerm(side.name, self._links_to(whole, axis, index, sharing), steady))
+        removed_mass = None if whole.removed_mass is None else whole.removed_mass[self.free].copy()
+        return System(inactive.shape, conductances, tuple(terms), inactive, removed_mass)
 
-
-@kernel
-def _cut_links(whole: Array, offset: tuple, corner: tuple, planes: Array, kept: Array, links: Array) -> None:
-    """Move the conductances that reach each plane of held nodes from `kept` to `links[plane]`."""
-    (size_i, size_j, size_k), (all_i, all_j, all_k) = kept.shape, whole.shape
-    for side in range(len(planes)):
-        axis, node = planes[side, 0], planes[side, 1] - corner[planes[side, 0]]
-        if not offset[axis]:
-            continue
-        beside = max(node - 1, 0)
-        sign = (node - beside) * offset[axis]  # 1 if the held node lies at the offset, and -1 if opposite
-        for i in range(beside, beside + 1) if axis == 0 else range(size_i):
-            for j in range(beside, beside + 1) if axis == 1 else range(size_j):
-                for k in range(beside, beside + 1) if axis == 2 else range(size_k):
-                    free = i + corner[0], j + corner[1], k + corner[2]
-                    held = free[0] + sign * offset[0], free[1] + sign * offset[1], free[2] + sign * offset[2]
-                    sharing = 0
-                    for other in range(len(planes)):
-                        sharing += held[planes[other, 0]] == planes[other, 1]
-                    if min(held) >= 0 and held[0] < all_i and held[1] < all_j and held[2] < all_k:
-                        links[side, i, j, k] += whole[free if sign > 0 else held] / sharing
-                    if sign > 0:
-                        kept[i, j, k] = 0.0
+    def _links_to(self, whole: System, axis: int, index: int, sharing: Array) -> Array:
+        """The conductance from each free node to the plane of nodes at `index` along an axis."""
+        links, towards = np.zeros([free.stop - free.start for free in self.free]), 1 if index else -1
+        for offset, values in whole.conductances.items():
+            if not (sign := towards * offset[axis]):
+                continue
+            # The free nodes beside the plane, the fixed nodes that they reach, and their place in `links`.
+            beside, fixed, place = [], [], []
+            for along, (free, size) in enumerate(zip(self.free, whole.shape, strict=True)):
+                step = sign * offset[along]
+                start, stop = max(free.start, -step), min(free.stop, size - step)
+                if along == axis:
+                    start, stop = max(start, index - step), min(stop, index - step + 1)
+                beside.append(slice(start, stop))
+                fixed.append(slice(start + step, stop + step))
+                place.append(slice(start - free.start, stop - free.start))
+            links[*place] += (values[*beside] if sign > 0 else values[*fixed]) / sharing[*fixed]
+        return links

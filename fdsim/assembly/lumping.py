@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from fdsim.compiled import kernel
 from fdsim.mesh.tensor.grid import Grid
 from fdsim.model import Array
 
@@ -31,6 +30,7 @@ class Lumping:
         ]
 
     def volumes(self, values: Array) -> Array:
+        """Over the control volume of each node."""
         return _lump(values, self.parts, self.grid.shape)
 
     def links(self, values: Array, axis: int) -> Array:
@@ -47,35 +47,12 @@ class Lumping:
 
 
 def _lump(values: Array, parts: list[Parts], shape: tuple[int, ...]) -> Array:
-    values, totals = np.ascontiguousarray(values, dtype=float), np.empty(shape)
-    if shape[2] == values.shape[2] == 1:  # the innermost loop should be a long one
-        _fill_totals(values[None, ..., 0], parts[2], *parts[:2], totals[None, ..., 0])
-    else:
-        _fill_totals(values, *parts, totals)
-    return totals
-
-
-@kernel
-def _fill_totals(values: Array, x: Parts, y: Parts, z: Parts, totals: Array) -> None:
     """One axis at a time, so that most of the work is by block and not by node."""
-    line, section = np.empty(values.shape[2]), np.empty((values.shape[1], totals.shape[2]))
-    for i in range(totals.shape[0]):
-        for j in range(len(section)):
-            before, behind, after, ahead = _either_side(x, i)
-            for k in range(len(line)):
-                line[k] = behind * values[before, j, k] + ahead * values[after, j, k]
-            for k in range(totals.shape[2]):
-                before, behind, after, ahead = _either_side(z, k)
-                section[j, k] = behind * line[before] + ahead * line[after]
-        for j in range(totals.shape[1]):
-            before, behind, after, ahead = _either_side(y, j)
-            for k in range(totals.shape[2]):
-                totals[i, j, k] = behind * section[before, k] + ahead * section[after, k]
-
-
-@kernel
-def _either_side(parts: Parts, node: int) -> tuple[int, float, int, float]:
-    """The block before a node and the length of it that is the node's; then the same after it."""
-    blocks, lower, upper = parts
-    before, after = max(node - 1, 0), min(node, len(blocks) - 1)
-    return blocks[before], upper[before] * (before < node), blocks[after], lower[after] * (after == node)
+    for axis in (2, 1, 0):
+        blocks, lower, upper = parts[axis]
+        cells = values.swapaxes(axis, 2).take(blocks, 2)
+        nodes = np.zeros((*cells.shape[:2], len(blocks) + 1))
+        nodes[..., :-1] = cells * lower
+        nodes[..., 1:] += cells * upper
+        values = nodes[..., : shape[axis]].swapaxes(axis, 2)  # a collapsed axis has only its lower node
+    return np.ascontiguousarray(values)

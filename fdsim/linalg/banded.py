@@ -1,185 +1,197 @@
-"""Direct solution of many banded systems that share their conductances and differ in their row sums.
+"""LDLᵀ factorisation and solution of many banded systems that differ only in their row sums.
 
-The elimination carries row sums in place of diagonals (the idea of Grassmann, Taksar and Heyman). It never
-subtracts, so contrasts in conductivity or in cell size cost no digits.
+The elimination updates row sums in place of diagonals (Grassmann, Taksar and Heyman 1985). It never
+subtracts, so contrasts in the conductances cost no digits, as they do in LAPACK.
+
+The two kernels take the same arguments. System n has the row sums `coefficients[n] @ bands.weights`.
+They fill `readings[system, source, reading]` from `sources[system, source, source node]`. `factors` has
+room either for every system, to be used again with `factorised` true, or for just one turn of the loop.
 """
 
-from math import prod
 from typing import NamedTuple
 
 import numpy as np
 
-from fdsim.compiled import kernel, take_ticket
-from fdsim.linalg.lanes import WIDTH, filled, load, reciprocal, store
+from fdsim.compiled import kernel
 from fdsim.model import Array
 
-_AT_ONCE = 4  # entries of a row that are summed side by side, to keep the processor busy
-_CACHE_LINE = 64  # bytes
+GROUP = 32  # tridiagonal systems that are solved side by side
+ROWS_AT_ONCE = 4  # of a wider band, eliminated from a later row in one pass over it
 
 
-class Section(NamedTuple):
-    """`conductances[offset, node]` reach distinct `strides` ahead; row sums mix `weights[term, node]`."""
+class Bands(NamedTuple):
+    """`conductances[band, node]` join each node to the one `strides[band]` ahead; `weights[term, node]`."""
 
     conductances: Array
     strides: Array
     weights: Array
 
 
-class Taps(NamedTuple):
-    """The nodes that sources feed, those that are read, and `totals[row, node]` that are read after them."""
+class Selection(NamedTuple):
+    """The nodes that have sources, and what is read: some nodes, and then `sums[row, node] @ solution`."""
 
-    fed: Array
-    read: Array
-    totals: Array
-
-
-def empty_bands(section: Section, packs: int, lanes: int, dtype: np.dtype) -> Array:
-    """[pack, node, entry, lane], with no last axis for one lane. A pack is systems side by side."""
-    shape = (packs, *band_shape(section), *([lanes] if lanes > 1 else []))
-    room = np.empty(prod(shape) + WIDTH, dtype)
-    # Lanes that straddle two cache lines take twice as long to load.
-    start = -room.ctypes.data % _CACHE_LINE // room.itemsize
-    return room[start : start + prod(shape)].reshape(shape)
+    source_nodes: Array
+    read_nodes: Array
+    sums: Array
 
 
-def band_shape(section: Section) -> tuple[int, int]:
-    """A row holds the inverse pivot, the conductances to the nodes that follow, and zeros to read past.
-
-    In a line of nodes it holds the inverse pivot and the multiplier.
-    """
-    reach = max(section.strides.tolist())
-    return section.weights.shape[1], 2 if reach == 1 else reach + _AT_ONCE
+def factor_shape(bands: Bands, systems: int) -> tuple[int, ...]:
+    """The shape of `factors` for this many systems."""
+    size, bandwidth = bands.weights.shape[1], int(bands.strides.max())
+    if bandwidth == 1:
+        return -(-systems // GROUP), 2, size, GROUP
+    return systems, size + ROWS_AT_ONCE, bandwidth + ROWS_AT_ONCE
 
 
 @kernel
-def solve_bands(
-    section: Section,
-    mixes: Array,
-    bands: Array,
-    factored: bool,
-    taps: Taps,
+def solve_tridiagonal(
+    bands: Bands,
+    coefficients: Array,
+    factors: Array,
+    factorised: bool,
+    selection: Selection,
     sources: Array,
     readings: Array,
-    tickets: Array,
 ) -> None:
-    """Fill `readings[system, source]` for the systems whose row sums are `mixes[system] @ weights`.
-
-    `bands` has room for the factors of every pack, to be used again once `factored`, or for just one.
-    Threads that share `tickets`, which starts at zero, share out the packs without the interpreter.
-    """
-    size, tapped, by_lanes = bands.shape[1], len(taps.read), bands.shape[3:]
-    line = np.zeros((size + len(taps.totals), *by_lanes), bands.dtype)  # the nodes, then their totals
-    mix, spare = np.zeros((mixes.shape[1], *by_lanes), bands.dtype), np.zeros(bands.shape[2:], bands.dtype)
-    in_line, in_mix = line.reshape(len(line), -1), mix.reshape(len(mix), -1)
-    lanes, zero = in_line.shape[1], load(line, (0,))
-    while True:
-        first = lanes * take_ticket(tickets)
-        if first >= len(mixes):
-            return
-        band, used = bands[first // lanes % len(bands)], min(lanes, len(mixes) - first)
-        if not factored:
-            for term in range(len(mix)):
-                for lane in range(lanes):
-                    in_mix[term, lane] = mixes[first + min(lane, used - 1), term]
-            if band.shape[1] == 2:
-                _eliminate_line(band, section.conductances, section.weights, mix)
-            else:
-                _eliminate(band, section, mix, line, spare)
-        for source in range(sources.shape[1]):
+    """The inner loops run across a group of systems, so that the compiler can vectorise them."""
+    links, weights = bands.conductances[0], bands.weights
+    source_nodes, read_nodes, sums = selection
+    size = len(links)
+    x = np.zeros((size + 1, GROUP), factors.dtype)  # with a row of zeros after the last node
+    carried, total = np.zeros(GROUP, factors.dtype), np.zeros(GROUP, factors.dtype)
+    by_term = np.zeros((len(weights), GROUP), factors.dtype)
+    # Real weights multiply real and imaginary parts alike, in half the work of a complex product.
+    x_parts, term_parts = x.view(np.float64), by_term.view(np.float64)
+    carried_parts, total_parts = carried.view(np.float64), total.view(np.float64)
+    for first in range(0, len(coefficients), GROUP):
+        count = min(GROUP, len(coefficients) - first)
+        group = first // GROUP % len(factors)
+        inverses, multipliers = factors[group, 0], factors[group, 1]  # of the pivots; [node, system]
+        if not factorised:
+            for n in range(count):
+                carried[n] = 0
+                for term in range(len(weights)):
+                    by_term[term, n] = coefficients[first + n, term]
             for node in range(size):
-                store(line, (node,), zero)
-            for lane in range(used):
-                for tap in range(len(taps.fed)):
-                    in_line[np.uint64(taps.fed[tap]), lane] = sources[first + lane, source, tap]
-            if band.shape[1] == 2:
-                _substitute_line(band, line)
-            else:
-                _substitute(band, line)
-            for row in range(len(taps.totals)):
-                total = zero
+                for term in range(len(weights)):
+                    weight = weights[term, node]
+                    if weight:
+                        for n in range(len(carried_parts)):
+                            carried_parts[n] += weight * term_parts[term, n]
+                link, inverse, multiplier = links[node], inverses[node], multipliers[node]
+                for n in range(count):
+                    inverse[n] = _reciprocal(carried[n] + link)
+                for n in range(count):
+                    multiplier[n] = link * inverse[n]
+                    carried[n] *= multiplier[n]
+        for source in range(sources.shape[1]):
+            x.fill(0)
+            for place in range(len(source_nodes)):
+                node = source_nodes[place]
+                for n in range(count):
+                    x[node, n] = sources[first + n, source, place]
+            for node in range(size - 1):
+                here, after, multiplier = x[node], x[node + 1], multipliers[node]
+                for n in range(count):
+                    after[n] += multiplier[n] * here[n]
+            for node in range(size - 1, -1, -1):
+                here, after, inverse, multiplier = x[node], x[node + 1], inverses[node], multipliers[node]
+                for n in range(count):
+                    here[n] = inverse[n] * here[n] + multiplier[n] * after[n]
+            for place in range(len(read_nodes)):
+                node = read_nodes[place]
+                for n in range(count):
+                    readings[first + n, source, place] = x[node, n]
+            for row in range(len(sums)):
+                total.fill(0)
                 for node in range(size):
-                    total += taps.totals[row, node] * load(line, (node,))
-                store(line, (size + row,), total)
-            for lane in range(used):
-                for tap in range(readings.shape[2]):
-                    place = taps.read[tap] if tap < tapped else size + tap - tapped
-                    readings[first + lane, source, tap] = in_line[np.uint64(place), lane]
+                    weight = sums[row, node]
+                    if weight:
+                        for n in range(len(total_parts)):
+                            total_parts[n] += weight * x_parts[node, n]
+                for n in range(count):
+                    readings[first + n, source, len(read_nodes) + row] = total[n]
 
 
 @kernel
-def _eliminate_line(band: Array, links: Array, weights: Array, mix: Array) -> None:
-    """A line of nodes, the commonest case, is far faster in registers."""
-    carried = zero = filled(load(mix, (0,)), 0.0)
-    for node in range(len(band)):
-        link, row_sum = links[0, node], zero
-        for term in range(len(mix)):
-            row_sum += weights[term, node] * load(mix, (term,))
-        inverse = reciprocal(row_sum + filled(zero, link) + carried)
-        carried = link * (row_sum + carried) * inverse
-        store(band, (node, 0), inverse)
-        store(band, (node, 1), link * inverse)
+def solve_banded(
+    bands: Bands,
+    coefficients: Array,
+    factors: Array,
+    factorised: bool,
+    selection: Selection,
+    sources: Array,
+    readings: Array,
+) -> None:
+    """One system at a time."""
+    source_nodes, read_nodes, sums = selection
+    size = bands.weights.shape[1]
+    x = np.empty(size, factors.dtype)
+    for system in range(len(coefficients)):
+        factor = factors[system % len(factors)]
+        if not factorised:
+            _factorise(bands, coefficients[system], factor)
+        for source in range(sources.shape[1]):
+            x.fill(0)
+            for place in range(len(source_nodes)):
+                x[source_nodes[place]] = sources[system, source, place]
+            _substitute(factor, x)
+            for place in range(len(read_nodes)):
+                readings[system, source, place] = x[read_nodes[place]]
+            for row in range(len(sums)):
+                total = 0 * x[0]
+                for node in range(size):
+                    total += sums[row, node] * x[node]
+                readings[system, source, len(read_nodes) + row] = total
 
 
 @kernel
-def _substitute_line(band: Array, line: Array) -> None:
-    carried = filled(load(line, (0,)), 0.0)
-    for node in range(len(band)):
-        inflow = load(line, (node,)) + carried
-        store(line, (node,), load(band, (node, 0)) * inflow)
-        carried = load(band, (node, 1)) * inflow
-    for node in range(len(band) - 1, -1, -1):
-        carried = load(line, (node,)) + load(band, (node, 1)) * carried
-        store(line, (node,), carried)
+def _factorise(bands: Bands, coefficients: Array, factor: Array) -> None:
+    """A row of `factor` gets the inverse pivot, then the conductances left to the nodes that follow.
 
-
-@kernel
-def _eliminate(band: Array, section: Section, mix: Array, passed: Array, multipliers: Array) -> None:
-    """Row by row, each from those behind it. `passed` takes each row sum over its pivot."""
-    size, entries = band.shape[:2]
-    zero = filled(load(mix, (0,)), 0.0)
-    reach = entries - _AT_ONCE
+    It is padded with zeros, at the end of each row and in some last rows, which spares the loops tests.
+    """
+    size, bandwidth = bands.weights.shape[1], factor.shape[1] - ROWS_AT_ONCE
+    carried = np.zeros(len(factor), factor.dtype)  # each row sum over its pivot
+    factor.fill(0)
     for node in range(size):
-        for step in range(1, entries):
-            store(band, (node, step), zero)
-        for offset in range(len(section.strides)):
-            store(band, (node, section.strides[offset]), filled(zero, section.conductances[offset, node]))
-        row_sum, behind = zero, min(reach, node)
-        for term in range(len(mix)):
-            row_sum += section.weights[term, node] * load(mix, (term,))
-        for back in range(behind, 0, -1):
-            link = load(band, (node - back, back))
-            row_sum += link * load(passed, (node - back,))
-            store(multipliers, (back,), link * load(band, (node - back, 0)))
-        pivot = row_sum
-        for step in range(1, reach + 1, _AT_ONCE):
-            first, second = load(band, (node, step)), load(band, (node, step + 1))
-            third, fourth = load(band, (node, step + 2)), load(band, (node, step + 3))
-            for back in range(min(behind, reach - step), 0, -1):
-                multiplier, row, entry = load(multipliers, (back,)), node - back, back + step
-                first += multiplier * load(band, (row, entry))
-                second += multiplier * load(band, (row, entry + 1))
-                third += multiplier * load(band, (row, entry + 2))
-                fourth += multiplier * load(band, (row, entry + 3))
-            store(band, (node, step), first)
-            store(band, (node, step + 1), second)
-            store(band, (node, step + 2), third)
-            store(band, (node, step + 3), fourth)
-            pivot += (first + second) + (third + fourth)
-        inverse = reciprocal(pivot)
-        store(band, (node, 0), inverse)
-        store(passed, (node,), row_sum * inverse)
+        row, row_sum = factor[node], 0 * coefficients[0]
+        for band in range(len(bands.strides)):
+            row[bands.strides[band]] = bands.conductances[band, node]
+        for term in range(len(coefficients)):
+            row_sum += bands.weights[term, node] * coefficients[term]
+        for back in range(1, min(bandwidth, node) + 1, ROWS_AT_ONCE):
+            # Four earlier rows, each from its link to this node on. Negative indices reach rows of zeros.
+            above = node - back
+            a, b = factor[above, back:], factor[above - 1, back + 1 :]
+            c, d = factor[above - 2, back + 2 :], factor[above - 3, back + 3 :]
+            row_sum += a[0] * carried[above] + b[0] * carried[above - 1]
+            row_sum += c[0] * carried[above - 2] + d[0] * carried[above - 3]
+            of_a, of_b = a[0] * factor[above, 0], b[0] * factor[above - 1, 0]
+            of_c, of_d = c[0] * factor[above - 2, 0], d[0] * factor[above - 3, 0]
+            for step in range(1, bandwidth - back + 1):
+                row[step] += (of_a * a[step] + of_b * b[step]) + (of_c * c[step] + of_d * d[step])
+        row[0] = _reciprocal(row_sum + row.sum())
+        carried[node] = row_sum * row[0]
 
 
 @kernel
-def _substitute(band: Array, line: Array) -> None:
-    size, reach = len(band), band.shape[1] - _AT_ONCE
-    for node in range(size):
-        inflow = load(line, (node,))
-        for back in range(min(reach, node), 0, -1):
-            inflow += load(band, (node - back, back)) * load(line, (node - back,))
-        store(line, (node,), load(band, (node, 0)) * inflow)
-    for node in range(size - 1, -1, -1):
-        inflow = filled(load(line, (node,)), 0.0)
-        for step in range(min(reach, size - 1 - node), 0, -1):
-            inflow += load(band, (node, step)) * load(line, (node + step,))
-        store(line, (node,), load(line, (node,)) + load(band, (node, 0)) * inflow)
+def _substitute(factor: Array, x: Array) -> None:
+    """Forward and back, from the right-hand side to the solution in place."""
+    bandwidth = factor.shape[1] - ROWS_AT_ONCE
+    for node in range(len(x)):
+        x[node] *= factor[node, 0]
+        value, links, later = x[node], factor[node, 1:], x[node + 1 : node + 1 + bandwidth]
+        for step in range(len(later)):
+            later[step] += links[step] * value
+    for node in range(len(x) - 1, -1, -1):
+        total, links, later = 0 * x[node], factor[node, 1:], x[node + 1 : node + 1 + bandwidth]
+        for step in range(len(later) - 1, -1, -1):
+            total += links[step] * later[step]
+        x[node] += factor[node, 0] * total
+
+
+@kernel
+def _reciprocal(value: complex) -> complex:
+    """Of a real or a complex number. Numba's complex division has branches, and so is not vectorised."""
+    return value.conjugate() * (1 / (value.real * value.real + value.imag * value.imag))

@@ -1,126 +1,108 @@
 """Direct solution of a system at several shifts at once: into modes, banded solves, and back.
 
-Work arrays are [shift, each modal axis, source, node of the section that is left], so that each transform is
-one matrix product and each band is contiguous.
+The axes that separate are the modal axes, and the nodes along the others make up the section. Work arrays are
+[shift, each modal axis, source, node of the section], so that each transform is one matrix product.
 """
 
 from collections.abc import Sequence
 from functools import cached_property
-from math import ceil, prod
+from math import prod
 
 import numpy as np
 
-from fdsim.assembly.prism import Prism
-from fdsim.linalg.banded import Section, Taps, band_shape, empty_bands, solve_bands
+from fdsim.linalg.banded import Bands, Selection, factor_shape, solve_banded, solve_tridiagonal
 from fdsim.linalg.conjugate_gradients import Solve
-from fdsim.linalg.lanes import WIDTH
+from fdsim.linalg.prism import Prism
 from fdsim.linalg.separation import separate
-from fdsim.linalg.system import STEPS, System
-from fdsim.linalg.threads import spread
+from fdsim.linalg.system import System
 from fdsim.model import Array
 
-_WORTH_A_THREAD = 500_000  # entries of band
-_MOST_KEPT_ENTRIES = 20_000_000
-_MOST_PACKED_ENTRIES = 4_000_000
+_MOST_KEPT_ENTRIES = 20_000_000  # larger factors are computed again for each solve
 
 
 class DirectSolver:
+    """What does not depend on the shift.
+
+    Attributes:
+        order: The modal axes, then those of length 1, then those of the section.
+        shape: The length of each modal axis, then the number of nodes in the section.
+        bandwidth: Of the section's matrix.
+    """
+
     def __init__(self, system: System | Prism) -> None:
         self.system = system
         self.separated = separate(system)
         modal, remaining = [modes.axis for modes in self.separated.modes], self.separated.axes
         self.order = [*modal, *(axis for axis in range(3) if axis not in modal + remaining), *remaining]
-        self.length = prod(system.shape[axis] for axis in remaining)
+        self.ordered_shape = [system.shape[axis] for axis in self.order]
+        self.shape = (*self.ordered_shape[: len(modal)], prod(self.ordered_shape[len(modal) :]))
         self.bandwidth = prod(system.shape[axis] for axis in remaining[1:])
-        self.shape = (*(system.shape[axis] for axis in modal), self.length)
-        # How far a step along x, y or z goes along each of those dimensions.
-        along = {axis: prod(system.shape[a] for a in remaining[n + 1 :]) for n, axis in enumerate(remaining)}
-        self.steps = [*(STEPS[axis] for axis in modal), tuple(along.get(axis, 0) for axis in range(3))]
 
     @cached_property
     def is_exact(self) -> bool:
-        """Whether it is good to about ten digits."""
-        has_bores = isinstance(self.system, System) and self.system.bores is not None
-        return not has_bores and all(modes.is_accurate for modes in self.separated.modes)
+        """Whether it is good to about ten digits. It ignores removed mass, and some modes are inaccurate."""
+        has_removed_mass = isinstance(self.system, System) and self.system.removed_mass is not None
+        return not has_removed_mass and all(modes.is_accurate for modes in self.separated.modes)
 
-    def arrange(self, values: Array) -> Array:
-        """From [..., i, j, k] to [..., each modal axis, node of the section]."""
-        lead = values.ndim - 3
-        moved = values.transpose(*range(lead), *(lead + axis for axis in self.order))
-        return moved.reshape(*values.shape[:lead], *self.shape)
-
-    def factor(self, shifts: Array, threads: int = 1) -> Solve:
-        """Without the bores and with the modes as they come, so only a preconditioner unless `is_exact`."""
-        factors = Factors(self, shifts, threads, reused=True)
-        taps = Taps(np.arange(self.length), np.arange(self.length), np.zeros((0, self.length)))
-        ordered_shape, restore = [self.system.shape[axis] for axis in self.order], 2 + np.argsort(self.order)
+    def factor(self, shifts: Array) -> Solve:
+        """A solver for every node. It is only a preconditioner unless `is_exact`."""
+        factors, nodes = Factors(self, shifts, reused=True), np.arange(self.shape[-1])
+        every_node = Selection(nodes, nodes, np.zeros((0, len(nodes))))
+        to_order, from_order = 2 + np.array(self.order), 2 + np.argsort(self.order)
 
         def solve(sources: Array) -> Array:
-            values = factors.solve(into_modes(factors.vectors, self.arrange(sources)), taps)
+            values = sources.transpose(0, 1, *to_order).reshape(*sources.shape[:2], *self.shape)
+            values = factors.solve(into_modes(factors.vectors, values), every_node)
             values = out_of_modes(factors.vectors, values)
-            return values.reshape(*values.shape[:2], *ordered_shape).transpose(0, 1, *restore)
+            return values.reshape(*values.shape[:2], *self.ordered_shape).transpose(0, 1, *from_order)
 
         return solve
 
     @cached_property
-    def section(self) -> Section:
-        separated, steps = self.separated, self.steps[-1]
-        rows: dict[int, Array] = {}
-        for (i, j, k), values in separated.conductances.items():
-            stride, row = i * steps[0] + j * steps[1] + k * steps[2], values.transpose(self.order).ravel()
-            row = np.roll(row, stride) if stride < 0 else row
-            rows[abs(stride)] = row + rows[abs(stride)] if abs(stride) in rows else row
-        rows = rows or {1: np.zeros(self.length)}
+    def bands(self) -> Bands:
+        """The matrix of the section."""
+        separated, size = self.separated, self.shape[-1]
+        strides = {axis: prod(self.ordered_shape[place + 1 :]) for place, axis in enumerate(self.order)}
+        by_stride: dict[int, Array] = {}
+        for offset, values in separated.conductances.items():
+            stride = sum(offset[axis] * strides[axis] for axis in separated.axes)
+            band = values.transpose(self.order).ravel()
+            band = np.roll(band, stride) if stride < 0 else band  # stored at the earlier of its two nodes
+            by_stride[abs(stride)] = band + by_stride.get(abs(stride), 0.0)
+        by_stride = by_stride or {1: np.zeros(size)}
         weights = np.array([weights.transpose(self.order).ravel() for weights, _ in separated.terms])
-        return Section(np.array(list(rows.values())), np.array(list(rows), dtype=np.int64), weights)
+        return Bands(np.array(list(by_stride.values())), np.array(list(by_stride), dtype=np.int64), weights)
 
 
 class Factors:
     """The modes at some shifts, and a banded system for each shift and combination of modes."""
 
-    def __init__(self, solver: DirectSolver, shifts: Array, threads: int, *, reused: bool) -> None:
-        self.section, self.threads = solver.section, threads
-        decompositions = {modes.axis: modes.at(shifts) for modes in solver.separated.modes}
-        self.vectors = [vectors for _, vectors in decompositions.values()]
-        self.shape = (len(shifts), *solver.shape[:-1])
+    def __init__(self, solver: DirectSolver, shifts: Array, *, reused: bool) -> None:
+        self.bands, self.shape = solver.bands, (len(shifts), *solver.shape[:-1])
+        eigenpairs = {modes.axis: modes.at(shifts) for modes in solver.separated.modes}
+        self.vectors = [vectors for _, vectors in eigenpairs.values()]
         terms = solver.separated.terms
-        mixes = np.empty((*self.shape, len(terms)), dtype=shifts.dtype)
+        coefficients = np.empty((*self.shape, len(terms)), dtype=shifts.dtype)
         for term, (_, law) in enumerate(terms):
-            values = decompositions[law][0] if isinstance(law, int) else law(shifts)
-            along_modes = [-1 if axis == law else 1 for axis in decompositions]
-            mixes[..., term] = values.reshape(len(values), *along_modes)
-        self.mixes = mixes.reshape(prod(self.shape), -1)
-        systems, entries = len(self.mixes), prod(band_shape(self.section))
-        self.lanes = WIDTH if systems > 2 and WIDTH * entries <= _MOST_PACKED_ENTRIES else 1
-        self.packs = ceil(systems / self.lanes)
-        self.workers = min(threads, self.packs, systems * entries // _WORTH_A_THREAD + 1)
-        keeps = reused and systems * entries <= _MOST_KEPT_ENTRIES
-        self.kept, self.factored = self._empty_bands(self.packs) if keeps else None, False
+            values = eigenpairs[law][0] if isinstance(law, int) else law(shifts)
+            along_modes = [-1 if axis == law else 1 for axis in eigenpairs]
+            coefficients[..., term] = values.reshape(len(values), *along_modes)
+        self.coefficients = coefficients.reshape(prod(self.shape), -1)
+        every_system = factor_shape(self.bands, len(self.coefficients))
+        self.are_kept, self.are_known = reused and prod(every_system) <= _MOST_KEPT_ENTRIES, False
+        self.entries = np.empty(every_system if self.are_kept else factor_shape(self.bands, 1), shifts.dtype)
+        self.kernel = solve_tridiagonal if self.bands.strides.max() == 1 else solve_banded
 
-    def solve(self, sources: Array, taps: Taps) -> Array:
-        """From a work array over the nodes that are fed to one over what is read."""
-        count = sources.shape[-2]
-        fed = np.empty((*self.shape, count, len(taps.fed)), dtype=self.mixes.dtype)
-        fed[...] = sources
-        fed = fed.reshape(len(self.mixes), count, -1)
-        read = np.empty((len(self.mixes), count, len(taps.read) + len(taps.totals)), dtype=fed.dtype)
-        tickets = np.zeros(1, np.int64)
-
-        def take_packs(worker: int) -> None:
-            if tickets[0] < self.packs:
-                # Made by the thread that fills them, in memory that it has just used.
-                bands = self._empty_bands(1) if self.kept is None else self.kept
-                solve_bands(self.section, self.mixes, bands, self.factored, taps, fed, read, tickets)
-
-        try:
-            spread(take_packs, range(self.workers), self.threads)
-        finally:
-            tickets[0] = self.packs  # calls off the others if this thread is interrupted
-        self.factored = self.kept is not None
+    def solve(self, sources: Array, selection: Selection) -> Array:
+        """From a work array over the source nodes to one over what is read."""
+        systems, count, dtype = len(self.coefficients), sources.shape[-2], self.coefficients.dtype
+        by_system = np.empty((*self.shape, *sources.shape[-2:]), dtype)
+        by_system[...] = sources
+        by_system = by_system.reshape(systems, count, -1)
+        read = np.empty((systems, count, len(selection.read_nodes) + len(selection.sums)), dtype)
+        self.kernel(self.bands, self.coefficients, self.entries, self.are_known, selection, by_system, read)
+        self.are_known = self.are_kept
         return read.reshape(*self.shape, count, -1)
-
-    def _empty_bands(self, packs: int) -> Array:
-        return empty_bands(self.section, packs, self.lanes, self.mixes.dtype)
 
 
 def into_modes(vectors: Sequence[Array], values: Array) -> Array:

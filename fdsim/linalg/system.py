@@ -1,8 +1,9 @@
-"""The discrete flow equations on a box of nodes, in the Laplace domain:
+"""A symmetric linear system on a box of nodes, which depends on a shift p. The row of each node is
 
-    sum over neighbours of conductance * (s - s_neighbour) + sum over terms of admittance(p) * s = source
+    sum over neighbours of conductance * (x - x_neighbour) + sum over terms of weight * law(p) * x = source
 
-Steady flow is p = 0, and an implicit time step is a real p. The matrix is symmetric.
+The first sum is a graph Laplacian, and the second makes up the row sums. The two are kept apart, because
+adding them into a diagonal would round away row sums that are small beside the conductances.
 """
 
 from collections.abc import Callable
@@ -15,24 +16,24 @@ from scipy import sparse
 from fdsim.compiled import kernel
 from fdsim.model import Array
 
-Law = Callable[[Any], Any]  # of one p, or of an array of them
+Law = Callable[[Any], Any]  # of one shift, or of an array of them
 Offset = tuple[int, int, int]
 STEPS: tuple[Offset, Offset, Offset] = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
 
 
 def steady(shift: Any) -> Any:
-    """The law of a boundary, which yields in proportion to drawdown."""
+    """The law of a term that does not depend on the shift."""
     return 0 * shift + 1.0
 
 
 def elastic(shift: Any) -> Any:
-    """The law of storage, which yields in proportion to the rate of drawdown."""
+    """The law of a mass term, which is the Laplace transform of a time derivative."""
     return shift
 
 
 @dataclass(frozen=True, eq=False)
 class SourceTerm:
-    """A source of water with its own line in the budget: node by node it yields weights * law(p) * s."""
+    """A named part of the row sums: `weights * law(shift)`, node by node."""
 
     name: str
     weights: Array
@@ -41,22 +42,22 @@ class SourceTerm:
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """Conductances and source_terms, each an array over all the unknown nodes.
+    """Every array has the shape of the box.
 
     Attributes:
         conductances: From each node to the one at the offset; zero where there is no such node. The first
-            non-zero entry of an offset is 1. Diagonal offsets hold the cross terms of deformed cells, and
-            can be negative.
-        inactive: Nodes outside the aquifer, which nothing touches.
-        bores: The aquifer storage that well bores displace, to be taken off the elastic store. It is kept
-            apart because it would hide the structure of everything else.
+            non-zero entry of an offset is 1. Conductances at diagonal offsets can be negative.
+        source_terms: The mass term comes first, if there is one.
+        inactive: Nodes that take no part: they have no conductances, weights or sources.
+        removed_mass: To be subtracted from the weights of the mass term. It is kept apart because it is
+            at a few nodes only, and would keep the system from separating.
     """
 
     shape: tuple[int, int, int]
     conductances: dict[Offset, Array]
     source_terms: tuple[SourceTerm, ...]
     inactive: Array
-    bores: Array | None = None
+    removed_mass: Array | None = None
 
     @property
     def size(self) -> int:
@@ -70,48 +71,46 @@ class System:
         """How far apart in the flattened arrays two nodes at this offset are."""
         return (offset[0] * self.shape[1] + offset[1]) * self.shape[2] + offset[2]
 
-    def admittance(self, shift: complex) -> Array:
-        """The row sums of the matrix. Inactive nodes get 1, which keeps it regular."""
-        total = self.inactive + sum(store.law(shift) * store.weights for store in self.source_terms)
-        return total if self.bores is None else total - shift * self.bores
+    def term_weights(self) -> list[Array]:
+        """The flat weights of each term, less the removed mass."""
+        weights = [term.weights.ravel() for term in self.source_terms]
+        if self.removed_mass is not None:
+            weights[0] = weights[0] - self.removed_mass.ravel()
+        return weights
 
-    def matrix(self, shift: complex) -> sparse.csr_array:
-        """The matrix at p = shift."""
-        diagonal = self.admittance(shift).ravel() + 0.0
+    def row_sums(self, shift: complex) -> Array:
+        """Inactive nodes get 1, which keeps the matrix regular."""
+        total = self.inactive + sum(term.law(shift) * term.weights for term in self.source_terms)
+        return total if self.removed_mass is None else total - shift * self.removed_mass
+
+    def adjacency(self) -> sparse.csr_array:
+        """The conductances as a symmetric matrix with no diagonal."""
         bands: dict[int, Array] = {}
         for offset, conductance in self.conductances.items():
             stride = self.stride(offset)
-            band = conductance.ravel()[:-stride]
-            diagonal[:-stride] += band
-            diagonal[stride:] += band
-            bands[stride] = bands[-stride] = bands.get(stride, 0.0) - band
-        bands[0] = diagonal
+            bands[stride] = bands[-stride] = bands.get(stride, 0.0) + conductance.ravel()[:-stride]
         return sparse.diags_array(list(bands.values()), offsets=list(bands), format="csr")
 
-    def outflow(self, drawdown: Array) -> Array:
-        """What the conductances carry away from each node. Taking differences first keeps the digits."""
-        flat = np.ascontiguousarray(drawdown).reshape(-1, self.size)
+    def matrix(self, shift: complex) -> sparse.csr_array:
+        adjacency = self.adjacency()
+        return (sparse.diags_array(self.row_sums(shift).ravel() + adjacency.sum(axis=1)) - adjacency).tocsr()
+
+    def outflow(self, values: Array) -> Array:
+        """The Laplacian times `values`, whose last axes are over the nodes, flat or not."""
+        flat = np.ascontiguousarray(values).reshape(-1, self.size)
         total = np.zeros(flat.shape, flat.dtype)
         for offset, conductance in self.conductances.items():
-            for field, outflow in zip(flat, total, strict=True):
-                add_outflow(conductance.ravel(), self.stride(offset), 0, field, outflow)
-        return total.reshape(drawdown.shape)
+            add_outflow(conductance.ravel(), self.stride(offset), flat, total)
+        return total.reshape(values.shape)
 
 
 @kernel
-def add_outflow(conductance: Array, stride: int, start: int, drawdown: Array, outflow: Array) -> None:
-    """Add what one band of conductances carries away from the rows of `outflow`, which begin at `start`."""
-    first, reach = np.uint64(start), np.uint64(stride)  # unsigned indices let the loops vectorise
-    for row in range(np.uint64(max(min(len(outflow), len(drawdown) - stride - start), 0))):
-        node = first + row
-        outflow[row] += conductance[node] * (drawdown[node] - drawdown[node + reach])
-    for row in range(np.uint64(max(stride - start, 0)), np.uint64(len(outflow))):
-        node = first + row
-        outflow[row] += conductance[node - reach] * (drawdown[node] - drawdown[node - reach])
-
-
-@kernel
-def add_outflows(conductances: Array, strides: Array, drawdown: Array, outflow: Array) -> None:
-    """Of several bands, at every node."""
-    for band in range(len(strides)):
-        add_outflow(conductances[band], strides[band], 0, drawdown, outflow)
+def add_outflow(conductance: Array, stride: int, values: Array, totals: Array) -> None:
+    """Add the Laplacian of one band to `totals[vector, node]`. Taking differences first keeps the digits."""
+    for vector in range(len(values)):
+        near, far = values[vector, :-stride], values[vector, stride:]
+        near_total, far_total = totals[vector, :-stride], totals[vector, stride:]
+        for node in range(len(near)):  # two loops, so that the compiler can vectorise each
+            near_total[node] += conductance[node] * (near[node] - far[node])
+        for node in range(len(near)):
+            far_total[node] += conductance[node] * (far[node] - near[node])

@@ -31,8 +31,7 @@ def solve(
     report = progress or (lambda stage, fraction: None)
     site = Site(model)
     check_supply(site)
-    announce = "Compiling the numerical kernels, which happens only once"
-    with serial_blas(), on_first_compilation(lambda: report(announce, 0.0)):
+    with serial_blas(), on_first_compilation(lambda message: report(message, 0.0)):
         if discretisation is None and numerics.estimate_error:
             return _refine_until_converged(GridFamily(site, numerics), report)
         given = discretisation or default_discretisation(model, numerics)

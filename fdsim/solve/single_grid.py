@@ -54,4 +54,4 @@ class GridSolver:
     def _free_surface(self, exponentials: Exponentials | None, tolerance: float) -> FreeSurfaceAquifer:
         equations, moving = self.equations, self.site.moving_side
         surface = MovingGridSurface(equations, exponentials) if moving else BoussinesqSurface(equations)
-        return FreeSurfaceAquifer(equations, surface, tolerance, self.threads)
+        return FreeSurfaceAquifer(equations, surface, tolerance)

@@ -96,7 +96,7 @@ def test_on_a_grid_that_moves_with_the_water_table():
     for refinement in (3, 6):
         equations = equations_of(case, refinement)
         surface = ForcedSurface(equations)
-        aquifer = FreeSurfaceAquifer(equations, surface, 1e-6, 1)
+        aquifer = FreeSurfaceAquifer(equations, surface, 1e-6)
         aquifer.total_flow = 1e4  # the wells, by which it is usually judged, are idle
         found = (
             Stepper(equations.grid.site, equations.segments, aquifer, 1e-6)

@@ -1,8 +1,4 @@
-"""The hot loops that build the levels of multigrid.
-
-A network is the (pointers, columns, values) of a CSR matrix of conductances between nodes, with no diagonal.
-Most kernels work on the rows from `start` to `stop`, so that threads can share a level.
-"""
+"""The kernels that build a level of multigrid. A graph is a CSR matrix of conductances between nodes."""
 
 import numpy as np
 from scipy import sparse
@@ -10,14 +6,14 @@ from scipy import sparse
 from fdsim.compiled import kernel
 from fdsim.model import Array
 
-Network = tuple[Array, Array, Array]
+Csr = tuple[Array, Array, Array]  # row pointers, columns and values
 
 STRONG = 0.25  # of a node's largest conductance
 PARENTS = 4  # coarse nodes that a fine one interpolates from, at most
 NEGLIGIBLE = 0.1  # of a node's largest interpolation weight
 
 
-def network(matrix: sparse.csr_array) -> Network:
+def arrays_of(matrix: sparse.csr_array) -> Csr:
     """Unsigned indices spare the kernels a test for negative ones at every access."""
     pointers, columns = (
         indices.astype(np.int32, copy=False).view(np.uint32) for indices in (matrix.indptr, matrix.indices)
@@ -25,85 +21,96 @@ def network(matrix: sparse.csr_array) -> Network:
     return pointers, columns, matrix.data
 
 
-@kernel
-def split(links: Network, start: int, stop: int, side: int, part: Network, fill: bool) -> None:
-    """Count, or fill in, the links of these rows that lie on one side.
+def matrix_of(arrays: Csr, width: int) -> sparse.csr_array:
+    pointers, columns, values = arrays
+    entries = values, columns.view(np.int32), pointers.view(np.int32)
+    return sparse.csr_array(entries, shape=(len(pointers) - 1, width))
 
-    The sides are -1 and 1 for earlier and later nodes among the rows, and 0 for nodes outside them.
-    """
-    pointers, columns, values = links
-    count = 0
-    for node in range(start, stop):
+
+@kernel
+def triangle(graph: Csr, side: int) -> Csr:
+    """The entries below the diagonal if `side` is -1, and those above it if 1."""
+    pointers, columns, values = graph
+    starts, count = np.zeros(len(pointers), np.uint32), 0
+    for node in range(len(pointers) - 1):
         for link in range(pointers[node], pointers[node + 1]):
-            other = columns[link]
-            if side == (start <= other < stop) * (1 if other > node else -1) and other != node:
-                if fill:
-                    part[1][count] = other
-                    part[2][count] = values[link]
+            count += side * (np.int64(columns[link]) - node) > 0
+        starts[node + 1] = count
+    kept_columns, kept_values, count = np.empty(count, np.uint32), np.empty(count), 0
+    for node in range(len(pointers) - 1):
+        for link in range(pointers[node], pointers[node + 1]):
+            if side * (np.int64(columns[link]) - node) > 0:
+                kept_columns[count], kept_values[count] = columns[link], values[link]
                 count += 1
-        part[0][node - start + 1] = count
+    return starts, kept_columns, kept_values
 
 
 @kernel
-def measure(links: Network, start: int, stop: int, totals: Array, thresholds: Array) -> None:
-    """Clear the diagonal, and find each node's total conductance and the least that is strong for it."""
-    pointers, columns, values = links
-    for node in range(start, stop):
+def degrees_and_thresholds(graph: Csr) -> tuple[Array, Array]:
+    """Each node's total conductance, and the least conductance that is strong for it."""
+    pointers, columns, values = graph
+    degrees, thresholds = np.empty(len(pointers) - 1), np.empty(len(pointers) - 1)
+    for node in range(len(degrees)):
         total = largest = 0.0
         for link in range(pointers[node], pointers[node + 1]):
-            if columns[link] == node:
-                values[link] = 0.0
-            total += values[link]
-            largest = max(largest, values[link])
-        totals[node] = max(total, 0.0)
+            if columns[link] != node:
+                total += values[link]
+                largest = max(largest, values[link])
+        degrees[node] = max(total, 0.0)
         thresholds[node] = STRONG * largest if largest > 0 else np.inf
+    return degrees, thresholds
 
 
 @kernel
-def count_dependants(links: Network, start: int, stop: int, thresholds: Array, counts: Array) -> None:
-    """For how many of its neighbours each node is a strong one."""
-    pointers, columns, values = links
-    for node in range(start, stop):
+def count_dependants(graph: Csr, thresholds: Array) -> Array:
+    """For how many of its neighbours each node is a strong one. Bytes are quick to sort."""
+    pointers, columns, values = graph
+    counts = np.empty(len(thresholds), np.uint8)
+    for node in range(len(counts)):
         count = 0
         for link in range(pointers[node], pointers[node + 1]):
-            count += values[link] >= thresholds[columns[link]]
+            count += (values[link] >= thresholds[columns[link]]) & (columns[link] != node)
         counts[node] = min(count, 255)
+    return counts
 
 
 @kernel
-def choose_coarse(links: Network, thresholds: Array, order: Array, coarse: Array) -> None:
+def choose_coarse(graph: Csr, thresholds: Array, order: Array) -> Array:
     """Taking the nodes in order, make each one coarse unless a strong neighbour of it already is."""
-    pointers, columns, values = links
+    pointers, columns, values = graph
+    coarse = np.zeros(len(order), np.bool_)
     for node in order:
-        coarse[node] = True
+        has_coarse_neighbour = False
         for link in range(pointers[node], pointers[node + 1]):
-            if (values[link] >= thresholds[node]) & coarse[columns[link]]:
-                coarse[node] = False
-                break
+            has_coarse_neighbour |= (values[link] >= thresholds[node]) & coarse[columns[link]]
+        coarse[node] = not has_coarse_neighbour
+    return coarse
 
 
 @kernel
-def interpolate(
-    links: Network, start: int, stop: int, thresholds: Array, numbers: Array, gathered: Array, rows: Network
-) -> None:
-    """Fill in rows of the interpolation from coarse nodes, which are those with `numbers` from 0 up.
+def interpolation(graph: Csr, thresholds: Array, numbers: Array, width: int) -> Csr:
+    """From the `width` coarse nodes, which have `numbers` from 0 up, to all nodes.
 
     A fine node draws on its strong coarse neighbours, and on theirs through its strong fine ones: the
     "extended+i" weights of De Sterck, Falgout, Nolting and Yang (2008). The largest few are kept, scaled
-    to sum to 1. `gathered` is zeroed work space, a number for each coarse node.
+    to sum to 1.
     """
-    pointers, columns, values = links
-    parents = np.empty(len(gathered), np.uint32)
+    pointers, columns, values = graph
+    size = len(numbers)
+    starts, chosen = np.zeros(size + 1, np.uint32), np.empty(PARENTS * size, np.uint32)
+    weights = np.empty(PARENTS * size)
+    parents, gathered = np.empty(width, np.uint32), np.zeros(width)  # of the node in hand
     count = 0
-    for node in range(start, stop):
+    for node in range(size):
         found = 0
         if numbers[node] >= 0:
             parents[0], gathered[numbers[node]], found = numbers[node], 1.0, 1
         else:
             for link in range(pointers[node], pointers[node + 1]):
-                if values[link] < thresholds[node]:
-                    continue
                 other = columns[link]
+                if values[link] < thresholds[node] or other == node:
+                    continue
+                # A coarse neighbour counts itself. A fine one passes its share on to its coarse neighbours.
                 first, last, least, share = link, link + 1, 0.0, 1.0
                 if numbers[other] < 0:
                     first, last, least = pointers[other], pointers[other + 1], thresholds[other]
@@ -121,18 +128,19 @@ def interpolate(
                             found += 1
                         gathered[parent] += share * values[onward]
         begin, total = count, 0.0
-        for place in range(min(found, PARENTS)):
+        for place in range(min(found, PARENTS)):  # a selection sort of the largest few
             for rival in range(place + 1, found):
                 if gathered[parents[rival]] > gathered[parents[place]]:
                     parents[place], parents[rival] = parents[rival], parents[place]
             weight = gathered[parents[place]]
             if weight < NEGLIGIBLE * gathered[parents[0]]:
                 break
-            rows[1][count], rows[2][count] = parents[place], weight
+            chosen[count], weights[count] = parents[place], weight
             total += weight
             count += 1
         for entry in range(begin, count):
-            rows[2][entry] /= total
+            weights[entry] /= total
         for place in range(found):
             gathered[parents[place]] = 0.0
-        rows[0][node - start + 1] = count
+        starts[node + 1] = count
+    return starts, chosen[:count], weights[:count]

@@ -1,100 +1,74 @@
-"""The hot loops of a multigrid iteration. In NumPy, each operation would queue for the interpreter.
+"""The kernels of a multigrid iteration.
 
-Each works on the rows of one block. Where they begin at `start`, its networks and ballast hold only those
-rows, and its other arrays hold the whole level.
+`scales` shrinks each row of the interpolation, to allow for the row sums: see `Multigrid`.
 """
 
 import numpy as np
 
 from fdsim.compiled import kernel
-from fdsim.linalg.multigrid.coarsening import Network
+from fdsim.linalg.multigrid.coarsening import Csr
 from fdsim.model import Array
 
 
 @kernel
-def sweep_forward(start: int, earlier: Network, compliance: Array, source: Array, drawdown: Array) -> None:
-    """Gauss-Seidel from zero: balance each node in turn against those that the sweep has passed."""
-    for row in range(len(earlier[0]) - 1):
-        node = np.uint32(start + row)
-        drawdown[node] = _gather(earlier, row, drawdown, source[node]) * compliance[node]
+def smooth_and_restrict(
+    lower: Csr,
+    upper: Csr,
+    interpolation: Csr,
+    inverse_diagonal: Array,
+    scales: Array,
+    source: Array,
+    width: int,
+) -> tuple[Array, Array]:
+    """A forward Gauss-Seidel sweep from zero, and its residual on the `width` nodes of the next level."""
+    x, coarse_source = np.empty(len(source)), np.zeros(width)
+    for node in range(len(x)):
+        x[node] = _add_row_product(source[node], lower, node, x) * inverse_diagonal[node]
+    pointers, columns, weights = interpolation
+    for node in range(len(x)):
+        residual = scales[node] * _add_row_product(0.0, upper, node, x)
+        for entry in range(pointers[node], pointers[node + 1]):
+            coarse_source[columns[entry]] += weights[entry] * residual
+    return x, coarse_source
 
 
 @kernel
-def sweep_backward(
-    start: int, links: tuple[Network, ...], compliance: Array, source: Array, old: Array, new: Array
+def correct_and_smooth(
+    lower: Csr,
+    upper: Csr,
+    interpolation: Csr,
+    inverse_diagonal: Array,
+    scales: Array,
+    source: Array,
+    correction: Array,
+    x: Array,
 ) -> None:
-    """The transpose of the forward sweep, from an `old` drawdown."""
-    earlier, outer, later = links
-    for row in range(len(earlier[0]) - 2, -1, -1):
-        node = np.uint32(start + row)
-        inflow = _gather(earlier, row, old, _gather(outer, row, old, source[node]))
-        new[node] = _gather(later, row, new, inflow) * compliance[node]
+    """Add the correction from the next level to `x`, and make a backward Gauss-Seidel sweep."""
+    for node in range(len(x)):
+        x[node] += scales[node] * _add_row_product(0.0, interpolation, node, correction)
+    for node in range(len(x) - 1, -1, -1):
+        total = _add_row_product(source[node], lower, node, x)
+        x[np.uint32(node)] = _add_row_product(total, upper, node, x) * inverse_diagonal[np.uint32(node)]
 
 
 @kernel
-def find_residual(
-    start: int, links: tuple[Network, ...], following: Array, drawdown: Array, left: Array
-) -> None:
-    """What the forward sweep has left unbalanced, as far as each node follows the next level."""
-    _, outer, later = links
-    for row in range(len(later[0]) - 1):
-        node = np.uint32(start + row)
-        left[node] = following[node] * _gather(later, row, drawdown, _gather(outer, row, drawdown, 0.0))
+def multiply(lower: Csr, row_sums: Array, x: Array) -> Array:
+    """The matrix times `x`. Taking differences first keeps the digits at high contrasts."""
+    pointers, columns, conductances = lower
+    product = np.empty(len(x))
+    for node in range(len(x)):
+        total = row_sums[node] * x[node]
+        for link in range(pointers[node], pointers[node + 1]):
+            flow = conductances[link] * (x[node] - x[columns[link]])
+            total += flow
+            product[columns[link]] -= flow
+        product[node] = total
+    return product
 
 
 @kernel
-def restrict(start: int, restriction: Network, fine: Array, coarse: Array) -> None:
-    for row in range(len(restriction[0]) - 1):
-        coarse[np.uint32(start + row)] = _gather(restriction, row, fine, 0.0)
-
-
-@kernel
-def correct(start: int, interpolation: Network, following: Array, correction: Array, drawdown: Array) -> None:
-    for row in range(len(interpolation[0]) - 1):
-        node = np.uint32(start + row)
-        drawdown[node] += following[node] * _gather(interpolation, row, correction, 0.0)
-
-
-@kernel
-def weigh(
-    start: int,
-    ballast: Array,
-    totals: Array,
-    coarse: Array,
-    admittance: Array,
-    compliance: Array,
-    following: Array,
-    passed: Array,
-) -> bool:
-    """Fill in the last three arrays. False if a node has neither links nor admittance."""
-    for row in range(len(ballast)):
-        node = np.uint32(start + row)
-        own = max(admittance[node], 0.0)
-        diagonal = totals[node] + own
-        if diagonal == 0:
-            return False
-        compliance[node] = 1 / (diagonal + ballast[row])
-        following[node] = 1.0 if coarse[node] else totals[node] / diagonal
-        passed[node] = following[node] * own
-    return True
-
-
-@kernel
-def turn(direction: Array, kept: float, correction: Array) -> None:
-    for node in range(len(direction)):
-        direction[node] = kept * direction[node] + correction[node]
-
-
-@kernel
-def advance(step: float, direction: Array, response: Array, drawdown: Array, residual: Array) -> None:
-    for node in range(len(direction)):
-        drawdown[node] += step * direction[node]
-        residual[node] -= step * response[node]
-
-
-@kernel
-def _gather(links: Network, row: int, values: Array, total: float) -> float:
-    pointers, columns, weights = links
-    for link in range(pointers[np.uint32(row)], pointers[np.uint32(row + 1)]):
-        total += weights[link] * values[columns[link]]
+def _add_row_product(total: float, matrix: Csr, row: int, x: Array) -> float:
+    pointers, columns, values = matrix
+    for entry in range(pointers[np.uint32(row)], pointers[np.uint32(row + 1)]):
+        total += values[entry] * x[columns[entry]]
     return total

@@ -25,7 +25,7 @@ class BoussinesqSurface:
         storage = (
             0.0
             if self.is_steady
-            else whole.source_terms[0].weights - (0.0 if whole.bores is None else whole.bores)
+            else whole.source_terms[0].weights - (0.0 if whole.removed_mass is None else whole.removed_mass)
         )
         self.storage = storage / self.drawdown_factor
         # K i through each face, with the weight that exponential fitting gives the node downstream.
@@ -34,7 +34,7 @@ class BoussinesqSurface:
         )
         peclet = np.maximum(grid.site.section_growth * np.diff(grid.axes[0].nodes), 1e-4)[:, None, None]
         self.downstream = 1 / peclet - 1 / np.expm1(peclet)
-        self.probes, self.count = equations.taps()[0], len(equations.points)
+        self.probes, self.count = equations.readers_and_sources()[0], len(equations.points)
 
     def begin_stage(self, shift: float, history: Array) -> None:
         self.shift, self.history = shift, history.reshape(self.whole.shape)

@@ -4,20 +4,18 @@ Each is solved by Anderson's acceleration of a fixed-point iteration, with a lin
 preconditioner. A separable one is cheapest to solve, and is used for as long as the iteration converges fast.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
 
 from fdsim.assembly.equations import Equations
-from fdsim.linalg.direct import DirectSolver
-from fdsim.linalg.multigrid.solver import Multigrid
+from fdsim.linalg.response import Preconditioner
 from fdsim.linalg.sparse_rows import SparseRows
 from fdsim.linalg.system import System
 from fdsim.model import Array
 from fdsim.time.grid_solution import Stop
-from fdsim.time.laplace import widest_band
+from fdsim.time.laplace import explaining_solver_errors
 from fdsim.time.stage import Stage, StageFailure
 from fdsim.time.wells import WellEquations, WellFlows
 
@@ -54,11 +52,11 @@ class Surface(Protocol):
 class FreeSurfaceAquifer:
     """The state is the unknown at every node, kept for first guesses, and then the surface's own state."""
 
-    def __init__(self, equations: Equations, surface: Surface, tolerance: float, threads: int) -> None:
-        self.equations, self.surface, self.tolerance, self.threads = equations, surface, tolerance, threads
+    def __init__(self, equations: Equations, surface: Surface, tolerance: float) -> None:
+        self.equations, self.surface, self.tolerance = equations, surface, tolerance
         self.nodes = equations.whole.size
         self.size, self.source_count = self.nodes + surface.size, len(equations.system.source_terms)
-        self.readers, sources = equations.taps()
+        self.readers, sources = equations.readers_and_sources()
         self.sources, self.held = sources.dense(), equations.held.shares()
         self.is_free = 1 - self.held.sum(axis=0)
         self.drawdown_factor = np.repeat(
@@ -67,7 +65,6 @@ class FreeSurfaceAquifer:
         self.resistance = np.diag([segment.resistance for segment in equations.segments])
         self.inflow, self.total_flow = np.zeros(len(equations.segments)), 0.0
         self.exact = False
-        self.multigrid: Multigrid | None = None
         self.linear: System | None = None
 
     def field(self, state: Array) -> Array:
@@ -82,28 +79,21 @@ class FreeSurfaceAquifer:
     def stop(self, time: float, state: Array, derivative: Array) -> Stop | None:
         return self.surface.stop(time, self.field(state), self.field(derivative))
 
+    @explaining_solver_errors()
     def begin_step(self, shift: float, wells: WellEquations, state: Array) -> None:
         unknown = self.field(state)
         linear = self.surface.linearised(unknown, self.exact)
         if linear is not self.linear:
-            self.multigrid = None
-            self.linear, self.system = linear, replace(self.equations.held.restrict(linear), bores=None)
-            self.direct = DirectSolver(self.system)
-        self.shift, self.solve = shift, self._factor(shift)
+            self.linear = linear
+            self.preconditioner = Preconditioner(
+                replace(self.equations.held.restrict(linear), removed_mass=None)
+            )
+        self.shift, self.solve = shift, self.preconditioner.at(shift)
         self.readers, points = self.surface.readers(unknown), len(self.equations.points)
         self.screens = self.readers.between(points, points + len(self.sources))
         self.responses = np.array([self._precondition(source) for source in self.sources])
         self.impedance = self.screens.read(self.responses).T
         wells.connect(self.impedance + self.resistance, shift)
-
-    def _factor(self, shift: float) -> Callable[[Array], Array]:
-        if self.direct.bandwidth <= widest_band(one_shift=True):
-            solve = self.direct.factor(np.array([shift]), self.threads)
-            return lambda sources: solve(sources[None])[0]
-        multigrid = self.multigrid = (
-            self.multigrid.shifted(shift) if self.multigrid else Multigrid(self.system, shift, self.threads)
-        )
-        return lambda sources: multigrid.solve(np.ascontiguousarray(sources), tolerance=1e-2)
 
     def _precondition(self, withdrawal: Array) -> Array:
         if not self.equations.held.sides:
@@ -112,6 +102,7 @@ class FreeSurfaceAquifer:
         answer[self.equations.free] = self.solve(self.field(withdrawal)[self.equations.free][None])[0]
         return answer.ravel()
 
+    @explaining_solver_errors()
     def solve_stage(self, history: Array, guess: Array, wells: WellEquations, level_history: Array) -> Stage:
         self.surface.begin_stage(self.shift, history[self.nodes :])
         unknown, inflow = guess[: self.nodes], self.inflow

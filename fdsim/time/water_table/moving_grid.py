@@ -60,7 +60,9 @@ class MovingGridSurface:
             raise StageFailure(self._reason(retreat))
         positions, mobility = self.retreat.move(self.x, retreat)
         withdrawal, storage = self.cells.flow(positions, unknown)
-        self.released = (storage if self.whole.bores is None else storage - self.whole.bores) * unknown
+        self.released = (
+            storage if self.whole.removed_mass is None else storage - self.whole.removed_mass
+        ) * unknown
         self.released[0] += self.section_storage / 2 * retreat * unknown[0]
         speed = self.shift * (retreat - self.retreat_history)
         _add_grid_flux(unknown, mobility, self.section_storage * speed, withdrawal)

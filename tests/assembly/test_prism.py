@@ -6,9 +6,9 @@ from scipy.sparse.linalg import spsolve
 from sites import CONFINED, FAULT, WALL, equations_of, site, solved
 
 from fdsim.assembly import equations as assembly
-from fdsim.assembly.prism import Prism
-from fdsim.linalg.compact import CompactSolver
 from fdsim.linalg.direct import DirectSolver
+from fdsim.linalg.prism import Prism
+from fdsim.linalg.selected_nodes import SelectedNodeSolver
 
 FOLD = {"shape": "anticline", "conductivity": 1, "specific_storage": 1e-4}
 STEPS = FOLD | {"edges": [-100, -30, 50, 100], "heights": [10, 30, 15]}
@@ -27,7 +27,7 @@ def strip(south, north, wells=(WELL,), times=(1,), **aquifer):
 PRISMS = {
     "steps": site(STEPS, [WELL], POINTS, None),
     "leaky fault": site(LEAKY, [WELL], POINTS, [1]),
-    "twin rivers across a mirror": strip(RIVER, RIVER),
+    "equal rivers across a mirror": strip(RIVER, RIVER),
     "two rivers": strip(RIVER, RIVER, [WELL, SECOND_WELL]),
     "a river to the south": strip(RIVER, BARRIER, times=None),
     "a river to the north": strip(BARRIER, RIVER),
@@ -45,24 +45,28 @@ OTHERS = {
 @pytest.mark.parametrize("name", PRISMS)
 def test_a_prism_gives_what_sparse_lu_gives_on_every_node(name):
     equations, shift = equations_of(PRISMS[name], 1), 1 + 3j
-    prism, system, (readers, feeders) = (
+    prism, system, (readers, source_rows) = (
         equations.separable_system,
         equations.system,
-        equations.taps(equations.free),
+        equations.readers_and_sources(equations.free),
     )
     assert isinstance(prism, Prism)
     assert (prism.shape, prism.unknowns) == (system.shape, system.unknowns)
     for lean, profile, whole in zip(prism.source_terms, prism.profiles, system.source_terms, strict=True):
         assert (lean.name, lean.law) == (whole.name, whole.law)
         np.testing.assert_allclose(lean.weights * profile[:, None], whole.weights)
+    assert (
+        abs(prism.expanded().matrix(shift) - system.matrix(shift)).max()
+        < 1e-12 * abs(system.matrix(shift)).max()
+    )
 
-    sources = feeders.dense()
+    sources = source_rows.dense()
     expected = spsolve(system.matrix(shift).tocsc(), sources.T + 0j).reshape(system.size, -1)
     direct, shifts = DirectSolver(prism), np.array([shift])
     found = direct.factor(shifts)(sources.reshape(1, -1, *system.shape)).reshape(len(sources), -1)
     np.testing.assert_allclose(found.T, expected, atol=1e-9 * np.abs(expected).max())
-    rows = np.vstack([readers.dense(), *(store.weights.ravel() for store in system.source_terms)])
-    read = CompactSolver(direct, feeders, readers)(shifts, 1)[0]
+    rows = np.vstack([readers.dense(), *(term.weights.ravel() for term in system.source_terms)])
+    read = SelectedNodeSolver(direct, source_rows, readers)(shifts)[0]
     allowed = 1e-9 * np.abs(expected).max() * np.abs(rows).sum(axis=1, keepdims=True)
     assert (np.abs(read - rows @ expected) <= allowed).all()
 

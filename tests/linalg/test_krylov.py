@@ -2,13 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from linalg.rough_systems import point_sources, rough_system, solve_directly
 from scipy import sparse
-from solver.rough_systems import point_sources, rough_system, solve_directly
 
-from fdsim.errors import CaseError
 from fdsim.linalg import krylov
+from fdsim.linalg.errors import ReductionError
 from fdsim.linalg.krylov import reduced_response
-from fdsim.linalg.multigrid import levels as multigrid_levels
 from fdsim.linalg.system import SourceTerm
 from fdsim.time.exponentials import exponentials_for
 
@@ -17,12 +16,6 @@ EXPONENTIALS = exponentials_for(TIMES[0], TIMES[-1], 1e-5)
 SHIFTS = EXPONENTIALS.shifts
 WELLS = (7, 6, 4), (3, 5, 2)  # the second is inside the box
 PROBES = (*WELLS, (8, 7, 4), (10, 3, 2), (1, 10, 7))
-
-
-@pytest.fixture(autouse=True)
-def small_blocks(monkeypatch):
-    """Cut these small systems as large ones are cut."""
-    monkeypatch.setattr(multigrid_levels, "LINKS_PER_BLOCK", 4000)
 
 
 def probes(system):
@@ -36,7 +29,7 @@ def exact_fields(system, sources):
 def typical_drawdown(system, sources):
     shift = np.abs(SHIFTS[0])
     drawdown = solve_directly(system, shift, sources)
-    released = (system.admittance(2 * shift) - system.admittance(shift)) * drawdown
+    released = (system.row_sums(2 * shift) - system.row_sums(shift)) * drawdown
     return np.sum(released * drawdown, axis=(1, 2, 3)) / np.sum(released, axis=(1, 2, 3))
 
 
@@ -51,7 +44,7 @@ def with_wall_and_bore(system):
     wall[:, :, -1] = 0.1 * ~system.inactive[:, :, -1]
     bores[WELLS[0]] = system.source_terms[0].weights[WELLS[0]] / 2
     return replace(
-        system, source_terms=(*system.source_terms, SourceTerm("wall", wall, np.sqrt)), bores=bores
+        system, source_terms=(*system.source_terms, SourceTerm("wall", wall, np.sqrt)), removed_mass=bores
     )
 
 
@@ -81,7 +74,7 @@ def test_budget_closes_even_with_a_small_basis(kind):
     system = SYSTEMS[kind]
     response = reduced_response(system, SHIFTS, point_sources(system, *WELLS), probes(system), 0.1, 1)
     stored = response[:, len(PROBES) :]
-    laws = np.column_stack([store.law(SHIFTS) for store in system.source_terms])
+    laws = np.column_stack([term.law(SHIFTS) for term in system.source_terms])
     np.testing.assert_allclose(np.sum(laws[:, :, None] * stored, axis=1), 1, atol=1e-9)
 
 
@@ -137,5 +130,5 @@ def test_a_basis_that_fills_the_space_is_exact():
 def test_failure_to_converge_is_an_error(monkeypatch):
     monkeypatch.setattr(krylov, "MOST_PASSES", 2)
     system = SYSTEMS["log-normal"]
-    with pytest.raises(CaseError, match="did not converge"):
+    with pytest.raises(ReductionError):
         reduced_response(system, SHIFTS, point_sources(system, WELLS[0]), probes(system), 1e-4, 1)

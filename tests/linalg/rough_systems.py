@@ -46,7 +46,7 @@ def solve_directly(system, shift, sources):
     matrix = system.matrix(shift)
     factors, drawdown = splu(matrix.tocsc()), np.zeros(sources.shape, matrix.dtype)
     for _ in range(30):
-        residual = sources - system.outflow(drawdown) - system.admittance(shift) * drawdown
+        residual = sources - system.outflow(drawdown) - system.row_sums(shift) * drawdown
         correction = factors.solve(residual.reshape(len(sources), -1).T).T.reshape(sources.shape)
         drawdown += correction
         if np.abs(correction).max() < 1e-11 * np.abs(drawdown).max():
