@@ -1,4 +1,4 @@
-"""Refusing, before any work, what has no answer or will not fit."""
+"""Refusing a model that has no solution, and a grid that is too large."""
 
 import ctypes
 import os
@@ -13,12 +13,15 @@ from fdsim.errors import CaseError
 from fdsim.mesh.site import Site
 from fdsim.mesh.tensor.family import GridFamily
 from fdsim.model import FixedHead, Leaky, Model
+from fdsim.solve.memory import assembly_bytes, multigrid_bytes, peak_bytes, upper_bound
 
 _MEMORY_REPORT, _CONTAINER_LIMIT = Path("/proc/meminfo"), Path("/sys/fs/cgroup/memory.max")
-_SLIGHT = 5e7  # bytes; a quarter of what Python and its libraries already hold, so not worth asking for
+_SLIGHT = 5e7  # bytes; a quarter of what Python and its libraries already hold, so not worth checking
+_LARGE = 3e8  # bytes; not worth assembling only to give the size of a grid that is refused anyway
 
 
 def check_supply(site: Site) -> None:
+    """Raise CaseError if nothing can supply the water that the wells take."""
     model = site.model
     supplied = any(isinstance(side.condition, FixedHead | Leaky) for side in model.sides)
     unbounded = [isinf(low) or isinf(high) for low, high in model.box]
@@ -46,27 +49,30 @@ def _wells_cancel(model: Model) -> bool:
     return bool(abs(rates.sum()) <= 1e-12 * np.abs(rates).sum())
 
 
-def bytes_needed(family: GridFamily, refinement: int) -> float:
-    """From measured peaks for each unknown: separated, by multigrid, and with a Krylov basis as well."""
-    site = family.site
-    varied = sum(len(site.blocks.interfaces[axis]) > 0 for axis in range(3)) > 1 or site.is_nonlinear
-    # A well with uniform head is about a dozen sources, and each has a basis of its own.
-    sources = sum(12 if well.uniform_head and not family.symmetry.flat else 1 for well in site.model.wells)
-    each = 500 if not varied else 900 if site.model.times is None else 1000 + 450 * sources
-    return float(family.node_count(refinement) * (each + 24 * sources))
-
-
-def why_too_large(family: GridFamily, refinement: int) -> str | None:
-    count, needed = family.node_count(refinement), bytes_needed(family, refinement)
-    memory = available_memory() if needed > _SLIGHT else inf
+def why_too_large(family: GridFamily, refinement: int, *, fields: bool = False) -> str | None:
+    """None if the grid may be solved. `fields` is whether drawdown is to be kept at every node."""
+    count, most = family.node_count(refinement), family.numerics.max_unknowns
+    bound = inf if fields else upper_bound(family, refinement)
+    if count <= most and (bound < _SLIGHT or bound < available_memory()):
+        return None
+    needed, memory = _bytes_needed(family, refinement, fields), available_memory()
     if needed > memory:
-        return f"{count:,} unknowns would need about {needed / 1e9:.1f} GB, and {memory / 1e9:.1f} GB is free"
-    if count > family.numerics.max_unknowns:
-        return (
-            f"{count:,} unknowns (about {needed / 1e9:.1f} GB) is more than numerics.max_unknowns, "
-            f"{family.numerics.max_unknowns:,}"
-        )
+        return f"{count:,} unknowns would need about {_size(needed)}, and {_size(memory)} is free"
+    if count > most:
+        return f"{count:,} unknowns (about {_size(needed)}) is more than numerics.max_unknowns, {most:,}"
     return None
+
+
+def _bytes_needed(family: GridFamily, refinement: int, fields: bool) -> float:
+    """The solver's path is known only after assembly. If even that is too large, assume multigrid."""
+    count = family.node_count(refinement)
+    grid = family.grid(refinement)
+    room = available_memory() if count <= family.numerics.max_unknowns else min(available_memory(), _LARGE)
+    return peak_bytes(grid, fields=fields) if assembly_bytes(grid) < room else multigrid_bytes(count)
+
+
+def _size(count: float) -> str:
+    return f"{count / 1e9:.1f} GB" if count >= 1e9 else f"{max(count / 1e6, 1):.0f} MB"
 
 
 def available_memory() -> float:
