@@ -13,6 +13,7 @@ from fdsim.linalg.direct import DirectSolver
 from fdsim.linalg.response import widest_band
 from fdsim.linalg.sparse_rows import SparseRows
 from fdsim.linalg.threads import thread_count
+from fdsim.mesh.tensor.casing import cylinder_grids
 from fdsim.mesh.tensor.family import GridFamily
 from fdsim.mesh.tensor.grid import Grid
 from fdsim.model import Wall
@@ -48,6 +49,11 @@ def assembly_bytes(grid: Grid) -> float:
 
 def peak_bytes(grid: Grid, *, fields: bool = False) -> float:
     """`fields` is whether drawdown is kept at every node."""
+    casings = (_solver_bytes(cylinder, False) for cylinder in cylinder_grids(grid))
+    return _solver_bytes(grid, fields) + max(casings, default=0.0)
+
+
+def _solver_bytes(grid: Grid, fields: bool) -> float:
     equations, site, nodes = Equations(grid), grid.site, prod(grid.shape)
     direct, sources = DirectSolver(equations.separable_system), len(equations.segments)
     shifts, rates = _shifts_and_rates(equations)

@@ -7,11 +7,12 @@ import numpy as np
 
 from fdsim.assembly.equations import Equations
 from fdsim.linalg.threads import thread_count
+from fdsim.mesh.tensor.casing import casing_correction
 from fdsim.mesh.tensor.grid import Grid
 from fdsim.model import Array
 from fdsim.time.exponentials import Exponentials
 from fdsim.time.grid_solution import GridSolution
-from fdsim.time.laplace import LaplaceSolver
+from fdsim.time.laplace import LaplaceResponse, LaplaceSolver
 from fdsim.time.linear import solve_linear
 from fdsim.time.steady import solve_steady_nonlinear
 from fdsim.time.stepper import Stepper, exponentials_for_steps
@@ -43,7 +44,7 @@ class GridSolver:
         if site.is_nonlinear:
             model = self._free_surface(exponentials_for_steps(site, tolerance), tolerance)
             return Stepper(site, equations.segments, model, tolerance).run(field_times)
-        respond = partial(self.laplace.sample, tolerance=tolerance, fields=field_times is not None)
+        respond = partial(self._respond, tolerance=tolerance, fields=field_times is not None)
         solution = solve_linear(site, equations.segments, respond, tolerance, field_times)
         if solution.fields is None:
             return solution
@@ -51,7 +52,23 @@ class GridSolver:
         fields[:, *equations.free] = solution.fields.reshape(-1, *equations.system.shape)
         return replace(solution, fields=fields)
 
+    def _respond(self, shifts: Array, tolerance: float, fields: bool) -> LaplaceResponse:
+        response = self.laplace.sample(shifts, tolerance, fields=fields)
+        points, levels = casing_correction(
+            self.equations.grid, self.equations.segments, shifts, grid_response
+        )
+        return replace(response, points=response.points + points, impedance=response.impedance + levels)
+
     def _free_surface(self, exponentials: Exponentials | None, tolerance: float) -> FreeSurfaceAquifer:
         equations, moving = self.equations, self.site.moving_side
         surface = MovingGridSurface(equations, exponentials) if moving else BoussinesqSurface(equations)
-        return FreeSurfaceAquifer(equations, surface, tolerance)
+        aquifer = FreeSurfaceAquifer(equations, surface, tolerance)
+        _, levels = casing_correction(equations.grid, equations.segments, np.zeros(1), grid_response)
+        aquifer.resistance += np.squeeze(levels)
+        return aquifer
+
+
+def grid_response(grid: Grid, shifts: Array) -> tuple[Array, Array]:
+    """The `points` and `impedance` of one of the small grids that the casing correction needs."""
+    response = LaplaceSolver(Equations(grid), 1).sample(shifts, grid.numerics.tolerance / 100, fields=False)
+    return response.points, response.impedance

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fdsim.mesh.site import Site
+from fdsim.mesh.tensor.casing import casing_error
 from fdsim.mesh.tensor.family import GridFamily
 from fdsim.model import Array
 from fdsim.solve.events import event_warnings, extrapolated_stop
 from fdsim.solve.extrapolation import extrapolate, front_error, observed_orders, remaining_error
-from fdsim.solve.single_grid import GridSolver
+from fdsim.solve.single_grid import GridSolver, grid_response
 from fdsim.solve.solution import Budget, Discretisation, Level, Solution
 from fdsim.time.grid_solution import GridSolution, budget_terms
 
@@ -66,6 +67,8 @@ class RefinementStudy:
         if len(last) > 1 and numerics.estimate_error:
             error = remaining_error(last, by_grid, scale, orders, interpolated=family.interpolates)
             error += self.truncation_error * scale * (drawdown != 0)
+            rates = np.abs(rate[: len(site.model.wells)]).max(axis=1, initial=0.0)
+            error += casing_error(family.grid(2), rates, grid_response)[:, None] * np.abs(drawdown) / scale
             if used != last:
                 error += np.abs(drawdown - extrapolate(last, by_grid))
             if len(last) == 3 and times is not None and not family.is_explicit:

@@ -44,8 +44,7 @@ def test_uniform_head_in_a_rectangular_grid_agrees_with_the_axisymmetric_well():
     well = {"x": 0, "radius": 0.1, "rate": 500, "screen": [8, 20], "inflow": "uniform-head"}
     given = (CONFINED | {"top": {"resistance": 1}}, [well], [{"well": "W0"}, {"x": 5, "z": 2}], None)
     solution = solved(site(*given, boundaries={"x_max": {"at": 300, "type": "no-flow"}}), (2, 3))
-    # The two bores differ beyond the end of the screen, by about its radius over its length.
-    assert mismatch(solution, solved(site(*given)).drawdown) < 0.1 / 12
+    assert mismatch(solution, solved(site(*given)).drawdown) < 1e-3
 
 
 def test_a_well_a_hair_off_square_has_the_level_of_a_square_one():

@@ -76,7 +76,7 @@ class BoreModels:
         The rows of the first array are the site's points and then `other_screens`. Those of the second are
         the well's own segments, and include the resistance of its skin.
         """
-        points, levels = respond(self._cylinder, shifts)
+        points, levels = respond(self.cylinder, shifts)
         inflows = self._inflows(levels)
         line_sink, count = respond(self._line_sink, shifts)[0][:, 1:], len(self._points)
         return (
@@ -94,7 +94,7 @@ class BoreModels:
         shifts, size, _ = levels.shape
         if size == 1:
             return np.ones((shifts, 1, 1))
-        axis = self._cylinder.axes[2]
+        axis = self.cylinder.axes[2]
         screened = np.flatnonzero(axis.shares(self.cuts[0], self.cuts[-1]))
         even = np.array([axis.shares(*ends)[screened] for ends in pairwise(self.cuts)]).T
         overlaps = even * np.diff(self.cuts)
@@ -145,7 +145,7 @@ class BoreModels:
         return GridFamily(Site(model), Numerics(self.grid.numerics.tolerance), _REACH)
 
     @cached_property
-    def _cylinder(self) -> Grid:
+    def cylinder(self) -> Grid:
         """It has a node on each cut, as the Cartesian grid has."""
         grid, grading = self._family.grid(self.grid.refinement), self._family.gradings[2]
         assert grading is not None
@@ -159,7 +159,7 @@ class BoreModels:
     @cached_property
     def _line_sink(self) -> Grid:
         """The cylinder's nodes, and more inside it. Each Cartesian segment is a well with no radius."""
-        grid, model, pieces = self._cylinder, self._cylinder.site.model, list(pairwise(self.cuts))
+        grid, model, pieces = self.cylinder, self.cylinder.site.model, list(pairwise(self.cuts))
         regions = model.regions
         if self.intake in displacing_bores(self.grid):
             bore = ((-inf, self.radius), EVERYWHERE[1], (self.cuts[0], self.cuts[-1]))

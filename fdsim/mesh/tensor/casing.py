@@ -67,6 +67,11 @@ def casing_error(grid: Grid, rates: Array, respond: Respond) -> Array:
     return error
 
 
+def cylinder_grids(grid: Grid) -> list[Grid]:
+    """The larger of the two grids that the correction solves, for each well that needs it."""
+    return [] if grid.is_explicit else [bore.cylinder for bore in _bores(grid, with_skin=True)]
+
+
 def _bores(grid: Grid, *, with_skin: bool) -> list[BoreModels]:
     """Those of the wells whose casing matters."""
     site, symmetry = grid.site, grid.symmetry
