@@ -5,10 +5,13 @@ Everything is in one consistent length and time unit. The axes x, y, z are numbe
 
 from dataclasses import dataclass, field
 from math import inf
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from shapely import LineString, MultiLineString, MultiPolygon, Polygon
 
 Array = NDArray[Any]
 Point = tuple[float, float, float]
@@ -31,12 +34,13 @@ Property = float | Raster | None
 
 @dataclass(frozen=True)
 class Region:
-    """Material inside a box. A property that is None stays as earlier regions set it."""
+    """Material inside a box, and inside `outline` if it has one. A property that is None stays as it was."""
 
     name: str
     box: Box
     conductivity: tuple[Property, Property, Property]
     specific_storage: Property
+    outline: "Polygon | MultiPolygon | None" = None
 
 
 @dataclass(frozen=True)
@@ -133,6 +137,38 @@ class Well:
 
 
 @dataclass(frozen=True)
+class Stream:
+    """Gives `conductance` times the mean drawdown over `z`, per unit length, spread evenly over `z`.
+
+    With an infinite conductance it holds drawdown at zero. Equal ends of `z` make it touch one level only.
+    """
+
+    name: str
+    line: "LineString | MultiLineString"
+    z: Range
+    conductance: float = inf
+
+
+@dataclass(frozen=True)
+class Barrier:
+    """A thin vertical wall over `z`. The flux across it is the jump in drawdown over `resistance`."""
+
+    name: str
+    line: "LineString | MultiLineString"
+    z: Range
+    resistance: float = inf
+
+
+@dataclass(frozen=True)
+class Recharge:
+    """Water added at the top, in length per time. The outline lies within the aquifer."""
+
+    name: str
+    outline: "Polygon | MultiPolygon"
+    schedule: Schedule
+
+
+@dataclass(frozen=True)
 class Observation:
     """The mean drawdown over the finite range `z` (a point if its ends are equal), or a well's level.
 
@@ -168,6 +204,7 @@ class Model:
         decay_length: The thickness is that of the box times exp(-x / decay_length).
         surface_stations: Points of the undisturbed water table at which its fall is reported.
         surface_fall: How far a point of the water table moves per unit of drawdown.
+        outline: The aquifer ends here in plan, with no flow across.
     """
 
     box: Box
@@ -183,6 +220,16 @@ class Model:
     surface_stations: tuple[Observation, ...] = ()
     surface_fall: Point = (0.0, 0.0, -1.0)
     frame: Frame = field(default_factory=Frame)
+    outline: "Polygon | MultiPolygon | None" = None
+    streams: tuple[Stream, ...] = ()
+    barriers: tuple[Barrier, ...] = ()
+    recharge: tuple[Recharge, ...] = ()
+
+    @property
+    def has_mapped_features(self) -> bool:
+        """Whether it holds any line or polygon in plan, which a tensor grid cannot follow."""
+        polygons = self.outline, *(region.outline for region in self.regions)
+        return bool(self.streams or self.barriers or self.recharge) or any(p is not None for p in polygons)
 
 
 @dataclass(frozen=True, eq=False)

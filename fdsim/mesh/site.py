@@ -1,8 +1,8 @@
 """The lengths, times and materials of a model that decide what a grid has to resolve."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from itertools import pairwise
 from math import exp, inf, nextafter, pi, sqrt
 from operator import mul
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdsim.mesh.blocks import Blocks, paint_blocks
-from fdsim.model import Array, Model, Range, Side, WaterTable, Well
+from fdsim.model import Array, Model, Range, Recharge, Side, WaterTable, Well
 
 _NUDGES = ((1, 1), (-1, -1), (1, -1), (-1, 1))  # the signs of small offsets: one for x, one for y and z
 
@@ -65,7 +65,30 @@ class Site:
 
     @cached_property
     def blocks(self) -> Blocks:
-        return paint_blocks(self.model)
+        """Without the regions that have an outline; see `blocks_at`."""
+        return self._blocks_with(())
+
+    def blocks_at(self, x: float, y: float) -> Blocks:
+        """Blocks that are right on the vertical through a point, where polygons count too."""
+        outlines = [(n, region.outline) for n, region in enumerate(self.model.regions) if region.outline]
+        if not outlines:
+            return self.blocks
+        from shapely import intersects_xy
+
+        return self._blocks_with(tuple(n for n, outline in outlines if intersects_xy(outline, x, y)))
+
+    @cached_property
+    def _blocks_with(self) -> Callable[[tuple[int, ...]], Blocks]:
+        """Given the numbers of the polygons that are to count as covering the whole plan."""
+        model = self.model
+
+        def paint(covering: tuple[int, ...]) -> Blocks:
+            regions = [
+                region for n, region in enumerate(model.regions) if not region.outline or n in covering
+            ]
+            return paint_blocks(replace(model, regions=tuple(regions)))
+
+        return cache(paint)
 
     @cached_property
     def intakes(self) -> tuple[Intake, ...]:
@@ -73,8 +96,9 @@ class Site:
 
     @cached_property
     def changes(self) -> Array:
-        """Every time at which a well starts or changes."""
+        """Every time at which a well or a recharge area starts or changes."""
         starts = [well.schedule.starts for well in self.model.wells]
+        starts += [area.schedule.starts for area in self.model.recharge]
         return starts[0] if len(starts) == 1 else np.unique(np.concatenate(starts))
 
     @cached_property
@@ -178,7 +202,17 @@ class Site:
             unlimited = values / np.where(levels, 10, 4 * pi * transmissivity)
             limits = np.where(well.schedule.values < 0, well.max_rise, well.max_drawdown)
             units.append(np.minimum(unlimited, limits / 10).max())
-        return float(max(units))
+        return float(max(*units, *map(self._recharge_mound, self.model.recharge), 0.0))
+
+    def _recharge_mound(self, area: Recharge) -> float:
+        """Q / 4πT of a recharge area, or less if it only has time to fill the storage beneath it."""
+        blocks = self.blocks_at(*area.outline.point_on_surface().coords[0])
+        thicknesses = np.minimum(np.diff(blocks.edges[2]), sqrt(area.outline.area))
+        along_x, along_y, _, storativity = blocks.materials.properties[:, 0, 0] @ thicknesses
+        conditions = [side.condition for side in self.model.sides]
+        storativity += sum(each.specific_yield for each in conditions if isinstance(each, WaterTable))
+        spreading = area.outline.area / (4 * pi * sqrt(along_x * along_y))
+        return np.abs(area.schedule.values).max() * min(spreading, self.lags[1] / (storativity or 1e-100))
 
     @cached_property
     def observed(self) -> Array:
@@ -205,7 +239,7 @@ class Site:
 
     def _intake(self, number: int) -> Intake:
         model, well = self.model, self.model.wells[number]
-        *conductivity, storage = _mean_properties(self.blocks, well)
+        *conductivity, storage = _mean_properties(self.blocks_at(*well.top[:2]), well)
         level_matters = well.radius > 0 and bool(
             any(point.well == number for point in model.observations)
             or well.casing_radius

@@ -11,6 +11,7 @@ from fdsim.mesh.tensor.casing import casing_correction
 from fdsim.mesh.tensor.grid import Grid
 from fdsim.model import Array
 from fdsim.time.exponentials import Exponentials
+from fdsim.time.forcing import Forcing
 from fdsim.time.grid_solution import GridSolution
 from fdsim.time.laplace import LaplaceResponse, LaplaceSolver
 from fdsim.time.linear import solve_linear
@@ -39,13 +40,14 @@ class GridSolver:
     def solve(self, tolerance: float, field_times: Array | None = None) -> GridSolution:
         """`tolerance` is that of time. `field_times` indexes the outputs at which to keep every node."""
         site, equations = self.site, self.equations
+        forcing = Forcing(site, equations.segments)
         if site.is_nonlinear and site.model.times is None:
-            return solve_steady_nonlinear(site, equations.segments, self._free_surface(None, tolerance / 100))
+            return solve_steady_nonlinear(forcing, self._free_surface(None, tolerance / 100))
         if site.is_nonlinear:
             model = self._free_surface(exponentials_for_steps(site, tolerance), tolerance)
-            return Stepper(site, equations.segments, model, tolerance).run(field_times)
+            return Stepper(forcing, model, tolerance).run(field_times)
         respond = partial(self._respond, tolerance=tolerance, fields=field_times is not None)
-        solution = solve_linear(site, equations.segments, respond, tolerance, field_times)
+        solution = solve_linear(forcing, respond, tolerance, field_times)
         if solution.fields is None:
             return solution
         fields = np.zeros((len(solution.fields), *equations.grid.shape))  # zero at a fixed head

@@ -47,15 +47,7 @@ class GridSolution:
 
 
 def budget_terms(model: Model, source_terms: Iterable[str]) -> list[str | None]:
-    """Each well, each source term, and each well's casing storage: None for a well that has none."""
+    """Each well, recharge area and source term, and each well's casing storage: None if it has none."""
     casings = [f"wellbore-storage:{well.name}" if well.casing_radius else None for well in model.wells]
-    return [*(f"well:{well.name}" for well in model.wells), *source_terms, *casings]
-
-
-def with_well_levels(model: Model, points: Array, levels: Array) -> Array:
-    """`points`, with the rows of observations inside a well filled in from `levels`."""
-    points = points.copy()
-    for row, point in enumerate(model.observations):
-        if point.well is not None:
-            points[row] = levels[point.well]
-    return points
+    recharge = [f"recharge:{area.name}" for area in model.recharge]
+    return [*(f"well:{well.name}" for well in model.wells), *recharge, *source_terms, *casings]

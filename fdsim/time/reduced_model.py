@@ -10,7 +10,7 @@ from fdsim.time.wells import WellEquations
 
 
 class ReducedModel:
-    """The state is [segment, decay rate], flattened. Each entry obeys x' = inflow - rate * x."""
+    """The state is [segment or load, decay rate], flattened. Each entry obeys x' = inflow - rate * x."""
 
     def __init__(self, exponentials: Exponentials, response: LaplaceResponse) -> None:
         self.exponentials, self.response = exponentials, response
@@ -24,13 +24,16 @@ class ReducedModel:
     def begin_step(self, shift: float, wells: WellEquations, state: Array) -> None:
         self.per_inflow = 1 / (shift + self.exponentials.rates)
         self.per_history = shift * self.per_inflow
-        wells.connect(self.to_screens.reshape(-1, *self.shape) @ self.per_inflow, shift)
+        impedance = self.to_screens.reshape(-1, *self.shape) @ self.per_inflow
+        wells.connect(impedance[:, : len(impedance)], shift)
 
     def solve_stage(self, history: Array, guess: Array, wells: WellEquations, level_history: Array) -> Stage:
-        undisturbed = history.reshape(self.shape) * self.per_history
-        flows = wells.solve(self.to_screens @ undisturbed.ravel(), level_history)
-        state = (undisturbed + flows.inflow[:, None] * self.per_inflow).ravel()
-        return Stage(state, self.to_sources @ state, flows)
+        state = history.reshape(self.shape) * self.per_history
+        segments = len(self.to_screens)
+        state[segments:] += wells.load_rates[:, None] * self.per_inflow
+        flows = wells.solve(self.to_screens @ state.ravel(), level_history)
+        state[:segments] += flows.inflow[:, None] * self.per_inflow
+        return Stage(state.ravel(), self.to_sources @ state.ravel(), flows)
 
     def read(self, state: Array) -> tuple[Array, Array]:
         return self.read_linearised(state), np.zeros(len(self.to_points), dtype=bool)

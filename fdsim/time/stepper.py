@@ -4,7 +4,6 @@ The method is Hairer and Wanner's L-stable SDIRK of order 4, with its embedded e
 budget's volumes are integrated by the same stages as the state, so the budget closes whatever the step.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil, isfinite
@@ -15,9 +14,10 @@ from fdsim.errors import CaseError
 from fdsim.mesh.site import Site
 from fdsim.model import Array
 from fdsim.time.exponentials import Exponentials, exponentials_for
-from fdsim.time.grid_solution import Cutback, GridSolution, Stop, with_well_levels
+from fdsim.time.forcing import Forcing
+from fdsim.time.grid_solution import Cutback, GridSolution, Stop
 from fdsim.time.stage import StageFailure, TransientModel
-from fdsim.time.wells import ScreenSegment, UnresolvedLevel, WellEquations
+from fdsim.time.wells import UnresolvedLevel, WellEquations
 
 _DIAGONAL = 1 / 4
 _TABLEAU = [
@@ -60,17 +60,16 @@ class Stepper:
     Time is counted from the last change of pumping, so that a short step loses no digits after years.
     """
 
-    def __init__(
-        self, site: Site, segments: Sequence[ScreenSegment], model: TransientModel, tolerance: float
-    ) -> None:
-        self.site, self.model, self.tolerance = site, model, tolerance
-        self.wells = WellEquations(site, segments)
+    def __init__(self, forcing: Forcing, model: TransientModel, tolerance: float) -> None:
+        site = self.site = forcing.site
+        self.forcing, self.model, self.tolerance = forcing, model, tolerance
+        self.wells = WellEquations(forcing)
         count = len(self.wells.wells)
         ends = np.cumsum([0, model.size, count, 2 * count + model.source_count]).tolist()
         self.state, self.levels, self.volumes = (slice(*pair) for pair in pairwise(ends))
         self.values, self.derivative = np.zeros((2, ends[-1]))
         self.peaks = np.zeros(1)
-        self.level_matters = np.array([intake.level_matters for intake in site.intakes])
+        self.level_matters = np.array([site.intakes[number].level_matters for number in forcing.numbers])
         self.cutbacks: dict[int, Cutback] = {}
         self.last_change = float(site.changes[0])
         self.elapsed = self.next_length = self.first_length = 0.0
@@ -112,8 +111,8 @@ class Stepper:
         instant = 1e-6 * (self.elapsed or 1.0)
         later = self.model.read(self.values[self.state] + instant * self.derivative[self.state])[0]
         return (
-            with_well_levels(self.site.model, points, self.values[self.levels]),
-            with_well_levels(self.site.model, (later - points) / instant, self.derivative[self.levels]),
+            self.forcing.with_well_levels(points, self.values[self.levels]),
+            self.forcing.with_well_levels((later - points) / instant, self.derivative[self.levels]),
             self.derivative[self.volumes].copy(),
             self.values[self.volumes].copy(),
             dry,

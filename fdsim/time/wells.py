@@ -8,26 +8,15 @@ held level, casing storage, a quadratic loss, and limits on its level.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf, pi
-from typing import Protocol
 
 import numpy as np
 
-from fdsim.mesh.site import Site
 from fdsim.model import Array, Well
+from fdsim.time.forcing import Forcing, rate_after
 
 
 class UnresolvedLevel(Exception):
     """The step is too short for the grid to show drawdown in the named well, so no level can be held."""
-
-
-class ScreenSegment(Protocol):
-    """A length of screen with uniform flux: the number of its well, and its share of that well's screen."""
-
-    @property
-    def well(self) -> int: ...
-
-    @property
-    def share(self) -> float: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +27,6 @@ class WellFlows:
     level: Array
     pumped: Array
     limited: Array
-
-
-def incidence(segments: Sequence[ScreenSegment]) -> Array:
-    """[segment, well]: 1 where the segment is that well's."""
-    return np.eye(segments[-1].well + 1)[[segment.well for segment in segments]]
 
 
 def well_matrix(incidence: Array, impedance: Array) -> Array:
@@ -62,13 +46,12 @@ def casing_areas(wells: Sequence[Well]) -> Array:
     return np.array([pi * well.casing_radius**2 for well in wells])
 
 
-def can_superpose(site: Site, segments: Sequence[ScreenSegment]) -> bool:
+def can_superpose(forcing: Forcing) -> bool:
     """Whether every well's equation is linear and the same at all times."""
-    owners = [segment.well for segment in segments]
-    for number, well in enumerate(site.model.wells):
+    for well, segments in zip(forcing.wells, forcing.incidence.sum(axis=0), strict=True):
         # Before its start a well is absent, so its casing stores nothing and its screen connects no layers.
-        is_late = well.schedule.starts[0] > site.changes[0]
-        appears_later = is_late and (well.casing_radius or owners.count(number) > 1)
+        is_late = well.schedule.starts[0] > forcing.site.changes[0]
+        appears_later = is_late and (well.casing_radius or segments > 1)
         controlled = well.schedule.holds_level.any() or min(well.max_drawdown, well.max_rise) < inf
         if appears_later or controlled or (well.casing_radius and well.quadratic_loss):
             return False
@@ -83,11 +66,12 @@ def saturated_drawdown(potential: Array, thickness: float) -> Array:
 
 
 class WellEquations:
-    """All wells together. Call `follow_schedules` at each change, `connect` at each step, then `solve`."""
+    """The coupled wells together. Call `follow_schedules` at each change, `connect` at each step, then `solve`."""
 
-    def __init__(self, site: Site, segments: Sequence[ScreenSegment]) -> None:
-        self.wells, self.incidence = site.model.wells, incidence(segments)
-        self.shares = self.incidence.T * [segment.share for segment in segments]
+    def __init__(self, forcing: Forcing) -> None:
+        site, self.loads = forcing.site, forcing.loads
+        self.wells, self.incidence = forcing.wells, forcing.incidence
+        self.shares = self.incidence.T * [segment.share for segment in forcing.segments]
         self.casing_areas = casing_areas(self.wells)
         # On a slope the aquifer's unknown is Boussinesq's potential, and wells can run dry.
         self.thickness = site.thickness if site.model.slope and site.model.slope.moving else inf
@@ -98,6 +82,7 @@ class WellEquations:
         schedules = [well.schedule for well in self.wells]
         entries = [int(schedule.starts.searchsorted(time, "right")) - 1 for schedule in schedules]
         self.started = np.array(entries) >= 0
+        self.load_rates = np.array([rate_after(load, time) for load in self.loads])
         self.settings = np.array([s.values[n] for s, n in zip(schedules, entries, strict=True)], float)
         self.holds_level = np.array([s.holds_level[n] for s, n in zip(schedules, entries, strict=True)], bool)
         self.limits = [(-well.max_rise, min(well.max_drawdown, self.thickness)) for well in self.wells]

@@ -5,6 +5,7 @@ import pytest
 from sites import FAULT, equations_of, site
 
 from fdsim.linalg.direct import DirectSolver
+from fdsim.time.forcing import Forcing
 from fdsim.time.stepper import Stepper
 from fdsim.time.water_table.free_surface import FreeSurfaceAquifer
 from fdsim.time.water_table.moving_grid import MovingGridSurface
@@ -99,7 +100,7 @@ def test_on_a_grid_that_moves_with_the_water_table():
         aquifer = FreeSurfaceAquifer(equations, surface, 1e-6)
         aquifer.total_flow = 1e4  # the wells, by which it is usually judged, are idle
         found = (
-            Stepper(equations.grid.site, equations.segments, aquifer, 1e-6)
+            Stepper(Forcing(equations.grid.site, equations.segments), aquifer, 1e-6)
             .run(np.zeros(1, dtype=int))
             .fields[0]
         )

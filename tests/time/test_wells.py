@@ -71,7 +71,7 @@ def test_superposed_wells_are_those_stepped_through_time(law, monkeypatch):
     ]
     case = site(CONFINED, wells, POINTS, [0.1, 10], boundaries={"x_max": {"at": 300, "type": "fixed-head"}})
     superposed = solved(case, (1,))
-    monkeypatch.setattr(linear, "can_superpose", lambda site, segments: False)
+    monkeypatch.setattr(linear, "can_superpose", lambda forcing: False)
     stepped = solved(case, (1,))
     assert mismatch(superposed, stepped.drawdown) < superposed.discretisation.time_tolerance
     np.testing.assert_allclose(superposed.budget.rate, stepped.budget.rate, atol=1e-4 * 300)
