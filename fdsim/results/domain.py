@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fdsim.mesh.site import Site
-from fdsim.mesh.tensor.family import GridFamily
 from fdsim.mesh.tensor.symmetry import Symmetry
 from fdsim.model import Array, Model
 from fdsim.results.result import Result
-from fdsim.solve.fields import solve_fields
 from fdsim.solve.solution import Fields
+from fdsim.solve.tensor.fields import solve_fields
+from fdsim.solve.tensor.method import TensorMethod
 
 SECTORS = 32  # round the axis of an axisymmetric solution
 _MAX_TIMES = 24
@@ -80,7 +80,7 @@ def solve_domain(result: Result, peak_only: bool = False) -> Domain | None:
     model, discretisation, times = result.model, result.solution.discretisation, result.times
     if times is not None and not len(times):
         return None
-    family = GridFamily(Site(model), result.numerics, discretisation.reach, discretisation.cell_counts)
+    family = TensorMethod.like(Site(model), result.numerics, discretisation)
     copies = _copies(family.symmetry)
     if times is not None:
         wanted = 1 if peak_only else _affordable_times(copies * family.node_count(1))

@@ -11,20 +11,20 @@ import numpy as np
 
 from fdsim.errors import CaseError
 from fdsim.mesh.site import Site
-from fdsim.mesh.tensor.family import GridFamily
 from fdsim.model import FixedHead, Leaky, Model
-from fdsim.solve.memory import assembly_bytes, multigrid_bytes, peak_bytes, upper_bound
+from fdsim.solve.method import Method
 
 _MEMORY_REPORT, _CONTAINER_LIMIT = Path("/proc/meminfo"), Path("/sys/fs/cgroup/memory.max")
 _SLIGHT = 5e7  # bytes; a quarter of what Python and its libraries already hold, so not worth checking
-_LARGE = 3e8  # bytes; not worth assembling only to give the size of a grid that is refused anyway
 
 
 def check_supply(site: Site) -> None:
     """Raise CaseError if nothing can supply the water that the wells take."""
     model = site.model
-    supplied = any(isinstance(side.condition, FixedHead | Leaky) for side in model.sides)
+    supplied = model.streams or any(isinstance(side.condition, FixedHead | Leaky) for side in model.sides)
     unbounded = [isinf(low) or isinf(high) for low, high in model.box]
+    if model.outline is not None:
+        unbounded[:2] = False, False
     widening = bool(site.section_growth) and isinf(model.box[0][site.section_growth > 0])
     if supplied or widening or all(unbounded):
         return
@@ -33,9 +33,12 @@ def check_supply(site: Site) -> None:
             return
         raise CaseError(
             "time.steady: there is no steady state to solve for, because no side resupplies the aquifer or "
-            "holds its level. Give output times, or add a fixed-head or leaky side."
+            "holds its level. Give output times, or add a stream or a fixed-head or leaky side."
         )
-    if not model.sides and not site.blocks.materials.specific_storage.any():
+    stores = site.blocks.materials.specific_storage.any() or any(
+        r.specific_storage for r in model.regions if r.outline
+    )
+    if not model.sides and not stores:
         raise CaseError("aquifer: nothing stores or supplies water. Give a specific_storage above zero.")
 
 
@@ -45,30 +48,23 @@ def _wells_cancel(model: Model) -> bool:
         well.schedule.holds_level[-1] or min(well.max_drawdown, well.max_rise) < inf for well in model.wells
     ):
         return False
-    rates = np.array([well.schedule.values[-1] for well in model.wells])
+    recharge = [-area.outline.area * area.schedule.values[-1] for area in model.recharge]
+    rates = np.array([*(well.schedule.values[-1] for well in model.wells), *recharge])
     return bool(abs(rates.sum()) <= 1e-12 * np.abs(rates).sum())
 
 
-def why_too_large(family: GridFamily, refinement: int, *, fields: bool = False) -> str | None:
-    """None if the grid may be solved. `fields` is whether drawdown is to be kept at every node."""
-    count, most = family.node_count(refinement), family.numerics.max_unknowns
-    bound = inf if fields else upper_bound(family, refinement)
+def why_too_large(method: Method, refinement: int) -> str | None:
+    """None if the grid may be solved."""
+    count, most = method.node_count(refinement), method.numerics.max_unknowns
+    bound = method.bytes_at_most(refinement)
     if count <= most and (bound < _SLIGHT or bound < available_memory()):
         return None
-    needed, memory = _bytes_needed(family, refinement, fields), available_memory()
+    needed, memory = method.bytes_needed(refinement), available_memory()
     if needed > memory:
         return f"{count:,} unknowns would need about {_size(needed)}, and {_size(memory)} is free"
     if count > most:
         return f"{count:,} unknowns (about {_size(needed)}) is more than numerics.max_unknowns, {most:,}"
     return None
-
-
-def _bytes_needed(family: GridFamily, refinement: int, fields: bool) -> float:
-    """The solver's path is known only after assembly. If even that is too large, assume multigrid."""
-    count = family.node_count(refinement)
-    grid = family.grid(refinement)
-    room = available_memory() if count <= family.numerics.max_unknowns else min(available_memory(), _LARGE)
-    return peak_bytes(grid, fields=fields) if assembly_bytes(grid) < room else multigrid_bytes(count)
 
 
 def _size(count: float) -> str:

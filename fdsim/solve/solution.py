@@ -12,12 +12,15 @@ from fdsim.time.grid_solution import Stop
 class Budget:
     """Water entering the system is positive, so a pumping well is negative and the terms sum to zero.
 
-    `volume` is cumulative, and NaN in a steady run.
+    `volume` is cumulative, and NaN in a steady run. `rate_error` is the estimated absolute error of `rate`,
+    NaN if there is no estimate, and `rate_scale` is what the tolerance is relative to.
     """
 
     terms: tuple[str, ...]
     rate: Array
     volume: Array
+    rate_error: Array
+    rate_scale: Array
 
     @property
     def error(self) -> float:
@@ -43,7 +46,7 @@ class Level:
 class Discretisation:
     """The grids and time tolerance of a run. On them, results vary smoothly with the parameters."""
 
-    cell_counts: tuple[tuple[int, ...], ...]
+    topology: object
     reach: float
     refinements: tuple[int, ...]
     time_tolerance: float
@@ -80,10 +83,11 @@ class Solution:
 
     @property
     def error_estimate(self) -> float:
-        """The largest error / scale; NaN if there is no estimate, or no output was reached."""
+        """The largest error / scale of a drawdown or a flow; NaN with no estimate, or no output."""
         if self.converged is None or not self.error.shape[1]:
             return float("nan")
-        return float(np.nan_to_num(self.error / self.scale).max(initial=0.0))
+        relative = self.error / self.scale, self.budget.rate_error / self.budget.rate_scale
+        return float(np.nan_to_num(np.concatenate(relative)).max(initial=0.0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,3 +114,30 @@ class Fields:
     specific_storage: Array
     mirrors: tuple[float | None, float | None]
     revolution: tuple[float, float, float] | None
+
+
+@dataclass(frozen=True, eq=False)
+class PrismFields:
+    """Drawdown and its estimated error on triangles in plan, extruded through levels, in model coordinates.
+
+    Attributes:
+        times: None if steady.
+        points: [node, 2]. Nodes along a barrier are doubled.
+        triangles: [triangle, 3], anticlockwise.
+        levels: Increasing elevations, two or more, with one at every interface.
+        drawdown: [time, node, level], extrapolated.
+        error: Like `drawdown`.
+        region: [triangle, cell]: the index of the last region painted there.
+        conductivity: [3, triangle, cell].
+        specific_storage: [triangle, cell].
+    """
+
+    times: Array | None
+    points: Array
+    triangles: Array
+    levels: Array
+    drawdown: Array
+    error: Array
+    region: Array
+    conductivity: Array
+    specific_storage: Array

@@ -45,7 +45,7 @@ def _series(responses: Array, weights: Array) -> Array:
 
 
 def _per_unit_rate(forcing: Forcing, shifts: Array, response: LaplaceResponse) -> tuple[Array, Array | None]:
-    """[shift, row, well or load] with rows for the levels, points, source terms and casings; and the fields."""
+    """[shift, row, well or load], with rows for levels, points, source terms and casings; and the fields."""
     count, areas = len(forcing.segments), casing_areas(forcing.wells)
     if count == len(areas) and not areas.any():  # each well's one segment takes all that is pumped
         parts = [response.impedance, response.points, response.yields, np.zeros(response.impedance.shape)]

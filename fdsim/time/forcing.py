@@ -47,9 +47,7 @@ def known_loads(site: Site) -> Loads:
     wells = tuple(number for number, intake in enumerate(site.intakes) if not intake.level_matters)
     sources = [*(site.model.wells[number].schedule for number in wells), *_recharge_withdrawals(site)]
     times = site.model.times
-    starts = (
-        site.changes[-1:] if times is None else site.changes[site.changes < max(times[-1], site.changes[0])]
-    )
+    starts = site.changes[-1:] if times is None else site.changes[site.changes < times[-1]]
     if not 0 < len(sources) * len(starts) <= _MOST_COMBINED:
         return Loads(wells, tuple(sources), np.eye(len(sources)))
     rates = np.array([rate_after(schedule, starts) for schedule in sources])
@@ -91,7 +89,7 @@ class Forcing:
         return points
 
     def for_all_wells(self, solution: GridSolution) -> GridSolution:
-        """Add the loads' wells and the recharge to a budget of the coupled wells, as `budget_terms` has it."""
+        """Complete a budget of the coupled wells, in the order of `budget_terms`."""
         model, coupled, columns = self.site.model, len(self.numbers), solution.rate.shape[1]
         if coupled == len(model.wells) and not model.recharge:
             return solution
@@ -114,7 +112,7 @@ def rate_after(schedule: Schedule, times: Array | float) -> Array:
 
 
 def withdrawal(schedule: Schedule, times: Array) -> tuple[Array, Array]:
-    """The rate just before each time, and the volume up to it. A steady state's infinite time has no volume."""
+    """The rate just before each time, and the volume up to it. That is NaN at an infinite time."""
     starts, values = schedule.starts, schedule.values
     period = starts.searchsorted(times) - 1
     at_starts = np.concatenate([[0.0], (values[:-1] * np.diff(starts)).cumsum()])

@@ -34,7 +34,7 @@ def solve_steady_nonlinear(forcing: Forcing, model: TransientModel) -> GridSolut
         remedy = "Lower the rate, or give output times."
         raise CaseError(f"time.steady: no steady state was found. {failure} {remedy}") from None
     return _solution(
-        site, wells, stage.wells, model.read(state), stage.source_rates, model.field(state)[None]
+        forcing, wells, stage.wells, model.read(state), stage.source_rates, model.field(state)[None]
     )
 
 

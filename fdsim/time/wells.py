@@ -66,7 +66,7 @@ def saturated_drawdown(potential: Array, thickness: float) -> Array:
 
 
 class WellEquations:
-    """The coupled wells together. Call `follow_schedules` at each change, `connect` at each step, then `solve`."""
+    """The coupled wells. Call `follow_schedules` at each change, `connect` at each step, then `solve`."""
 
     def __init__(self, forcing: Forcing) -> None:
         site, self.loads = forcing.site, forcing.loads

@@ -5,7 +5,7 @@ import pytest
 from sites import CONFINED, FAULT, SAND, WALL, equations_of, site, solved
 
 from fdsim.mesh.tensor.casing import casing_correction, casing_error
-from fdsim.solve.single_grid import grid_response
+from fdsim.solve.tensor.single_grid import grid_response
 
 WELL = {"x": 0, "radius": 0.1, "rate": 500, "screen": [8, 16]}
 UNIFORM_HEAD = {"inflow": "uniform-head"}

@@ -8,7 +8,7 @@ from sites import CONFINED, FAULT, SAND, SLOPE, WALL, site, solved
 
 from fdsim import CaseError
 from fdsim.shapes import build_model, build_numerics
-from fdsim.solve.fields import solve_fields
+from fdsim.solve.tensor.fields import solve_fields
 
 GROUND = {"conductivity": 2, "specific_storage": 1e-4}
 CLAY = {"name": "clay", "thickness": 15, "conductivity": 0.01, "specific_storage": 1e-3}

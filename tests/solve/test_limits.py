@@ -11,8 +11,8 @@ from fdsim.mesh.site import Site
 from fdsim.mesh.tensor.family import GridFamily
 from fdsim.shapes import build_model, build_numerics
 from fdsim.solve import limits
-from fdsim.solve.memory import peak_bytes, upper_bound
-from fdsim.solve.single_grid import GridSolver
+from fdsim.solve.tensor.memory import peak_bytes, upper_bound
+from fdsim.solve.tensor.single_grid import GridSolver
 
 LEAKY = CONFINED | {"top": {"resistance": 100}}
 WATER_TABLE = CONFINED | {"top": "water-table", "specific_yield": 0.2}
@@ -73,13 +73,6 @@ def test_as_many_on_multigrid_are_refused(monkeypatch):
     monkeypatch.setattr(limits, "available_memory", lambda: 2e8)
     with pytest.raises(CaseError, match=r"would need about \d+ MB, and 200 MB is free"):
         solved(site(LEAKY, [WELL], POINTS, None, **BLOCK), (4,))
-
-
-def test_fields_can_be_too_large_for_a_grid_that_fits_without_them(monkeypatch):
-    monkeypatch.setattr(limits, "available_memory", lambda: 5e7)
-    family = family_of(PATHS["separable, transient"][0])
-    assert limits.why_too_large(family, 8) is None
-    assert "would need" in limits.why_too_large(family, 8, fields=True)
 
 
 def test_a_doublet_with_a_greatest_rise_has_no_steady_state():

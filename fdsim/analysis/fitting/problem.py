@@ -76,9 +76,9 @@ class Problem:
             case = case.with_values({"time": {"outputs": np.unique(self.readings.times)}})
         self.case, self.tolerance = case, numerics.tolerance
         self._has_own_grid = any(nodes is not None for nodes in numerics.nodes)
-        # With no cell counts, each solve plans a grid of its own.
+        # With no topology, each solve plans a grid of its own.
         first = default_discretisation(model, numerics)
-        self.coarse_grid = replace(first, cell_counts=((), (), ()), refinements=first.refinements[:1])
+        self.coarse_grid = replace(first, topology=None, refinements=first.refinements[:1])
         self._progress, self._solves = progress, 0
 
     def _check_readings(self, steady: bool) -> None:

@@ -18,6 +18,7 @@ from fdsim.mesh.tensor.family import GridFamily
 from fdsim.mesh.tensor.grid import Grid
 from fdsim.model import Wall
 from fdsim.time.exponentials import exponentials_for
+from fdsim.time.forcing import Forcing
 from fdsim.time.stepper import exponentials_for_steps
 from fdsim.time.wells import can_superpose
 
@@ -89,7 +90,7 @@ def _shifts_and_rates(equations: Equations) -> tuple[int, int]:
     site, tolerance = equations.grid.site, equations.grid.numerics.tolerance / 10
     if site.model.times is None:
         return 1, 0
-    if site.is_nonlinear or not can_superpose(site, equations.segments):
+    if site.is_nonlinear or not can_superpose(Forcing(site, equations.segments)):
         exponentials = exponentials_for_steps(site, tolerance)
     else:
         exponentials = exponentials_for(*site.lags, tolerance)

@@ -4,11 +4,11 @@ import numpy as np
 
 from fdsim.linalg.threads import serial_blas
 from fdsim.mesh.site import Site
-from fdsim.mesh.tensor.family import GridFamily
 from fdsim.mesh.tensor.retreat import Retreat
 from fdsim.model import Array, Model, Numerics, WaterTable
-from fdsim.solve.single_grid import GridSolver
 from fdsim.solve.solution import Fields, Solution
+from fdsim.solve.tensor.method import TensorMethod
+from fdsim.solve.tensor.single_grid import GridSolver
 from fdsim.time.wells import saturated_drawdown
 
 
@@ -17,7 +17,7 @@ def solve_fields(
 ) -> Fields:
     """At some of the solution's times, on the finest of its grids within `max_nodes`, or the coarsest."""
     site, discretisation = Site(model), solution.discretisation
-    family = GridFamily(site, numerics, discretisation.reach, discretisation.cell_counts)
+    family = TensorMethod.like(site, numerics, discretisation)
     solved = (
         discretisation.refinements if family.is_explicit else [level.refinement for level in solution.levels]
     )

@@ -1,0 +1,1 @@
+"""The method of tensor grids, which serves every shape."""
