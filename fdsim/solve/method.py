@@ -1,10 +1,11 @@
 """What a refinement study needs of a way to discretise a model."""
 
 from collections.abc import Sequence
-from typing import Protocol, Self
+from typing import Protocol, Self, runtime_checkable
 
 from fdsim.mesh.site import Site
-from fdsim.model import Array, Numerics
+from fdsim.model import Array, Numerics, Range
+from fdsim.solve.solution import PrismFields
 from fdsim.time.grid_solution import GridSolution
 
 
@@ -63,3 +64,14 @@ class Method(Protocol):
 
     def solver(self, refinement: int, *, extended: bool = False) -> Solver:
         """`extended` adds cells beyond the far edge, to show whether the edge matters."""
+
+
+@runtime_checkable
+class PrismMethod(Method, Protocol):
+    """A method whose fields are given on triangles in plan."""
+
+    def prism_fields(self, times: Array | None, window: tuple[Range, Range], tolerance: float) -> PrismFields:
+        """At some of the output times, over at least the aquifer's part of a window of x and y.
+
+        `tolerance` is that of time.
+        """
