@@ -69,13 +69,14 @@ def write_tables(result: Result, directory: Path) -> None:
         series_rows(result, result.names, result.drawdown, result.error, result.log_derivative),
     )
     budget = result.budget
+    by_time = np.stack([budget.rate.T, budget.volume.T, budget.rate_error.T], axis=1)
     write_csv(
         directory / "budget.csv",
-        ["time", "term", "rate", "volume"],
+        ["time", "term", "rate", "volume", "error"],
         (
             (time, *line)
-            for time, rates, volumes in zip(column_times(result), budget.rate.T, budget.volume.T, strict=True)
-            for line in zip(budget.terms, rates, volumes, strict=True)
+            for time, values in zip(column_times(result).tolist(), by_time, strict=True)
+            for line in zip(budget.terms, *values.tolist(), strict=True)
         ),
     )
     if stations := result.model.surface_stations:

@@ -50,6 +50,15 @@ def test_the_written_budget_closes(tmp_path):
     assert abs(column(last, "rate").sum()) < 1e-4 and abs(column(last, "volume").sum()) < 1e-2
 
 
+def test_each_flow_has_its_error_in_the_last_column(tmp_path):
+    result = solved("layers")
+    write(result, tmp_path)
+    table = rows(tmp_path / "budget.csv")
+    assert list(table[0]) == ["time", "term", "rate", "volume", "error"]
+    assert column(table, "error").max() > 0
+    np.testing.assert_allclose(column(table, "error"), result.budget.rate_error.T.ravel(), rtol=1e-11)
+
+
 def test_a_steady_run_has_empty_times_and_no_water_table(tmp_path):
     write(solved("steps"), tmp_path)
     assert {row["time"] + row["log_derivative"] for row in rows(tmp_path / "observations.csv")} == {""}
