@@ -40,6 +40,7 @@ class Case:
 
     Attributes:
         title: As in the case file.
+        crs: The coordinate system of east and north, or None.
         units: Its `length` and `time`.
         directory: Where its data files are.
         measurements: By observation, the `times`, `drawdown` and `weight`: windowed, thinned and converted.
@@ -76,6 +77,10 @@ class Case:
     @property
     def title(self) -> str:
         return self.document.title
+
+    @property
+    def crs(self) -> str | None:
+        return self.document.crs
 
     @property
     def units(self) -> Units:

@@ -17,7 +17,7 @@ from fdsim.schema.problems import Invalid, Problem, shown
 from fdsim.schema.section import Either
 from fdsim.schema.settings import Grid
 from fdsim.schema.site import ZONE_PROPERTIES, Boundaries
-from fdsim.schema.sources import GriddedSource, MeasurementSource, ScheduleSource
+from fdsim.schema.sources import GriddedSource, MeasurementSource, RechargeSource, ScheduleSource
 from fdsim.schema.wells import Observation, Well
 from fdsim.shapes import SHAPES
 from fdsim.shapes.building.boundaries import with_boundaries
@@ -66,10 +66,11 @@ def read_data(document: Document, files: Files, problems: list[Problem]) -> dict
                 measurements[observation.name] = files.measurements(("observations", index, "data"), data)
         elif data:  # a steady case ignores the time
             measurements[observation.name] = Measurements(np.zeros(1), np.array([data.drawdown]), data.weight)
-    for index, well in enumerate(document.wells):
-        if isinstance(well.schedule, ScheduleSource):
-            with Invalid.gathered(problems):
-                files.schedule(("wells", index, "schedule"), well.schedule)
+    for name in ("wells", "recharge"):
+        for index, entry in enumerate(getattr(document, name)):
+            if isinstance(entry.schedule, ScheduleSource | RechargeSource):
+                with Invalid.gathered(problems):
+                    files.schedule((name, index, "schedule"), entry.schedule)
     for index, zone in enumerate(document.zones):
         for name in ZONE_PROPERTIES:
             if name in zone.model_fields_set and isinstance(source := getattr(zone, name), GriddedSource):
@@ -117,7 +118,7 @@ def with_position_problems(problems: list[Problem], data: dict[str, Any], files:
             grid=Grid.model_validate(data.get("grid", {}), context=units),
         )
         bare = document.aquifer.build(files)
-        placer = Placer(document, bare, with_boundaries(bare, document))
+        placer = Placer(document, bare, with_boundaries(bare, document), files)
         for index, table in enumerate(_entries(data, "wells", limits.WELLS)):
             with suppress(ValidationError), Invalid.gathered(problems):
                 placer.well(("wells", index), Well.model_validate(table, context=units))

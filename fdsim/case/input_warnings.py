@@ -62,6 +62,9 @@ def input_warnings(
         yield from _rate_warnings(key, schedule.values[~schedule.holds_level], transmissivity, files)
         settings.append(schedule.values)
 
+    for index, area in enumerate(document.recharge):
+        settings.append(-schedule_of(("recharge", index), area, files).values)
+
     rates_and_levels = np.concatenate(settings)
     if not rates_and_levels.any():
         yield ("wells",), "no well pumps, so drawdown is zero everywhere"

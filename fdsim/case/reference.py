@@ -57,7 +57,7 @@ messages. Members not listed here are internal.
 | `with_values({path: value})` | A copy; its positions are checked when it runs. `None` removes a key. |
 | `resolved()` | The tables with every default filled in. |
 | `to_toml(directory)` | The text of a case file that runs from `directory`. |
-| `title`, `directory`, `units.length`, `units.time` | As given. |
+| `title`, `crs`, `directory`, `units.length`, `units.time` | As given. |
 | `warnings` | Unlikely values, and notes on how files were read. |
 | `measurements[name]` | An observation's `times`, `drawdown` and `weight`. |
 | `fit` | Its `parameters` and `bounds`, or `None`. |
@@ -73,6 +73,8 @@ _LIMITS = {
     "Observations": limits.OBSERVATIONS,
     "Schedule entries": limits.RATE_CHANGES,
     "Zones": limits.ZONES,
+    "Streams, barriers or recharge areas": limits.FEATURES,
+    "Vertices of a line or an outline": limits.VERTICES,
     "Layers": limits.LAYERS,
     "Profile points or step edges": limits.PROFILE_POINTS,
     "Nodes on a `[grid]` axis": limits.GRID_NODES,

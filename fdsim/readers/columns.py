@@ -14,6 +14,7 @@ READING_WORDS = {
     "level": ("level", "elevation", "head", "wl"),
 }
 RATE_WORDS = ("rate", "q", "discharge", "flow", "abstraction")
+RECHARGE_WORDS = ("recharge", "infiltration", "rate")
 HEIGHT_WORDS = ("height", "z", "thickness", "top", "h")
 
 

@@ -85,12 +85,20 @@ def _evenly_in_log_time(times: Array, count: int) -> Array:
     return first + np.unique(nearest)
 
 
-def read_schedule(content: bytes, options: SeriesOptions, system: UnitSystem, notes: list[str]) -> Schedule:
-    starts, rates, lines, _ = _time_series(content, options, system, columns.RATE_WORDS, units.RATE, notes)
+def read_schedule(
+    content: bytes, options: SeriesOptions, system: UnitSystem, notes: list[str], of_recharge: bool = False
+) -> Schedule:
+    words = columns.RECHARGE_WORDS if of_recharge else columns.RATE_WORDS
+    dimension = units.CONDUCTIVITY if of_recharge else units.RATE
+    starts, rates, lines, heading = _time_series(content, options, system, words, dimension, notes)
+    if of_recharge and not heading.unit(dimension):
+        for unit in filter(None, map(heading.unit, (units.LENGTH, units.RATE))):
+            if options.unit is None:
+                message = f'the heading "{heading.text}" gives "{unit}", but recharge is a length per time'
+                raise ValueError(f'{message}; say what the numbers are with unit, as in unit = "mm/d"')
     if (early := (starts < 0) & (rates != 0)).any():
-        raise ValueError(
-            f"line {lines[early][0]}: the well pumps before t = 0; make start, or the times, earlier"
-        )
+        what = "recharge begins" if of_recharge else "the well pumps"
+        raise ValueError(f"line {lines[early][0]}: {what} before t = 0; make start, or the times, earlier")
     if len(starts) > limits.RATE_CHANGES:
         raise ValueError(
             f"has {len(starts):,} rates, past the limit of {limits.RATE_CHANGES:,}; average them"
@@ -139,7 +147,7 @@ def _time_series(
     table = read_table(content, options)
     timing = columns.time_columns(table, options)
     value = columns.value_column(table, options.column, timing, words)
-    heading, is_rate = table.headings[value], dimension == units.RATE
+    heading, is_rate = table.headings[value], dimension != units.LENGTH
     if is_rate and options.column is None and "drawdown" in heading.words:
         raise ValueError("a file gives rates only; list levels in the case, as { start = 0, drawdown = 2 }")
     guessed = options.column is options.time_column is None and not table.headed(words, [value])

@@ -31,7 +31,8 @@ def _water_table_below_wells(model: Model, solution: Solution) -> Iterator[str]:
     for side in model.sides:
         if isinstance(side.condition, WaterTable) and not side.condition.moving:
             surface = model.box[side.axis][side.end]
-            deepest = max(abs(end[side.axis] - surface) for w in model.wells for end in (w.bottom, w.top))
+            ends = [end for well in model.wells for end in (well.bottom, well.top)]
+            deepest = max((abs(end[side.axis] - surface) for end in ends), default=0.0)
             retreat = side.condition.retreat * np.nan_to_num(solution.surface_drawdown).max(initial=0.0)
             if 0 < deepest < retreat:
                 yield (
@@ -50,8 +51,9 @@ def _excessive_changes(
         for well, level, depth in zip(model.wells, levels, depths, strict=True)
     ]
     # No head in the aquifer falls below the level in the deepest well.
+    deepest = max(depths, default=model.box[2][1] - model.box[2][0])
     points = [
-        (f"at {point.name}", drawdown, max(depths))
+        (f"at {point.name}", drawdown, deepest)
         for point, drawdown in zip(model.observations, solution.drawdown, strict=True)
         if point.well is None
     ]

@@ -32,6 +32,7 @@ class Aquifer(Section):
 
     depth_integrated: ClassVar[bool] = False  # nothing varies along z
     dips: ClassVar[bool] = False  # z is not vertical
+    takes_maps: ClassVar[bool] = False  # lines, polygons and GIS files may be laid on it
 
     shape: str = Field(description="The name of the shape.")
 

@@ -7,19 +7,21 @@ from pydantic import Field
 
 from fdsim import limits
 from fdsim.schema.aquifer import Aquifer
-from fdsim.schema.problems import Problem
+from fdsim.schema.features import Barrier, Recharge, Stream
+from fdsim.schema.problems import Key, Problem
 from fdsim.schema.section import (
     Section,
     unique_names,
 )
 from fdsim.schema.settings import Fit, Grid, Numerics, Time
-from fdsim.schema.site import Boundaries, Zone
-from fdsim.schema.sources import LengthUnit, TimeUnit
+from fdsim.schema.site import ZONE_PROPERTIES, Boundaries, Zone
+from fdsim.schema.sources import CoordinateSystem, GriddedSource, LengthUnit, TimeUnit
 from fdsim.schema.sweep import Sweep
 from fdsim.schema.wells import Observation, SteadyReading, Well
 from fdsim.spelling import suggestion
 
 FORMAT = 1
+LAYERED_ONLY = 'is only for shape = "layered"; use that shape, or remove it'
 
 
 class Units(Section):
@@ -34,13 +36,19 @@ class Document(Section):
 
     format: Literal[1] = Field(default=1, description="The format's version.")
     title: str = Field(default="", max_length=1000, description="Shown in the report.")
+    crs: CoordinateSystem | None = Field(
+        default=None,
+        description='The projected system of east and north, such as `"EPSG:32631"`, in the case\'s length '
+        "unit. Files are projected to it, and maps are written in it.",
+    )
     units: Units = Field(default_factory=Units)
     aquifer: Aquifer
     boundaries: Boundaries = Field(default_factory=Boundaries)
     zones: list[Zone] = Field([], max_length=limits.ZONES)
-    wells: list[Well] = Field(
-        min_length=1, max_length=limits.WELLS, description="Each starts with [[wells]]."
-    )
+    streams: list[Stream] = Field([], max_length=limits.FEATURES)
+    barriers: list[Barrier] = Field([], max_length=limits.FEATURES)
+    recharge: list[Recharge] = Field([], max_length=limits.FEATURES)
+    wells: list[Well] = Field([], max_length=limits.WELLS, description="Required, unless there is recharge.")
     observations: list[Observation] = Field([], max_length=limits.OBSERVATIONS)
     time: Time = Field(default_factory=Time)
     grid: Grid = Field(default_factory=Grid)
@@ -52,6 +60,12 @@ class Document(Section):
         yield from unique_names("wells", self.wells, "well")
         yield from unique_names("zones", self.zones, "zone")
         yield from unique_names("observations", self.observations)
+        yield from unique_names("streams", self.streams, "stream")
+        yield from unique_names("barriers", self.barriers, "barrier")
+        yield from unique_names("recharge", self.recharge, "recharge")
+        yield from self._check_mapped_features()
+        if not (self.wells or self.recharge):
+            yield ("wells",), "is missing; add it. Each starts with [[wells]]."
         if not self.observations:
             yield ("observations",), "is missing; add an [[observations]] entry: accuracy is judged there"
         radii = {well.name: well.radius for well in self.wells}
@@ -67,3 +81,24 @@ class Document(Section):
         measured = any(observation.data for observation in self.observations)
         if not (self.time.steady or self.time.outputs or measured):
             yield ("time",), "is missing; add [time] with outputs = [...] or steady = true"
+
+    def _check_mapped_features(self) -> Iterator[Problem]:
+        """Lines and polygons need flat layers and a plan mesh, which cannot hold all that a grid can."""
+        keys: list[Key] = [(name,) for name in ("streams", "barriers", "recharge") if getattr(self, name)]
+        keys += [("boundaries", "outline")] if self.boundaries.outline else []
+        keys += [("zones", index, "outline") for index, zone in enumerate(self.zones) if zone.outline]
+        if not self.aquifer.takes_maps:
+            yield from ((key, LAYERED_ONLY) for key in ([("crs",), *keys] if self.crs else keys))
+            return
+        if not keys:
+            return
+        clash = f"cannot stand with {'an outline' if keys[0][-1] == 'outline' else f'[[{keys[0][0]}]]'}"
+        if self.grid.x or self.grid.y or self.grid.z:
+            yield ("grid",), f"{clash}, for which fdsim makes its own mesh of triangles; remove [grid]"
+        for index, zone in enumerate(self.zones):
+            gridded = [name for name in ZONE_PROPERTIES if isinstance(getattr(zone, name), GriddedSource)]
+            for name in gridded[:1]:
+                yield ("zones", index, name), f"a gridded file {clash}; give zones of one value each"
+        for index, well in enumerate(self.wells):
+            if well.path and len({(end.x, end.y, end.east, end.north) for end in well.path}) > 1:
+                yield ("wells", index, "path"), f"an inclined well {clash}; give x, y and a vertical screen"

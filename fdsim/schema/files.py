@@ -15,7 +15,15 @@ from fdsim.readers.options import GriddedOptions, MeasurementOptions, ProfileOpt
 from fdsim.readers.series import Measurements, read_measurements, read_profile, read_schedule
 from fdsim.readers.text import located, read_bytes
 from fdsim.schema.problems import Invalid, Key
-from fdsim.schema.sources import GriddedSource, MeasurementSource, ProfileSource, ScheduleSource, Source
+from fdsim.schema.sources import (
+    GriddedSource,
+    MapSource,
+    MeasurementSource,
+    ProfileSource,
+    RechargeSource,
+    ScheduleSource,
+    Source,
+)
 
 Content = TypeVar("Content")
 
@@ -50,8 +58,11 @@ class Files:
     def measurements(self, key: Key, source: MeasurementSource) -> Measurements:
         return self._read(key, source, read_measurements, MeasurementOptions)
 
-    def schedule(self, key: Key, source: ScheduleSource) -> Schedule:
-        return self._read(key, source, read_schedule, SeriesOptions)
+    def schedule(self, key: Key, source: ScheduleSource | RechargeSource) -> Schedule:
+        return self._read(key, source, read_schedule, SeriesOptions, isinstance(source, RechargeSource))
+
+    def geometry(self, key: Key, source: MapSource) -> Any:
+        raise Invalid([(key, "cannot be read from a file yet; list its points")])
 
     def profile(self, key: Key, source: ProfileSource) -> Roof:
         return self._read(key, source, read_profile, ProfileOptions)

@@ -28,6 +28,11 @@ class Invalid(ValueError):
             problems.extend(invalid.problems)
 
 
+def refusal(key: Key, message: str) -> Invalid:
+    """The error for one problem."""
+    return Invalid([(key, message)])
+
+
 def shown(value: object) -> str:
     """A value, briefly, as its user would know it."""
     if isinstance(value, dict | list | tuple):

@@ -119,7 +119,7 @@ class Section(BaseModel):
 
     @classmethod
     def _unknown(cls, key: str) -> str:
-        if key in ("format", "title"):
+        if key in ("format", "title", "crs"):
             return "stands in the wrong table; move it above the first one"
         if key in cls.misplaced:
             return f"stands in the wrong table; move it under {cls.misplaced[key]}"
@@ -149,6 +149,13 @@ def unique_names(key: str, items: Iterable[Any], stem: str = "") -> Iterator[Pro
         if item.name in seen:
             yield (key, index, "name"), f'"{item.name}" is used twice; give each its own name'
         seen.add(item.name)
+
+
+def in_time_order(periods: Iterable[Any]) -> Iterator[Problem]:
+    """A problem for each entry of a schedule that does not start after the one before."""
+    for index, (before, after) in enumerate(pairwise(periods), start=1):
+        if after.start <= before.start:
+            yield ("schedule", index, "start"), f"must be later than the start before, {before.start:g}"
 
 
 def _name(given: object) -> str:

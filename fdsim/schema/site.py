@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from fdsim import units
+from fdsim.schema.features import Levels, Outline
 from fdsim.schema.problems import Problem
 from fdsim.schema.section import (
     Conductivity,
@@ -46,6 +47,9 @@ class Boundaries(Section):
     x_max: Boundary | None = Field(default=None)
     y_min: Boundary | None = Field(default=None)
     y_max: Boundary | None = Field(default=None)
+    outline: Outline | None = Field(
+        default=None, description="`[[x, y], ...]`, or a file: the aquifer ends here, with no flow across."
+    )
 
 
 ZoneConductivity = Annotated[
@@ -65,12 +69,15 @@ ZONE_PROPERTIES = {
 
 
 class Zone(Section):
-    """Other material inside a box. Later zones cover earlier ones; omitted properties stay as they were."""
+    """Other material in a box or a polygon. Later zones cover earlier ones; omitted properties are kept."""
 
     name: Name = Field(default="", description="Default: zone-1, ...")
     x: Span | None = Field(default=None, description="`[from, to]`. Default: the whole extent.")
     y: Span | None = Field(default=None, description="`[from, to]`. Default: the whole extent.")
-    z: Span | None = Field(default=None, description="`[from, to]`. Default: the whole extent.")
+    outline: Outline | None = Field(default=None, description="Replaces x and y: `[[x, y], ...]`, or a file.")
+    z: Levels | None = Field(
+        default=None, description="`[from, to]`, or a layer's name. Default: the whole extent."
+    )
     conductivity: ZoneConductivity | None = Field(default=None, description="Along x.")
     conductivity_y: ZoneConductivity | None = Field(
         default=None, description="Default: the zone's `conductivity`."
@@ -85,6 +92,8 @@ class Zone(Section):
     storativity: Storativity | None = Field(default=None, description="Likewise replaces `specific_storage`.")
 
     def check(self) -> Iterator[Problem]:
+        yield from one_of(self, "outline", "x", required=False)
+        yield from one_of(self, "outline", "y", required=False)
         yield from one_of(self, "conductivity", "transmissivity", required=False)
         yield from one_of(self, "specific_storage", "storativity", required=False)
         if all(getattr(self, key) is None for key in (*ZONE_PROPERTIES, "transmissivity", "storativity")):

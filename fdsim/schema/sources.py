@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, datetime, time
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, PlainValidator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
 
 from fdsim import units
 from fdsim.readers.time_zones import parse_zone
@@ -44,11 +44,24 @@ def _timestamp(given: object) -> datetime | time:
     raise ValueError(f"must be a date and time such as 2024-03-01 08:30:00, not {shown(given)}")
 
 
+def _wanted(given: object) -> object:
+    if not all(
+        isinstance(item, str | int | float) for item in (given if isinstance(given, list) else [given])
+    ):
+        raise ValueError(f"must be text, a number or a list of them, not {shown(given)}")
+    return given
+
+
 LengthUnit = Annotated[str, _unit_of(units.LENGTH)]
 TimeUnit = Annotated[str, _unit_of(units.TIME)]
 RateUnit = Annotated[str, _unit_of(units.RATE)]
+FluxUnit = Annotated[str, _unit_of(units.CONDUCTIVITY)]
 Timestamp = Annotated[datetime | time, PlainValidator(_timestamp)]
 Column = Annotated[str | int, Either(lambda given: str if isinstance(given, str) else Count)]
+CoordinateSystem = Annotated[
+    str, BeforeValidator(lambda given: f"EPSG:{given}" if type(given) is int else given), Field(min_length=1)
+]
+Wanted = Annotated[Any, PlainValidator(_wanted)]
 
 
 class Source(Section):
@@ -125,6 +138,31 @@ class ScheduleSource(SeriesSource):
 
     unit: RateUnit | None = Field(
         None, description="Default: the unit that the file states, or else the case's."
+    )
+
+
+class RechargeSource(SeriesSource):
+    """Rates of recharge, each of which holds from its time until the next."""
+
+    unit: FluxUnit | None = Field(
+        None, description="Default: the unit that the file states, or else the case's."
+    )
+
+
+class MapSource(TableSource):
+    """Features in site coordinates: GeoJSON, a shapefile, a GeoPackage, or a table of east and north."""
+
+    layer: str | None = Field(None, description="Layer of a GeoPackage. Default: the only one.")
+    where: dict[str, Wanted] = Field(
+        {}, description='Picks features: `{ name = "Ash Brook" }`. A list allows any of its values.'
+    )
+    crs: CoordinateSystem | None = Field(
+        None,
+        description="The file's system, if it states none or a wrong one; `\"local\"` for the case's own "
+        "coordinates.",
+    )
+    columns: dict[str, Column] = Field(
+        {}, description='Columns that are not named as their keys: `{ east = "X_UTM", rate = "Q" }`.'
     )
 
 

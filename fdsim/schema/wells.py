@@ -1,7 +1,6 @@
 """The keys of `[[wells]]` and `[[observations]]`."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
@@ -19,6 +18,7 @@ from fdsim.schema.section import (
     Rate,
     Section,
     Size,
+    in_time_order,
     one_of,
 )
 from fdsim.schema.sources import MeasurementSource, ScheduleSource
@@ -132,9 +132,7 @@ class Well(Place):
                 yield (key,), "cannot stand with path, which places the whole screen; remove one"
         yield from one_of(self, "rate", "schedule")
         periods = self.schedule if isinstance(self.schedule, list) else []
-        for index, (before, after) in enumerate(pairwise(periods), start=1):
-            if after.start <= before.start:
-                yield ("schedule", index, "start"), f"must be later than the start before, {before.start:g}"
+        yield from in_time_order(periods)
         for index, period in enumerate(periods):
             if self.max_drawdown and (period.drawdown or 0) > self.max_drawdown:
                 yield ("schedule", index, "drawdown"), "is past the well's max_drawdown; change one of them"

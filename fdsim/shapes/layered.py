@@ -52,6 +52,7 @@ class Layered(LevelAquifer):
     """x and y are in plan, and z is up. The layers are unbounded."""
 
     misplaced = dict.fromkeys(("thickness", *Material.model_fields), "[[aquifer.layers]]")
+    takes_maps = True
 
     top_elevation: Position = Field(0.0, description="z of the top. Depths start here.")
     layers: list[Layer] = Field(

@@ -39,6 +39,7 @@ _QUANTITY_WORDS = {
     units.LENGTH: {"level", "drawdown", "depth", "head", "length", "dtw", "displacement", "wl"},
     units.TIME: {word.removesuffix("s") for word in TIME_WORDS} - {"start", "date"},
     units.RATE: {"rate", "flow", "discharge", "q", "abstraction", "pumping", "yield"},
+    units.CONDUCTIVITY: {"rate", "recharge", "infiltration"},
 }
 # Things about the site or the logger, whose units say nothing about the readings.
 _OTHER_SUBJECTS = re.compile(

@@ -6,7 +6,9 @@ from math import isfinite
 
 import numpy as np
 
-from fdsim.model import Array, Model, Point, Range
+from fdsim.model import Array, Model, Point, Range, Region
+from fdsim.schema.problems import Key, refusal
+from fdsim.spelling import suggestion
 
 
 class Geometry:
@@ -16,6 +18,7 @@ class Geometry:
         self.model = model
         boxes = [model.box, *model.voids, *(region.box for region in model.regions)]
         edges = [{end for box in boxes for end in box[axis] if isfinite(end)} for axis in range(3)]
+        edges[2].update(z for line in (*model.streams, *model.barriers) for z in line.z if isfinite(z))
         if model.roof:
             edges[0].update(model.roof.x.tolist())
         self._edges = [sorted(along) for along in edges]
@@ -58,6 +61,15 @@ class Geometry:
     def from_site(self, east: float, north: float, elevation: float) -> Array:
         frame = self.model.frame
         return frame.rotation.T @ (np.array([east, north, elevation]) - frame.origin)
+
+
+def layer_range(key: Key, name: str, layers: Iterable[Region]) -> Range:
+    """The range of z of the layer that a key names."""
+    named = {layer.name: layer.box[2] for layer in layers if isfinite(layer.box[2][1])}
+    if name not in named:
+        hint = suggestion(name, named) if named else "give [z1, z2]"
+        raise refusal(key, f'there is no layer "{name}"; {hint}')
+    return named[name]
 
 
 def separation(first: tuple[Point, Point], second: tuple[Point, Point]) -> float:

@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+import shapely
 
 from fdsim.model import Array, Model, Point, Raster, Region
 
@@ -36,6 +37,8 @@ class Materials:
         properties = np.zeros((len(points), 4))
         for region, box in zip(regions, self._boxes[touched], strict=True):
             inside = ((box[:, 0] <= points) & (points <= box[:, 1])).all(axis=1)
+            if region.outline is not None:  # wells among polygons are vertical, so no outline cuts them
+                inside &= shapely.intersects_xy(region.outline, points[:, 0], points[:, 1])
             for column, value in enumerate((*region.conductivity, region.specific_storage)):
                 if isinstance(value, Raster):
                     properties[inside, column] = _sampled(value, points[inside])

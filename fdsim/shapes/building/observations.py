@@ -3,12 +3,12 @@
 import numpy as np
 
 from fdsim import limits
-from fdsim.model import Array, Observation, Well
+from fdsim.model import Array, Observation, Schedule, Well
 from fdsim.readers.series import Measurements
 from fdsim.schema.document import Document
-from fdsim.schema.problems import Invalid, Key, Problem
+from fdsim.schema.problems import Invalid, Key, Problem, refusal
 from fdsim.schema.settings import TimeRange
-from fdsim.shapes.building.placing import Placer, refusal
+from fdsim.shapes.building.placing import Placer
 from fdsim.shapes.building.wells import is_within, overlapping_boxes, plan_box
 
 _SAME_TIME = 1e-12  # relative
@@ -63,7 +63,7 @@ def _checked_against_wells(
 
 
 def output_times(
-    document: Document, measurements: dict[str, Measurements], built: dict[int, Well]
+    document: Document, measurements: dict[str, Measurements], schedules: list[Schedule]
 ) -> Array | None:
     """Sorted and distinct. A time that differs from a rate change only by rounding is put on it."""
     time = document.time
@@ -73,7 +73,7 @@ def output_times(
         times = np.concatenate([series.times for series in measurements.values()])
     else:
         times = time.outputs.times() if isinstance(time.outputs, TimeRange) else np.array(time.outputs)
-    changes = np.unique(np.concatenate([[0.0], *(well.schedule.starts for well in built.values())]))
+    changes = np.unique(np.concatenate([[0.0], *(schedule.starts for schedule in schedules)]))
     nearest = changes[np.searchsorted((changes[1:] + changes[:-1]) / 2, times)]
     times = np.unique(np.where(np.abs(times - nearest) <= _SAME_TIME * nearest, nearest, times))
     rows = len(times) * len(document.observations)

@@ -7,10 +7,11 @@ import numpy as np
 from fdsim.model import Array, Model, Observation, Point, Range, Region, Wall, WaterTable
 from fdsim.schema import wells
 from fdsim.schema.document import Document
-from fdsim.schema.problems import Invalid, Key
+from fdsim.schema.files import Files
+from fdsim.schema.problems import Key, refusal
 from fdsim.shapes.building.boundaries import span
-from fdsim.shapes.building.geometry import Geometry
-from fdsim.spelling import suggestion
+from fdsim.shapes.building.geometry import Geometry, layer_range
+from fdsim.shapes.building.plan import Plan
 
 Segment = tuple[Point, Point]
 Placed = wells.Well | wells.Observation
@@ -19,16 +20,11 @@ Placed = wells.Well | wells.Observation
 _MAX_DECAY_LENGTHS = 30
 
 
-def refusal(key: Key, message: str) -> Invalid:
-    """The error for one problem."""
-    return Invalid([(key, message)])
-
-
 class Placer:
     """Finds the segment that each well or observation occupies, lower end first."""
 
-    def __init__(self, document: Document, bare: Model, model: Model) -> None:
-        self.model, self.geometry = model, Geometry(model)
+    def __init__(self, document: Document, bare: Model, model: Model, files: Files) -> None:
+        self.model, self.geometry, self.plan = model, Geometry(model), Plan(model, files)
         self.layers: tuple[Region, ...] = bare.regions
         self.depth_integrated = document.aquifer.depth_integrated
         self.level = not document.aquifer.dips
@@ -52,6 +48,7 @@ class Placer:
             ends = self.geometry.snap_point(first), self.geometry.snap_point(last)
         bottom, top = sorted(ends, key=lambda point: point[::-1])
         self._check_inside(key, well, (bottom, top), self.model.box[2])
+        bottom, top = self.plan.checked(key, bottom, top, well.radius)
         for axis in range(3):
             self.geometry.add_edges(axis, bottom[axis], top[axis])
         return bottom, top
@@ -70,6 +67,7 @@ class Placer:
         low, high = sorted((first[2], last[2]))
         z_range = self._with_walls() if low == high and not on_water_table else self.model.box[2]
         self._check_inside(key, observation, ((x, y, low), (x, y, high)), z_range)
+        (x, y, _), _ = self.plan.checked(key, (x, y, low), (x, y, high))
         return Observation(observation.name, x, y, (low, high), on_water_table=on_water_table)
 
     def _with_walls(self) -> Range:
@@ -113,11 +111,7 @@ class Placer:
 
     def _heights(self, key: Key, item: Placed) -> Range | None:
         if isinstance(item.screen, str):
-            named = {layer.name: layer.box[2] for layer in self.layers if isfinite(layer.box[2][1])}
-            if item.screen not in named:
-                hint = suggestion(item.screen, named) if named else "give [z1, z2]"
-                raise refusal((*key, "screen"), f'there is no layer "{item.screen}"; {hint}')
-            return named[item.screen]
+            return layer_range((*key, "screen"), item.screen, self.layers)
         if item.screen is not None:
             return item.screen[0], item.screen[1]
         if (depths := _depths(item)) is not None:

@@ -3,6 +3,7 @@
 from math import hypot, isfinite
 
 import numpy as np
+import shapely
 
 from fdsim.model import Model, Observation, WaterTable
 
@@ -15,7 +16,7 @@ def surface_stations(model: Model) -> tuple[Observation, ...]:
         points = [Observation("", x, y, z, on_water_table=True) for y in _along_outcrop(model)]
     elif axes or model.slope:
         z = model.box[2] if model.slope else (model.box[2][1], model.box[2][1])
-        points = [Observation("", x, model.wells[0].top[1], z) for x in _through_well(model)]
+        points = [Observation("", x, y, z) for x, y in _through_centre(model)]
     else:
         return ()
     return tuple(
@@ -24,9 +25,14 @@ def surface_stations(model: Model) -> tuple[Observation, ...]:
     )
 
 
+def _centre(model: Model) -> tuple[float, float]:
+    """The first well or, if there is none, a point in the first recharge area."""
+    return model.wells[0].top[:2] if model.wells else model.recharge[0].outline.point_on_surface().coords[0]
+
+
 def _site_radius(model: Model) -> float:
-    """The distance from the first well to the farthest well or observation."""
-    x, y, _ = model.wells[0].top
+    """The distance from the centre to the farthest well or observation."""
+    x, y = _centre(model)
     others = [(o.x, o.y) for o in model.observations] + [well.top[:2] for well in model.wells]
     return max(hypot(other_x - x, other_y - y) for other_x, other_y in others)
 
@@ -46,16 +52,21 @@ def _along_outcrop(model: Model) -> list[float]:
     return sorted(stations - on_sinks)
 
 
-def _through_well(model: Model) -> list[float]:
-    """Values of x on both sides of the first well, evenly spaced in the logarithm of distance."""
-    well = model.wells[0]
-    centre, y, _ = well.top
-    far = max(_site_radius(model), model.box[2][1] - well.bottom[2], 100 * well.radius) or 1.0
+def _through_centre(model: Model) -> list[tuple[float, float]]:
+    """Points along x on both sides of the centre, evenly spaced in the logarithm of distance."""
+    centre, y = _centre(model)
+    if model.wells:
+        size = max(model.box[2][1] - model.wells[0].bottom[2], 100 * model.wells[0].radius)
+    else:
+        size = model.recharge[0].outline.length / 4
+    far = max(_site_radius(model), size) or 1.0
     offsets = (far * 10 ** np.linspace(-1.5, 0, 10)).tolist()
     low, high = model.box[0]
     return [
-        x
+        (x, y)
         for x in sorted(centre + sign * offset for sign in (-1, 1) for offset in offsets)
         if low <= x <= high
         and all(hypot(x - w.top[0], y - w.top[1]) > max(w.radius, offsets[0] / 2) for w in model.wells)
+        and (model.outline is None or shapely.contains_xy(model.outline, x, y))
+        and all(barrier.line.distance(shapely.Point(x, y)) > offsets[0] / 100 for barrier in model.barriers)
     ]

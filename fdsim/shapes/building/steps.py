@@ -11,8 +11,10 @@ from fdsim.schema.document import Document
 from fdsim.schema.files import Files
 from fdsim.schema.problems import Invalid, Problem
 from fdsim.shapes.building.boundaries import grid_nodes, has_water_source, with_boundaries
+from fdsim.shapes.building.features import with_features
 from fdsim.shapes.building.observations import build_observations, output_times
 from fdsim.shapes.building.placing import Placer
+from fdsim.shapes.building.plan import with_outline
 from fdsim.shapes.building.stations import surface_stations
 from fdsim.shapes.building.wells import build_wells
 from fdsim.shapes.building.zones import with_zones
@@ -34,15 +36,18 @@ def build_model(case: CheckedCase) -> Model:
     problems: list[Problem] = []
     with Invalid.gathered(problems):
         bare = document.aquifer.build(files)
-        model = with_zones(with_boundaries(bare, document), document, files, problems)
+        model = with_outline(with_boundaries(bare, document), document, files)
+        model = with_zones(model, document, files, problems)
+        model = with_features(model, bare, document, files, problems)
         with Invalid.gathered(problems):
             grid_nodes(model, document)
-        if not (document.time.steady or has_water_source(model)):
+        if not (document.time.steady or document.streams or has_water_source(model)):
             problems.append((("aquifer",), "stores no water and receives none; give it a specific_storage"))
-        placer = Placer(document, bare, model)
+        placer = Placer(document, bare, model, files)
         wells = build_wells(document, files, placer, problems)
         observations = build_observations(document, placer, wells, problems)
-        times = output_times(document, case.measurements, wells)
+        schedules = [source.schedule for source in (*wells.values(), *model.recharge)]
+        times = output_times(document, case.measurements, schedules)
     if problems:
         raise case.error(problems)
     model = replace(model, wells=tuple(wells.values()), observations=tuple(observations), times=times)

@@ -5,12 +5,12 @@ from math import inf
 import numpy as np
 
 from fdsim.model import Array, FixedHead, Model, Schedule, WaterTable, Well
-from fdsim.schema import wells
+from fdsim.schema import features, wells
 from fdsim.schema.document import Document
 from fdsim.schema.files import Files
-from fdsim.schema.problems import Invalid, Key, Problem
+from fdsim.schema.problems import Invalid, Key, Problem, refusal
 from fdsim.shapes.building.geometry import separation
-from fdsim.shapes.building.placing import Placer, Segment, refusal
+from fdsim.shapes.building.placing import Placer, Segment
 
 
 def build_wells(document: Document, files: Files, placer: Placer, problems: list[Problem]) -> dict[int, Well]:
@@ -26,7 +26,7 @@ def build_wells(document: Document, files: Files, placer: Placer, problems: list
                 given.name,
                 bottom,
                 top,
-                _steady(key, schedule) if document.time.steady else schedule,
+                steady_schedule(key, schedule) if document.time.steady else schedule,
                 radius=given.radius,
                 casing_radius=given.casing_radius,
                 skin=given.skin,
@@ -95,20 +95,23 @@ def _check_bore(key: Key, well: Well, model: Model) -> None:
             )
 
 
-def schedule_of(key: Key, well: wells.Well, files: Files) -> Schedule:
-    """A well's rate, list of periods or file of rates, in one form."""
-    if well.schedule is None:
-        return Schedule(np.zeros(1), np.array([well.rate]), np.zeros(1, bool))
-    if not isinstance(well.schedule, list):
-        return files.schedule((*key, "schedule"), well.schedule)
+def schedule_of(key: Key, entry: wells.Well | features.Recharge, files: Files) -> Schedule:
+    """A rate, a list of periods or a file of rates, in one form."""
+    if entry.schedule is None:
+        return Schedule(np.zeros(1), np.array([entry.rate]), np.zeros(1, bool))
+    if not isinstance(entry.schedule, list):
+        return files.schedule((*key, "schedule"), entry.schedule)
     return Schedule(
-        np.array([period.start for period in well.schedule]),
-        np.array([period.drawdown if period.rate is None else period.rate for period in well.schedule]),
-        np.array([period.rate is None for period in well.schedule]),
+        np.array([period.start for period in entry.schedule]),
+        np.array(
+            [getattr(period, "drawdown" if period.rate is None else "rate") for period in entry.schedule]
+        ),
+        np.array([period.rate is None for period in entry.schedule]),
     )
 
 
-def _steady(key: Key, schedule: Schedule) -> Schedule:
+def steady_schedule(key: Key, schedule: Schedule) -> Schedule:
+    """The one rate or level that a schedule must hold in a steady case."""
     if np.ptp(schedule.values) or schedule.holds_level.any() != schedule.holds_level.all():
         raise refusal(
             (*key, "schedule"), "changes, so there is no one steady state; give one rate, or output times"

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from math import isfinite
 
+from shapely.geometry.base import BaseGeometry
+
 from fdsim.model import (
     Box,
     Model,
@@ -16,7 +18,8 @@ from fdsim.schema.problems import Invalid, Key, Problem
 from fdsim.schema.site import ZONE_PROPERTIES, Zone
 from fdsim.schema.sources import GriddedSource
 from fdsim.shapes.building.boundaries import grid_nodes, span
-from fdsim.shapes.building.geometry import Geometry
+from fdsim.shapes.building.geometry import Geometry, layer_range
+from fdsim.shapes.building.plan import area_inside, drawn, overlaps_box
 
 
 def with_zones(model: Model, document: Document, files: Files, problems: list[Problem]) -> Model:
@@ -39,7 +42,9 @@ def _region(key: Key, zone: Zone, geometry: Geometry, document: Document, files:
         raise Invalid([((*key, "z"), "has no use: flow in this shape is integrated over z; remove it")])
     for axis, name in enumerate("xyz"):
         extent = model.box[axis]
-        low, high = (geometry.snap(axis, end) for end in getattr(zone, name) or extent)
+        given = getattr(zone, name) or extent
+        ends = layer_range((*key, name), given, model.regions) if isinstance(given, str) else given
+        low, high = (geometry.snap(axis, end) for end in ends)
         if max(low, extent[0]) >= min(high, extent[1]):
             message = f"holds none of the aquifer, in which {name} runs {span(extent)}; move or widen it"
             raise Invalid([((*key, name), message)])
@@ -69,7 +74,20 @@ def _region(key: Key, zone: Zone, geometry: Geometry, document: Document, files:
     for value in values.values():
         if isinstance(value, Raster):
             box = _covered(key, box, value)
-    return Region(zone.name, box, (along_x, along_y, along_z), storage)
+    return Region(
+        zone.name, box, (along_x, along_y, along_z), storage, _outline(key, zone, box, model, files)
+    )
+
+
+def _outline(key: Key, zone: Zone, box: Box, model: Model, files: Files) -> BaseGeometry | None:
+    """The zone's polygon, if it has one. Either that or its box must hold some of the aquifer."""
+    if zone.outline is not None:
+        outline = drawn((*key, "outline"), zone.outline, model, files)
+        area_inside((*key, "outline"), outline, model)
+        return outline
+    if model.outline is not None and not overlaps_box(model.outline, box):
+        raise Invalid([(key, "lies wholly outside the outline of the aquifer; move or widen it")])
+    return None
 
 
 def _covered(key: Key, box: Box, values: Raster) -> Box:
