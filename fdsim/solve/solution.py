@@ -104,6 +104,7 @@ class Fields:
         mirrors: The x and y of mirror planes, each on the first nodes of its axis, or None.
         revolution: If axisymmetric, (x, y, stretch): j has one node and one cell, on the half plane east
             of (x, y), and the point at distance r stands for the ellipse (r cos a, stretch r sin a).
+        error: The estimated absolute error of `drawdown`; None if no estimate was asked for.
     """
 
     times: Array | None
@@ -114,6 +115,7 @@ class Fields:
     specific_storage: Array
     mirrors: tuple[float | None, float | None]
     revolution: tuple[float, float, float] | None
+    error: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
