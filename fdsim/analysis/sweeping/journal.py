@@ -11,13 +11,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
 from fdsim.analysis.sweeping.members import Outcome, Task
 from fdsim.errors import CaseError
 from fdsim.output.safe.identity import is_among
 
 # Fields added to the model since version 0.1. They count only when set, so that its journals still resume.
-_LATER_FIELDS = ("max_rise",)
+_LATER_FIELDS = ("max_rise", "outline", "streams", "barriers", "recharge")
 # A journal begins with a fingerprint, unless it is empty or its first line was cut short.
 _BEGINNING = re.compile(rb'\s*(\["[0-9a-f]{64}"|\[("[0-9a-f]*)?(\n|\Z)|\Z)')
 
@@ -40,6 +41,8 @@ def _pieces(item: Any) -> Iterator[bytes]:
             yield from _pieces(part)
     elif isinstance(item, np.ndarray):
         yield repr(item.shape).encode() + item.tobytes()
+    elif isinstance(item, shapely.Geometry):  # its repr is rounded and cut short
+        yield item.wkb
     else:
         yield repr(item).encode()
 
