@@ -1,6 +1,7 @@
 """A checked case."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -16,9 +17,13 @@ from fdsim import limits
 from fdsim.case import paths
 from fdsim.case.checking import CaseFile, check_fit, missing_storage, read_data, with_position_problems
 from fdsim.case.input_warnings import input_warnings
+from fdsim.case.map_warnings import map_warnings
 from fdsim.case.origin import Origin, dotted, printable
 from fdsim.case.screen_warnings import screen_warnings
+from fdsim.case.tables import TABLES, file_entries, listed, with_rows
 from fdsim.errors import CaseError
+from fdsim.readers.gis.formats import sidecars
+from fdsim.readers.gis.projection import check_case_system
 from fdsim.readers.series import Measurements
 from fdsim.schema.document import FORMAT, Document, Units
 from fdsim.schema.files import Files
@@ -27,7 +32,9 @@ from fdsim.schema.settings import Fit
 from fdsim.schema.sources import Source
 from fdsim.schema.sweep import Sweep
 from fdsim.shapes import build_model
-from fdsim.units import label
+from fdsim.units import LENGTH, label
+
+_MAX_REPEATS = 5
 
 
 class Case:
@@ -50,10 +57,15 @@ class Case:
 
     def __init__(self, data: dict[str, Any], directory: Path, origin: Origin, original: "Case | None" = None):
         """`original` is the case that this one varies, whose data files are not read again."""
-        self._data, self._origin, self.directory = data, origin, directory
+        self._written, self._data, self._origin, self.directory = data, data, origin, directory
         self._check_format()
         units = _units_of(data)
-        self.files: Files = Files(directory, units.length, units.time, original.files if original else None)
+        earlier = original.files if original else None
+        self.files: Files = Files(directory, units.length, units.time, self._checked_crs(units), earlier)
+        self._read_tables()
+        names = [entry["file"] for name in TABLES for _, entry in file_entries(data, name)]
+        self._point_file_names: set[str] = {*names, *(original._point_file_names if original else ())}
+        data = self._data
         try:
             self.document: Document = CaseFile.model_validate(data, context=(units.length, units.time))
         except ValidationError as error:
@@ -96,14 +108,22 @@ class Case:
     def sweep(self) -> Sweep | None:
         return self.document.sweep
 
+    @property
+    def point_files(self) -> list[Path]:
+        """The files that wells and observations were read from, with their sidecars."""
+        files = map(self.files.path, sorted(self._point_file_names))
+        return [each for file in files for each in (file, *sidecars(file))]
+
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Values that are valid but unlikely, and notes on how data files were read."""
         found = list(input_warnings(self.document, self.files, self.measurements))
         with suppress(CaseError):  # a copy whose wells do not fit in the aquifer says so when it is run
-            found += screen_warnings(self.document, self._model or build_model(self))
+            model = self._model or build_model(self)
+            found += screen_warnings(self.document, model)
+            found += map_warnings(model, self.files.factor("m", LENGTH), self.units.length)
         found += self.files.notes
-        return tuple(printable(f"{dotted(self._data, key)}: {message}") for key, message in found)
+        return tuple(printable(f"{dotted(self._data, key)}: {message}") for key, message in _grouped(found))
 
     def value(self, path: str) -> float:
         """The number that a dotted path names, in the case's units."""
@@ -131,17 +151,23 @@ class Case:
 
         Its keys and values are checked now, and its positions when it is run.
         """
-        data, changed, problems = self._data, set(self._origin.changed), []
+        data, changed, problems = self._written, set(self._origin.changed), []
+        rows = dict(self._origin.rows)
         for path, value in values.items():
             try:
                 key, _ = paths.find(self.document, path)
+                name = str(key[0])
+                if len(key) > 1 and name in self._read_lists and data.get(name) is self._written[name]:
+                    data = data | {name: self._data[name]}  # to change one row, all are written out
+                if len(key) == 1 or (len(key) == 2 and value is None):
+                    rows.pop(name, None)
                 data = paths.replaced(data, key, toml_copy(value, len(key)))
                 changed.add(key)
             except ValueError as error:
                 problems.append(printable(f"{path}: {error}"))
         if problems:
             raise CaseError(*problems)
-        return Case(data, self.directory, replace(self._origin, changed=frozenset(changed)), self)
+        return Case(data, self.directory, replace(self._origin, changed=frozenset(changed), rows=rows), self)
 
     def resolved(self) -> dict[str, Any]:
         """The case with every default filled in and every number in the case's units, ready for JSON."""
@@ -152,14 +178,20 @@ class Case:
         import tomli_w
 
         data = {"format": FORMAT} | self._data
-        for key, source in paths.sections(self.document):
-            if isinstance(source, Source):
-                file = self.files.path(source.file).resolve()
-                try:
-                    file = Path(os.path.relpath(file, Path(directory).resolve()))
-                except ValueError:  # on another drive
-                    file = file.absolute()
-                data = paths.replaced(data, (*key, "file"), file.as_posix())
+        sources = [
+            (key, each.file) for key, each in paths.sections(self.document) if isinstance(each, Source)
+        ]
+        # A file of points is kept, unless its rows name files: those paths start at the case's directory.
+        for name in set(self._read_lists) - {key[0] for key, _ in sources}:
+            data[name] = listed(self._written[name])
+            sources += [((name, index), entry["file"]) for index, entry in file_entries(data, name)]
+        for key, name in sources:
+            file = self.files.path(name).resolve()
+            try:
+                file = Path(os.path.relpath(file, Path(directory).resolve()))
+            except ValueError:  # on another drive
+                file = file.absolute()
+            data = paths.replaced(data, (*key, "file"), file.as_posix())
         return tomli_w.dumps(data)
 
     def error(self, problems: Iterable[Problem]) -> CaseError:
@@ -169,11 +201,45 @@ class Case:
     def __repr__(self) -> str:
         return f"<Case {self.title or self.document.aquifer.shape!r} in {self.directory}>"
 
+    def _checked_crs(self, units: Units) -> str | None:
+        """Checked ahead of the other keys, as files are projected to it."""
+        given = self._data.get("crs")
+        crs = f"EPSG:{given}" if type(given) is int else given
+        if not crs or not isinstance(crs, str):
+            return None  # any error is reported with those of the other keys
+        try:
+            check_case_system(crs, units.length)
+        except ValueError as error:
+            raise self.error([(("crs",), str(error))]) from None
+        return crs
+
+    def _read_tables(self) -> None:
+        """Replace each file of wells or observations by its rows. `_written` keeps the case as given."""
+        problems: list[Problem] = []
+        data, rows = with_rows(self._written, self.files, problems)
+        if problems:
+            raise replace(self._origin, rows={}).error(self._written, problems)
+        self._data, self._read_lists = data, tuple(rows)
+        self._origin = replace(self._origin, rows={**self._origin.rows, **rows})
+
     def _check_format(self) -> None:
         version = self._data.get("format")
         if isinstance(version, int | float) and version > FORMAT:
             message = f"{shown(version)} is newer than this fdsim, which reads format {FORMAT}; upgrade fdsim"
             raise self.error([(("format",), message)])
+
+
+def _grouped(warnings: list[Problem]) -> Iterator[Problem]:
+    """One warning in place of many that differ only in their numbers and their well or observation."""
+    groups: dict[Any, list[Problem]] = {}
+    for key, message in warnings:
+        groups.setdefault((key[0], key[2:], re.sub(r"[\d.]+", "", message)), []).append((key, message))
+    for (name, _, _), alike in groups.items():
+        if name in TABLES and len(alike) > _MAX_REPEATS:
+            key, message = alike[0]
+            yield key, f"{message} (likewise for {len(alike) - 1:,} more {name})"
+        else:
+            yield from alike
 
 
 def _units_of(data: dict[str, Any]) -> Units:

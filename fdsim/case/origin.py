@@ -2,11 +2,11 @@
 
 import re
 import tomllib
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from fdsim.errors import CaseError
 from fdsim.schema.problems import Key, Problem
@@ -23,13 +23,25 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
+class Row(NamedTuple):
+    """Where a well or an observation came from: its entry in the case, and any file and place in it."""
+
+    entry: int
+    file: str = ""
+    place: str = ""
+
+
 @dataclass(frozen=True)
 class Origin:
-    """A case file and its text, if there is one, and the keys that have been set since it was read."""
+    """A case file and its text, if there is one, and the keys that have been set since it was read.
+
+    `rows` has the origin of each item of a list that was read, in part, from other files.
+    """
 
     file: Path | None = None
     text: str = ""
     changed: frozenset[Key] = frozenset()
+    rows: Mapping[str, Sequence[Row]] = field(default_factory=dict)
 
     def error(self, data: Any, problems: Iterable[Problem]) -> CaseError:
         """One error that lists the problems in the order of the file, each with its line and path."""
@@ -38,7 +50,11 @@ class Origin:
         messages = []
         for line, key, message in found[:_MAX_PROBLEMS]:
             place = f"{self.file}, line {line}" if line else self.file
-            messages.append(printable(": ".join(str(p) for p in (place, dotted(data, key), message) if p)))
+            row = self._row(key)
+            in_file = f"{row.file}, {row.place}" if row and row.file and key not in self.changed else ""
+            messages.append(
+                printable(": ".join(str(p) for p in (place, in_file, dotted(data, key), message) if p))
+            )
         if len(found) > _MAX_PROBLEMS:
             messages.append(f"... and {len(found) - _MAX_PROBLEMS} more")
         return CaseError(*messages)
@@ -48,7 +64,13 @@ class Origin:
         prefixes = [key[:length] for length in range(len(key), 0, -1)]
         if self.changed.intersection(prefixes):
             return 0
+        if row := self._row(key):
+            prefixes = [(key[0], row.entry, *key[2:])[: len(prefix)] for prefix in prefixes]
         return next((self._lines[prefix] for prefix in prefixes if prefix in self._lines), 0)
+
+    def _row(self, key: Key) -> Row | None:
+        rows = self.rows.get(str(key[0]), ()) if key else ()
+        return rows[key[1]] if len(key) > 1 and isinstance(key[1], int) and key[1] < len(rows) else None
 
     @cached_property
     def _lines(self) -> dict[Key, int]:

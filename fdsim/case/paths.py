@@ -37,9 +37,7 @@ def sections(node: Any, key: Key = ()) -> Iterator[tuple[Key, Any]]:
     if isinstance(node, BaseModel):
         yield key, node
     for step, child in children(node).items():
-        if isinstance(child, BaseModel) or (
-            isinstance(child, list) and child and type(child[0]) is not float
-        ):
+        if isinstance(child[0] if isinstance(child, list) and child else child, BaseModel):
             yield from sections(child, (*key, step))
 
 

@@ -20,6 +20,7 @@ from fdsim.case.paths import in_annotations
 from fdsim.schema.aquifer import Aquifer
 from fdsim.schema.document import Document
 from fdsim.schema.section import Quantity, Section
+from fdsim.schema.sources import PointSource
 from fdsim.shapes import SHAPES
 
 _INTRODUCTION = """\
@@ -90,7 +91,7 @@ Table = type[BaseModel]
 def reference() -> str:
     """The page as Markdown. A key that several tables inherit is listed once, under their base class."""
     lines = [_INTRODUCTION]
-    for table in dict.fromkeys(_tables(CaseFile)):
+    for table in dict.fromkeys([*_tables(CaseFile), *_tables(PointSource)]):
         also = " and ".join(map(_link, _bases(table)))
         description = f"{inspect.getdoc(table)}" + (f" Also takes {also}." if also else "")
         lines += [f"## {_title(table)}\n", f"{description}\n", "| Key | Value | Meaning |\n|---|---|---|"]

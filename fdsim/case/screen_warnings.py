@@ -30,6 +30,8 @@ def screen_warnings(document: Document, model: Model) -> Iterator[Problem]:
 
 def _contrast(properties: Array) -> str:
     """The range of the first property that varies by more than rounding; empty if none does."""
+    if len(properties) == 1:
+        return ""
     for name, values in zip(_PROPERTIES, properties.T, strict=False):
         if np.ptp(values) > 1e-9 * values.max():
             return f"{name} from {values.min():.4g} to {values.max():.4g}"

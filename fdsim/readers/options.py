@@ -3,9 +3,10 @@
 The case file has a key of the same name for each option; `fdsim.schema.sources` describes them.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime, time
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,18 @@ class MeasurementOptions(SeriesOptions):
     latest: float | None = None
     weight: float = 1.0
     max_readings: int = 500
+
+
+@dataclass(frozen=True)
+class MapOptions:
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    missing: Sequence[float] | None = None
+    layer: str | None = None
+    where: Mapping[str, Any] = field(default_factory=dict)
+    crs: str | None = None
+    columns: Mapping[str, str | int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

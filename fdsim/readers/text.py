@@ -75,4 +75,4 @@ def _narrow_text(content: bytes) -> str:
 
 def located(file: Path | str, message: str) -> str:
     """A message, which may begin with its line, after the name of its file."""
-    return f"{file}{', ' if message.startswith('line ') else ': '}{message}"
+    return f"{file}{', ' if message.startswith(('line ', 'feature ')) else ': '}{message}"

@@ -84,6 +84,9 @@ def _drawdown_limit(model: Model, depth: float, confined_head: float, unit: str)
             f"This corrected drawdown exceeds half the saturated thickness of {depth:.4g} {unit}, so the "
             'aquifer would be dry there; water_table = "moving" allows for that.'
         )
+    if not model.wells:
+        limit = depth + (0.0 if _has_water_table(model) else confined_head)
+        return limit, f"The aquifer is {depth:.4g} {unit} thick, so it would be dry there."
     if _has_water_table(model):
         return depth, (
             f"The screens that cause it end {depth:.4g} {unit} below the static water table, so a real well "
@@ -99,6 +102,8 @@ def _rise_limit(
     model: Model, depth: float, confined_head: float, unit: str, in_well: bool
 ) -> tuple[float, str]:
     """The greatest likely rise around a well of this depth, and why more is unlikely."""
+    if model.recharge and not (in_well or _has_water_table(model)):
+        return depth + confined_head, "Water does not enter the ground against such a pressure."
     if in_well or not _has_water_table(model):
         return depth + confined_head, "Few wells inject at such a pressure; max_rise makes one cut back."
     thickness = model.box[2][1] - model.box[2][0]

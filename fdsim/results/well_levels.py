@@ -3,6 +3,7 @@
 from math import dist, exp, pi, sqrt
 
 import numpy as np
+import shapely
 
 from fdsim.model import Array, Model, Well
 from fdsim.shapes.building.materials import Materials
@@ -39,7 +40,7 @@ def _low_estimate(model: Model, materials: Materials, well: Well, radius: float,
     along_x, along_y, along_z, storage = fractions @ properties
     horizontal = min(along_x, along_y)
     # Within a quarter of the screen's length, flow is radial whatever lies beyond its ends.
-    reach = min([length / 4 * min(sqrt(horizontal / along_z), 1.0), *_distances_to_sides(model, well)])
+    reach = min([length / 4 * min(sqrt(horizontal / along_z), 1.0), *_distances_to_supply(model, well)])
     diffused = np.sqrt(horizontal * durations / storage) if storage else np.inf
     conductivity = _greatest_conductivity(materials, well, reach)
     transmissivity = conductivity * length * exp(-well.bottom[0] / model.decay_length)
@@ -56,17 +57,18 @@ def _axes_across(well: Well) -> list[int]:
     return [0, 1] if well.bottom[:2] == well.top[:2] and well.bottom != well.top else [0, 1, 2]
 
 
-def _distances_to_sides(model: Model, well: Well) -> list[float]:
-    """From the middle of a screen to each side beside it that supplies water."""
-    middle = np.mean([well.bottom, well.top], axis=0)
+def _distances_to_supply(model: Model, well: Well) -> list[float]:
+    """From the middle of a screen to each side beside it that supplies water, and to each stream."""
+    middle = [(low + high) / 2 for low, high in zip(well.bottom, well.top, strict=True)]
     sides = [side for side in model.sides if side.axis in _axes_across(well)]
-    return [abs(middle[side.axis] - model.box[side.axis][side.end]) for side in sides]
+    to_streams = [stream.line.distance(shapely.Point(middle[:2])) for stream in model.streams]
+    return [*(abs(middle[side.axis] - model.box[side.axis][side.end]) for side in sides), *to_streams]
 
 
 def _greatest_conductivity(materials: Materials, well: Well, reach: float) -> float:
     """The greatest mean over the screen and parallel lines `reach` away, which lie beyond a clogged zone."""
     axes = _axes_across(well)
-    steps = reach * np.eye(3)[axes]
+    steps = reach * np.eye(3)[[axis for axis in axes if axis == 2 or not materials.are_layers]]
     means = []
     for offset in (np.zeros(3), *steps, *-steps):
         fractions, properties = materials.along(well.bottom + offset, well.top + offset)

@@ -48,7 +48,11 @@ class Document(Section):
     streams: list[Stream] = Field([], max_length=limits.FEATURES)
     barriers: list[Barrier] = Field([], max_length=limits.FEATURES)
     recharge: list[Recharge] = Field([], max_length=limits.FEATURES)
-    wells: list[Well] = Field([], max_length=limits.WELLS, description="Required, unless there is recharge.")
+    wells: list[Well] = Field(
+        [],
+        max_length=limits.WELLS,
+        description="Required, unless there is recharge. See also [Point source](#point-source).",
+    )
     observations: list[Observation] = Field([], max_length=limits.OBSERVATIONS)
     time: Time = Field(default_factory=Time)
     grid: Grid = Field(default_factory=Grid)

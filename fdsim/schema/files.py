@@ -1,20 +1,30 @@
 """The link from the keys of a case to the readers of its data files."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import fields
 from math import isfinite
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+from shapely.geometry.base import BaseGeometry
 
 from fdsim import limits, units
 from fdsim.model import Array, Box, Raster, Roof, Schedule
+from fdsim.readers.gis.formats import sidecars
+from fdsim.readers.gis.projection import are_same, coordinate_system
+from fdsim.readers.gis.reading import MapFile, PointTable, read_geometry, read_points
 from fdsim.readers.gridded import read_gridded
-from fdsim.readers.options import GriddedOptions, MeasurementOptions, ProfileOptions, SeriesOptions
+from fdsim.readers.options import (
+    GriddedOptions,
+    MapOptions,
+    MeasurementOptions,
+    ProfileOptions,
+    SeriesOptions,
+)
 from fdsim.readers.series import Measurements, read_measurements, read_profile, read_schedule
 from fdsim.readers.text import located, read_bytes
-from fdsim.schema.problems import Invalid, Key
+from fdsim.schema.problems import Invalid, Key, refusal
 from fdsim.schema.sources import (
     GriddedSource,
     MapSource,
@@ -36,8 +46,12 @@ class Files:
     Each file is read from disk once and kept, so that a case can be varied or sent to another machine.
     """
 
-    def __init__(self, directory: Path, length: str, time: str, earlier: "Files | None" = None) -> None:
-        self.directory, self.length, self.time = directory, length, time
+    def __init__(
+        self, directory: Path, length: str, time: str, crs: str | None = None, earlier: "Files | None" = None
+    ) -> None:
+        self.directory, self.length, self.time, self.crs = directory, length, time, crs
+        self._first_system: tuple[str, str] | None = None  # the first file that has one, and its system
+        self._sidecars: dict[str, tuple[tuple[str, bytes], ...]] = earlier._sidecars if earlier else {}
         self.notes: dict[tuple[Key, str], None] = {}  # an ordered set
         self._system = units.UnitSystem(length, time)
         self._bytes: dict[str, bytes] = earlier._bytes if earlier else {}
@@ -61,8 +75,37 @@ class Files:
     def schedule(self, key: Key, source: ScheduleSource | RechargeSource) -> Schedule:
         return self._read(key, source, read_schedule, SeriesOptions, isinstance(source, RechargeSource))
 
-    def geometry(self, key: Key, source: MapSource) -> Any:
-        raise Invalid([(key, "cannot be read from a file yet; list its points")])
+    def geometry(self, key: Key, source: MapSource) -> BaseGeometry:
+        """The `line` or `outline` at a key, in site coordinates."""
+        kind = "outline" if key[-1] == "outline" else "barrier" if key[0] == "barriers" else "stream"
+        return self._read_map(key, source, read_geometry, kind).geometry
+
+    def points(self, key: Key, source: MapSource, keys: Iterable[Any]) -> PointTable:
+        """The rows of a file of wells or observations. `keys` are as for `read_points`."""
+        table = self._read_map(key, source, read_points, keys)
+        # The entry's index will be that of one row, so notes about the whole file go under the list.
+        self.notes = {(key[:1] if own == key else own, note): None for own, note in self.notes}
+        return table
+
+    def _read_map(self, key: Key, source: MapSource, reader: Callable[..., Any], wanted: Any) -> Any:
+        path = self.path(source.file)
+        try:
+            if source.file not in self._sidecars:
+                self._sidecars[source.file] = tuple(
+                    (file.suffix.lower(), read_bytes(file, limits.DATA_FILE_BYTES)) for file in sidecars(path)
+                )
+        except ValueError as error:
+            raise refusal(key, located(source.file, f"a file that belongs to it: {error}")) from None
+        file = MapFile(path.suffix.lower(), self._sidecars[source.file], self.crs)
+        content = self._read(key, source, reader, MapOptions, file, wanted)
+        if content.crs is not None:
+            self._first_system = name, crs = self._first_system or (source.file, content.crs)
+            if not are_same(crs, content.crs):
+                own, other = (coordinate_system(text).name for text in (content.crs, crs))
+                message = f"is in {own}, but {name} is in {other}"
+                remedy = "add a crs at the top of the case, to which both are then projected"
+                raise refusal(key, located(source.file, f"{message}; {remedy}"))
+        return content
 
     def profile(self, key: Key, source: ProfileSource) -> Roof:
         return self._read(key, source, read_profile, ProfileOptions)

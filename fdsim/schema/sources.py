@@ -162,8 +162,19 @@ class MapSource(TableSource):
         "coordinates.",
     )
     columns: dict[str, Column] = Field(
-        {}, description='Columns that are not named as their keys: `{ east = "X_UTM", rate = "Q" }`.'
+        {},
+        description='Columns that are not named as their keys: `{ east = "X_UTM", rate = "Q" }`. '
+        '`""` leaves a key unread.',
     )
+
+
+class PointSource(MapSource):
+    """An entry of `[[wells]]` or `[[observations]]` that has a `file` stands for one entry for each point.
+
+    Columns are named as the keys, with any unit in the heading or the cell. A range is one cell,
+    `[from, to]`, or two columns: `screen_top` and `screen_bottom`, or `depth_top` and `depth_bottom`. The
+    entry's other keys fill what a row leaves empty.
+    """
 
 
 class ProfileSource(TableSource):

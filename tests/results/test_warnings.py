@@ -1,10 +1,16 @@
 """A run says when its equations no longer describe the site, and only then."""
 
+from types import SimpleNamespace
+
+import numpy as np
 import pytest
 
 import fdsim
+from fdsim.analysis.sweeping.members import Task, run_member
+from fdsim.results.warnings import result_warnings as warnings_of_solution
 from fdsim.results.well_levels import well_levels
-from tests.case import sites
+from fdsim.shapes import build_model, build_numerics
+from tests.case import maps, sites
 from tests.results.sites import site
 
 WIDENED = {"wells.PW.radius": 0.2, "wells.PW.skin": -5.2}
@@ -120,3 +126,36 @@ def test_the_estimated_level_in_a_well_is_below_the_computed_one(shape, changes)
     result = run(shape, changes | {"observations.P1": {"name": "P1", "well": "PW"}})
     [levels] = well_levels(result.model, result.solution, line_sink_radius=1.0)
     assert 0 < levels[0] <= result.drawdown.max()
+
+
+def judged(drawdown, **changes):
+    """The warnings for a drawdown at the one observation of a mapped site, and its wells' levels."""
+    model = maps.model(**changes)
+    solution = SimpleNamespace(times=model.times, drawdown=np.full((1, 2), drawdown), surface_drawdown=[])
+    return " ".join(warnings_of_solution(model, solution, "m")), well_levels(model, solution, 0.1)
+
+
+def test_recharge_is_judged_without_wells():
+    basin = {"wells": [], "recharge": [{"outline": maps.SQUARE, "rate": 0.1}]}
+    unconfined = maps.tables()["aquifer"] | {"top": "water-table", "specific_yield": 0.2}
+    assert judged(-30, **basin) == ("", [])
+    assert "against such a pressure" in judged(-300, **basin)[0]
+    assert "more than the saturated thickness" in judged(-30, **basin, aquifer=unconfined)[0]
+    assert "would be dry there" in judged(30, **basin, aquifer=unconfined)[0]
+
+
+def test_the_level_in_a_well_is_estimated_from_what_is_mapped_around_it():
+    def level(**changes):
+        return judged(0, **changes)[1][0].max()
+
+    far = maps.at((200, 0), (300, 0), (300, 90))
+    assert level(streams=[{"line": maps.at((0, -9), (0, 9))}]) == 0
+    assert 0 < level(streams=[{"line": maps.at((1, -9), (1, 9))}]) < level()
+    assert level(zones=[{"outline": far, "conductivity": 100}], streams=[{"line": far}]) == level()
+    assert level(zones=[{"outline": maps.SQUARE, "conductivity": 100}]) == pytest.approx(level() / 10)
+
+
+def test_a_member_of_a_sweep_gets_its_warnings():
+    case = fdsim.Case.from_dict(site("wedge")).with_values({"wells.PW.rate": 1e6})
+    outcome = run_member(Task(0, build_model(case), build_numerics(case)))
+    assert outcome.status == "done" and "would run dry" in outcome.message

@@ -10,6 +10,7 @@ import numpy as np
 from fdsim.case import Case
 from fdsim.errors import CaseError
 from fdsim.model import Model, Numerics
+from fdsim.results.warnings import result_warnings
 from fdsim.schema.sweep import Sweep, SweptParameter
 from fdsim.solve.refinement import solve
 from fdsim.version import __version__
@@ -25,6 +26,7 @@ class Task:
     model: Model
     numerics: Numerics
     version: str = __version__
+    length_unit: str = "m"
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ def run_member(task: Task) -> Outcome:
     # One thread each, because the members run in parallel.
     solution = solve(task.model, replace(task.numerics, threads=1))
     status: Status = "unconverged" if solution.converged is False else "done"
-    notes = list(solution.warnings)
+    notes = [*solution.warnings, *result_warnings(task.model, solution, task.length_unit)]
     if solution.stop:
         status = "stopped"
         notes.insert(0, f"Stopped at time {solution.stop.time:.4g}: {solution.stop.reason}")

@@ -51,7 +51,9 @@ def sweep(
                 members[member] = {
                     path: _in_case_units(variant, path, value) for path, value in values.items()
                 }
-                task = Task(member, build_model(variant), build_numerics(variant))
+                task = Task(
+                    member, build_model(variant), build_numerics(variant), length_unit=variant.units.length
+                )
             except CaseError as error:
                 invalid.append(error)
                 store(member, failure(error))

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from fdsim.output.safe.filesystem import file_hash
 from fdsim.output.safe.manifest import Record
+from fdsim.readers.gis.formats import sidecars
 
 if TYPE_CHECKING:
     from fdsim.case import Case
@@ -34,7 +35,8 @@ class CaseIdentity:
     @classmethod
     def of(cls, case: "Case") -> "CaseIdentity":
         values = case.resolved()
-        data = list(data_files(values, case.directory))
+        # A file of wells is not among the values, which hold its rows.
+        data = list(dict.fromkeys([*data_files(values, case.directory), *case.point_files]))
         # A fit at another tolerance is still a fit of the same input.
         digest = sha256(json.dumps(values | {"numerics": None}, sort_keys=True, default=str).encode())
         for path in data:
@@ -64,7 +66,7 @@ def data_files(values: dict[str, Any], directory: Path) -> Iterator[Path]:
     for name in dict.fromkeys(names):
         path = directory / name.replace("\\", "/")
         if os.path.isfile(path):  # noqa: PTH113  (unlike Path.is_file, it allows a name that is too long)
-            yield path
+            yield from (path, *sidecars(path))
 
 
 def _texts(value: Any, is_file: bool) -> Iterator[str]:

@@ -199,7 +199,7 @@ class ColumnUnit:
     def _in_remarks(self, remarks: list[Remark]) -> Iterator[Statement]:
         above = ""
         for remark in remarks:
-            for unit, subject, is_quantity in _units_in(remark.text[:500]):
+            for unit, subject, is_quantity in units_in(remark.text[:500]):
                 if has_dimension(unit, self._dimension):
                     relevance = max(self._relevance(part, above) for part in subject.split(" and "))
                     if is_quantity:
@@ -249,7 +249,7 @@ def _stems(text: str) -> set[str]:
     return {word.removesuffix("s") if len(word) > 3 else word for word in Heading(text).words}
 
 
-def _units_in(text: str) -> Iterator[tuple[str, str, bool]]:
+def units_in(text: str) -> Iterator[tuple[str, str, bool]]:
     """Each unit in a remark, the words before it, and whether it goes with a number of its own."""
     tokens = [token.rstrip(".") or "," for token in _TOKEN.findall(text)]
     subject: list[str] = []

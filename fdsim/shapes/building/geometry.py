@@ -1,6 +1,6 @@
 """The edges and interfaces of a Model, and distances in it."""
 
-from bisect import bisect, insort
+from bisect import bisect
 from collections.abc import Iterable
 from math import isfinite
 
@@ -18,7 +18,8 @@ class Geometry:
         self.model = model
         boxes = [model.box, *model.voids, *(region.box for region in model.regions)]
         edges = [{end for box in boxes for end in box[axis] if isfinite(end)} for axis in range(3)]
-        edges[2].update(z for line in (*model.streams, *model.barriers) for z in line.z if isfinite(z))
+        levels = [stream.z for stream in model.streams] + [barrier.z for barrier in model.barriers]
+        edges[2].update(z for ends in levels for z in ends if isfinite(z))
         if model.roof:
             edges[0].update(model.roof.x.tolist())
         self._edges = [sorted(along) for along in edges]
@@ -35,6 +36,8 @@ class Geometry:
         if not isfinite(value):
             return value
         above = bisect(self._edges[axis], value)
+        if above and self._edges[axis][above - 1] == value:
+            return self._edges[axis][above - 1]
         neighbours = self._edges[axis][max(above - 1, 0) : above + 1]
         nearest = min((*neighbours, *also), key=lambda edge: abs(edge - value), default=value)
         return nearest if abs(nearest - value) <= self.rounding(value) else value
@@ -46,7 +49,9 @@ class Geometry:
     def add_edges(self, axis: int, *values: float) -> None:
         """Let later positions snap onto these."""
         for value in filter(isfinite, values):
-            insort(self._edges[axis], value)
+            edges, above = self._edges[axis], bisect(self._edges[axis], value)
+            if not above or edges[above - 1] != value:
+                edges.insert(above, value)
 
     def column(self, x: float) -> Range:
         """The aquifer's range of z at x. On a step it is that of the higher block."""

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from fdsim.model import Array, Model, Point, Raster, Region
+from fdsim.model import EVERYWHERE, Array, Model, Point, Raster, Region
 
 
 class Materials:
@@ -14,6 +14,9 @@ class Materials:
     def __init__(self, model: Model) -> None:
         self._regions = model.regions
         self._boxes = np.array([region.box for region in model.regions])  # [region, axis, end]
+        self.are_layers = all(map(_is_layer, model.regions))
+        self._known: dict[tuple[float, float], tuple[Array, Array]] = {}
+        shapely.prepare([region.outline for region in model.regions])
 
     def along(self, start: Point | Array, end: Point | Array) -> tuple[Array, Array]:
         """Cut a segment at every interface.
@@ -21,7 +24,14 @@ class Materials:
         Returns the fraction of its length in each piece, and the properties there as [piece, 4]:
         conductivity along x, y and z, and specific storage.
         """
-        start, end = np.asarray(start, float), np.asarray(end, float)
+        if not self.are_layers:
+            return self._pieces(np.asarray(start, float), np.asarray(end, float))
+        heights = start[2], end[2]  # in layers nothing else counts, and many wells share them
+        if heights not in self._known:
+            self._known[heights] = self._pieces(np.asarray(start, float), np.asarray(end, float))
+        return self._known[heights]
+
+    def _pieces(self, start: Array, end: Array) -> tuple[Array, Array]:
         low, high = np.minimum(start, end), np.maximum(start, end)
         touched = ((self._boxes[..., 0] <= high) & (self._boxes[..., 1] >= low)).all(axis=1)
         regions = [self._regions[index] for index in np.flatnonzero(touched)]
@@ -45,6 +55,12 @@ class Materials:
                 elif value is not None:
                     properties[inside, column] = value
         return pieces[:, 1] - pieces[:, 0], properties
+
+
+def _is_layer(region: Region) -> bool:
+    """Whether a region is the same everywhere in plan."""
+    gridded = any(isinstance(value, Raster) for value in (*region.conductivity, region.specific_storage))
+    return region.box[:2] == EVERYWHERE[:2] and region.outline is None and not gridded
 
 
 def _interfaces(regions: list[Region], axis: int) -> Array:

@@ -1,6 +1,7 @@
 """The observations and output times of a case, as the Model holds them."""
 
 import numpy as np
+import shapely
 
 from fdsim import limits
 from fdsim.model import Array, Observation, Schedule, Well
@@ -9,7 +10,7 @@ from fdsim.schema.document import Document
 from fdsim.schema.problems import Invalid, Key, Problem, refusal
 from fdsim.schema.settings import TimeRange
 from fdsim.shapes.building.placing import Placer
-from fdsim.shapes.building.wells import is_within, overlapping_boxes, plan_box
+from fdsim.shapes.building.wells import bore_tree, is_within
 
 _SAME_TIME = 1e-12  # relative
 
@@ -18,15 +19,13 @@ def build_observations(
     document: Document, placer: Placer, built: dict[int, Well], problems: list[Problem]
 ) -> list[Observation]:
     indices = {well.name: index for index, well in built.items()}
-    boxes = np.full((len(document.wells), 4), np.nan)
-    for index, well in built.items():
-        boxes[index] = plan_box(well)
+    bores = bore_tree(built)
     observations = []
     for index, given in enumerate(document.observations):
         with Invalid.gathered(problems):
             key = ("observations", index)
             if given.well is None:
-                observations.append(_checked_against_wells(key, placer.observation(key, given), built, boxes))
+                observations.append(_checked_against_wells(key, placer.observation(key, given), built, bores))
             elif given.well in indices:
                 observations.append(_well_level(given.name, indices[given.well], built))
     return observations
@@ -38,12 +37,12 @@ def _well_level(name: str, index: int, built: dict[int, Well]) -> Observation:
 
 
 def _checked_against_wells(
-    key: Key, observation: Observation, built: dict[int, Well], boxes: Array
+    key: Key, observation: Observation, built: dict[int, Well], bores: shapely.STRtree
 ) -> Observation:
     """The observation, or the well's level if it is inside a bore. It may not lie on a line sink."""
     x, y, (low, high) = observation.x, observation.y, observation.z
     screen = (x, y, low), (x, y, high)
-    for index in overlapping_boxes(boxes, [x, y, x, y]):
+    for index in sorted(bores.query(shapely.Point(x, y)).tolist()):
         well = built[index]
         # A point given as being on the well's face may round to just inside it.
         rounding = 1e-15 * (abs(x) + abs(y)) + 1e-12 * (well.top[2] - well.bottom[2])

@@ -8,8 +8,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from fdsim import units
-from fdsim.model import Box, Model, Point
+from fdsim.model import Box, Model, Observation, Point
 from fdsim.readers.gis.cleaning import clean_line, clean_outline, place, polygons_in, rounding
+from fdsim.readers.gis.projection import distortion_note
 from fdsim.schema.document import Document
 from fdsim.schema.files import Files
 from fdsim.schema.problems import Key, refusal
@@ -33,6 +34,17 @@ def drawn(key: Key, given: list[list[float]] | MapSource, model: Model, files: F
 def _from_site(geometry: BaseGeometry, model: Model) -> BaseGeometry:
     frame = model.frame
     return shapely.transform(geometry, lambda points: (points - frame.origin[:2]) @ frame.rotation[:2, :2])
+
+
+def check_distortion(crs: str, observations: list[Observation], model: Model, files: Files) -> None:
+    """Distances in the case's coordinate system must be nearly true where drawdown is wanted."""
+    centre = np.median([(point.x, point.y, 0.0) for point in observations], axis=0)
+    east, north, _ = (model.frame.origin + model.frame.rotation @ centre).tolist()
+    try:
+        if note := distortion_note(crs, east, north):
+            files.notes[("crs",), note] = None
+    except ValueError as error:
+        raise refusal(("crs",), str(error)) from None
 
 
 def with_outline(model: Model, document: Document, files: Files) -> Model:
@@ -125,7 +137,8 @@ class Plan:
         nearest = shapely.shortest_line(self._edge, point).coords[0]
         gap = dist(nearest, (x, y))
         if gap <= slack:
-            return (*nearest, bottom[2]), (*nearest, top[2])
+            x, y = nearest
+            return (x, y, bottom[2]), (x, y, top[2])
         if inside:
             message = f"reaches past the outline at {place(nearest)}; move the well, or check its unit"
             raise refusal((*key, "radius"), message)

@@ -14,7 +14,7 @@ from fdsim.shapes.building.boundaries import grid_nodes, has_water_source, with_
 from fdsim.shapes.building.features import with_features
 from fdsim.shapes.building.observations import build_observations, output_times
 from fdsim.shapes.building.placing import Placer
-from fdsim.shapes.building.plan import with_outline
+from fdsim.shapes.building.plan import check_distortion, with_outline
 from fdsim.shapes.building.stations import surface_stations
 from fdsim.shapes.building.wells import build_wells
 from fdsim.shapes.building.zones import with_zones
@@ -46,7 +46,9 @@ def build_model(case: CheckedCase) -> Model:
         placer = Placer(document, bare, model, files)
         wells = build_wells(document, files, placer, problems)
         observations = build_observations(document, placer, wells, problems)
-        schedules = [source.schedule for source in (*wells.values(), *model.recharge)]
+        schedules = [well.schedule for well in wells.values()] + [area.schedule for area in model.recharge]
+        if document.crs and observations:
+            check_distortion(document.crs, observations, model, files)
         times = output_times(document, case.measurements, schedules)
     if problems:
         raise case.error(problems)

@@ -3,8 +3,9 @@
 from math import inf
 
 import numpy as np
+import shapely
 
-from fdsim.model import Array, FixedHead, Model, Schedule, WaterTable, Well
+from fdsim.model import FixedHead, Model, Schedule, WaterTable, Well
 from fdsim.schema import features, wells
 from fdsim.schema.document import Document
 from fdsim.schema.files import Files
@@ -16,7 +17,6 @@ from fdsim.shapes.building.placing import Placer, Segment
 def build_wells(document: Document, files: Files, placer: Placer, problems: list[Problem]) -> dict[int, Well]:
     """The wells that could be placed, by their index in the case."""
     built: dict[int, Well] = {}
-    boxes = np.full((len(document.wells), 4), np.nan)
     for index, given in enumerate(document.wells):
         with Invalid.gathered(problems):
             key = ("wells", index)
@@ -40,12 +40,26 @@ def build_wells(document: Document, files: Files, placer: Placer, problems: list
                 raise refusal(
                     (*key, "inflow"), 'a well that crosses the aquifer obliquely takes "uniform-flux"'
                 )
-            box = plan_box(well)
-            for other in (built[near] for near in overlapping_boxes(boxes, box)):
-                if is_within(well, (other.bottom, other.top), well.radius + other.radius):
-                    raise refusal(key, f'its bore overlaps that of "{other.name}"; move one, or merge them')
-            built[index], boxes[index] = well, box
+            built[index] = well
+    _remove_overlapping(built, problems)
     return built
+
+
+def _remove_overlapping(built: dict[int, Well], problems: list[Problem]) -> None:
+    """Report and remove each well whose bore overlaps that of an earlier one."""
+    bores = bore_tree(built)
+    for index in list(built):
+        well = built[index]
+        for other in (
+            built[near]
+            for near in sorted(bores.query(bores.geometries[index]))
+            if near < index and near in built
+        ):
+            if is_within(well, (other.bottom, other.top), well.radius + other.radius):
+                message = f'its bore overlaps that of "{other.name}"; move one, or merge them'
+                problems.append((("wells", index), message))
+                del built[index]
+                break
 
 
 def is_within(well: Well, other: Segment, distance: float) -> bool:
@@ -58,16 +72,13 @@ def is_within(well: Well, other: Segment, distance: float) -> bool:
     return separation((well.bottom, well.top), other) < distance
 
 
-def plan_box(well: Well) -> list[float]:
-    """The least x and y of a well's bore, and the greatest, with room for rounding."""
-    ends = [(well.bottom[axis], well.top[axis]) for axis in range(2)]
-    margin = well.radius + 1e-11 * max(map(abs, (*well.bottom, *well.top)))
-    return [min(pair) - margin for pair in ends] + [max(pair) + margin for pair in ends]
-
-
-def overlapping_boxes(boxes: Array, box: list[float]) -> list[int]:
-    """The indices of the plan boxes that touch `box`, so that few pairs of wells need the exact test."""
-    return np.flatnonzero(((boxes[:, :2] <= box[2:]) & (boxes[:, 2:] >= box[:2])).all(axis=1)).tolist()
+def bore_tree(built: dict[int, Well]) -> shapely.STRtree:
+    """Each bore's box in plan, by the well's index, so that few pairs need the exact test."""
+    ends = np.reshape([(well.bottom, well.top) for well in built.values()], (-1, 2, 3))
+    margins = [well.radius for well in built.values()] + 1e-11 * np.abs(ends).max(axis=(1, 2))
+    boxes = np.full(max(built, default=0) + 1, None)
+    boxes[list(built)] = shapely.box(*(ends.min(axis=1).T[:2] - margins), *(ends.max(axis=1).T[:2] + margins))
+    return shapely.STRtree(boxes)
 
 
 def _check_bore(key: Key, well: Well, model: Model) -> None:
