@@ -169,6 +169,8 @@ def test_a_line_from_a_table(tmp_path, text):
     ("text", "options"),
     [
         (TABLE, {}),
+        (TABLE + "# C,1,1,1\n", {}),
+        ('note,name,x,y,rate（m3/h）\n"old\nwell",A,600000,5750000,10\n,B,600060,5749980,20\n', {}),
         ("Wells\n\nName;X;Y;Rate [m³/h];owner\nA;600000,0;5750000;10;\n\nB;600060;5749980;20,0;Town\n", {}),
         ("name,x,y,rate\n,m,m,m3/h\nA,600000,5750000,10\nB,600060,5749980,20\n", {}),
         ("name\tx\ty\trate\nA\t600000\t5750000\t10 m3/h\nB\t600060\t5749980\t480m3/d\n", {}),
@@ -220,6 +222,9 @@ def test_rows_give_screens_and_files(tmp_path):
         (TABLE.replace("rate", "rate (blobs)"), "blobs"),
         ("# Rates in gpm\n" + TABLE, 'line 1: mentions "gpm"'),
         (TABLE.replace("rate", "depth"), "would be read as a point sink"),
+        (TABLE + "Total,1200060,11499980,720\n", 'line 4: "Total" seems to sum up'),
+        (TABLE.replace("B,", "#2,"), "line 3: may be a comment"),
+        ("x,y,rate\n#N/A,5,1\n600,7,1\n", "line 2: has no position"),
         (TABLE.replace("B,", "A,"), '"A" is used twice'),
         (TABLE.replace("east", "across"), "no row of headings names the positions"),
     ],

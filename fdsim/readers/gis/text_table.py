@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterator
 from itertools import islice
 
@@ -11,7 +12,7 @@ from fdsim import limits
 from fdsim.readers.gis.features import Features
 from fdsim.readers.gis.headings import position_columns
 from fdsim.readers.options import MapOptions
-from fdsim.readers.table.cells import is_blank, kind_of, split_off_units
+from fdsim.readers.table.cells import SPREADSHEET_ERRORS, is_blank, kind_of, split_off_units
 from fdsim.readers.table.headings import is_unit_row, ways_to_split
 from fdsim.readers.table.rows import COMMENT_MARKS, WHITESPACE, Remark, split
 from fdsim.readers.table.workbook import workbook_rows
@@ -21,6 +22,7 @@ Row = tuple[int, list[str]]  # its line, and its cells
 
 _DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
 _TITLE_ROWS = 200
+_SUMMARY_WORDS = {"total", "totals", "grand total", "subtotal", "sum", "mean", "average", "summe", "totaal"}
 _NO_HEADINGS = (
     "no row of headings names the positions; head two columns east and north (or longitude and latitude), "
     'or name them with columns = { east = "...", north = "..." }'
@@ -75,7 +77,9 @@ def _fits(headings: list[str], below: list[str], delimiter: str) -> bool:
     widths = [len(split(line, delimiter)) for line in lines]
     if delimiter == WHITESPACE:
         return all(width == len(headings) for width in widths)
-    return not lines or len(headings) == 1 or (widths[0] > 1 and not _is_headings_again(lines[0], delimiter))
+    return (
+        not lines or len(headings) == 1 or (max(widths) > 1 and not _is_headings_again(lines[0], delimiter))
+    )
 
 
 def _is_headings_again(line: str, delimiter: str) -> bool:
@@ -83,14 +87,17 @@ def _is_headings_again(line: str, delimiter: str) -> bool:
 
 
 def _is_comment(line: str) -> bool:
-    """A name such as #3 starts no comment."""
-    return line.lstrip().startswith(COMMENT_MARKS) and not re.match(r"\s*#\d", line)
+    bare = line.lstrip().lower()
+    return bare.startswith(COMMENT_MARKS) and not bare.startswith(SPREADSHEET_ERRORS)
 
 
 def _rows(lines: list[str], start: int, delimiter: str, remarks: list[Remark]) -> Iterator[Row]:
     """The rows from index `start` on. Comments go to `remarks`."""
     kept = []
     for number, line in enumerate(islice(lines, start, None), start=start + 1):
+        if re.match(r"\s*#\d", line):
+            remedy = "put a space after # to leave the row out, or put the name in quotation marks"
+            raise ValueError(f"line {number}: may be a comment, or start with a name such as #3; {remedy}")
         if _is_comment(line):
             remarks.append(Remark(line, number))
         elif line.strip():
@@ -141,12 +148,17 @@ def _below_headings(
 
 
 def _features(headings: list[str], body: list[Row], delimiter: str | None, remarks: list[Remark]) -> Features:
+    headings = [unicodedata.normalize("NFKC", heading) for heading in headings]
     width = max((index + 1 for index, heading in enumerate(headings) if heading), default=len(headings))
     body = [(line, cells) for line, cells in body if not all(map(is_blank, cells))]
     while width > 1 and body and _is_footer(body[-1][1]):
         line, cells = body.pop()
         remarks.append(Remark(" ".join(cells), line))
     for line, cells in body:
+        if cells[0].casefold().rstrip(":") in _SUMMARY_WORDS:
+            raise ValueError(
+                f'line {line}: "{cells[0]}" seems to sum up other rows; start it with # or rename it'
+            )
         if any(cells[width:]) or (delimiter == WHITESPACE and len(cells) < width):
             raise ValueError(
                 f"line {line}: has {len(cells)} cells under {width} headings, so its columns are in doubt; "
