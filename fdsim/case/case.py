@@ -29,7 +29,7 @@ from fdsim.schema.document import FORMAT, Document, Units
 from fdsim.schema.files import Files
 from fdsim.schema.problems import Problem, problems_in, shown
 from fdsim.schema.settings import Fit
-from fdsim.schema.sources import Source
+from fdsim.schema.sources import Source, crs_text
 from fdsim.schema.sweep import Sweep
 from fdsim.shapes import build_model
 from fdsim.units import LENGTH, label
@@ -203,8 +203,7 @@ class Case:
 
     def _checked_crs(self, units: Units) -> str | None:
         """Checked ahead of the other keys, as files are projected to it."""
-        given = self._data.get("crs")
-        crs = f"EPSG:{given}" if type(given) is int else given
+        crs = crs_text(self._data.get("crs"))
         if not crs or not isinstance(crs, str):
             return None  # any error is reported with those of the other keys
         try:

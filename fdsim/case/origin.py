@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -45,7 +45,7 @@ class Origin:
 
     def error(self, data: Any, problems: Iterable[Problem]) -> CaseError:
         """One error that lists the problems in the order of the file, each with its line and path."""
-        found = [(self._line(key), key, message) for key, message in dict.fromkeys(problems)]
+        found = [(self._line(key), key, message) for key, message in self._distinct(problems)]
         found.sort(key=lambda problem: problem[0])
         messages = []
         for line, key, message in found[:_MAX_PROBLEMS]:
@@ -58,6 +58,16 @@ class Origin:
         if len(found) > _MAX_PROBLEMS:
             messages.append(f"... and {len(found) - _MAX_PROBLEMS} more")
         return CaseError(*messages)
+
+    def _distinct(self, problems: Iterable[Problem]) -> Iterator[Problem]:
+        """Each problem once, also where many rows of one file share it."""
+        groups: dict[Any, dict[Key, None]] = {}
+        for key, message in problems:
+            row = self._row(key)
+            subject = (key[0], row.entry, row.file, key[2:]) if row and row.file else key
+            groups.setdefault((subject, message), {})[key] = None
+        for (_, message), (first, *others) in groups.items():
+            yield first, f"{message} (likewise in {len(others):,} more of its rows)" if others else message
 
     def _line(self, key: Key) -> int:
         """The line of a key or of the nearest table around it; 0 if the file does not hold it."""

@@ -44,6 +44,11 @@ def _timestamp(given: object) -> datetime | time:
     raise ValueError(f"must be a date and time such as 2024-03-01 08:30:00, not {shown(given)}")
 
 
+def crs_text(given: object) -> object:
+    """A bare number is an EPSG code."""
+    return f"EPSG:{given}" if type(given) is int else given
+
+
 def _wanted(given: object) -> object:
     if not all(
         isinstance(item, str | int | float) for item in (given if isinstance(given, list) else [given])
@@ -58,9 +63,7 @@ RateUnit = Annotated[str, _unit_of(units.RATE)]
 FluxUnit = Annotated[str, _unit_of(units.CONDUCTIVITY)]
 Timestamp = Annotated[datetime | time, PlainValidator(_timestamp)]
 Column = Annotated[str | int, Either(lambda given: str if isinstance(given, str) else Count)]
-CoordinateSystem = Annotated[
-    str, BeforeValidator(lambda given: f"EPSG:{given}" if type(given) is int else given), Field(min_length=1)
-]
+CoordinateSystem = Annotated[str, Field(min_length=1), BeforeValidator(crs_text)]
 Wanted = Annotated[Any, PlainValidator(_wanted)]
 
 

@@ -233,6 +233,11 @@ def test_a_doubtful_table_is_refused(tmp_path, text, words):
     assert words in refusal(**from_table(tmp_path, text))
 
 
+def test_a_mistake_in_a_default_is_reported_once(tmp_path):
+    message = refusal(**from_table(tmp_path, TABLE, raduis=0.1))
+    assert message.count("unknown key") == 1 and "likewise in 1 more" in message
+
+
 def test_a_misspelt_column_is_reported(tmp_path):
     (warning,) = case(**from_table(tmp_path, TABLE.replace("rate", "raduis"), rate=1)).warnings
     assert 'columns = { radius = "raduis" }' in warning
