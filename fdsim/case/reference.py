@@ -94,7 +94,9 @@ def reference() -> str:
     for table in dict.fromkeys([*_tables(CaseFile), *_tables(PointSource)]):
         also = " and ".join(map(_link, _bases(table)))
         description = f"{inspect.getdoc(table)}" + (f" Also takes {also}." if also else "")
-        lines += [f"## {_title(table)}\n", f"{description}\n", "| Key | Value | Meaning |\n|---|---|---|"]
+        lines += [f"## {_title(table)}\n", description]
+        if _own_fields(table):
+            lines.append("\n| Key | Value | Meaning |\n|---|---|---|")
         # Neighbouring keys with the same type and meaning share a row.
         for cells, fields in groupby(_own_fields(table).items(), key=lambda item: _cells(item[1])):
             keys = ", ".join(f"`{field.alias or name}`" for name, field in fields)
