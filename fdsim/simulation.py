@@ -17,16 +17,24 @@ class Result(result.Result):
     __doc__ = result.Result.__doc__
 
     def write(
-        self, directory: str | PathLike[str], *, fields: bool = True, report: bool = True, force: bool = False
+        self,
+        directory: str | PathLike[str],
+        *,
+        fields: bool = True,
+        report: bool = True,
+        force: bool = False,
+        whole_domain: bool = False,
     ) -> None:
         """Replace this case's results in `directory`, all or nothing. Other files there are kept.
+
+        The fields and maps cover the area of interest. With `whole_domain` they take in the far field too.
 
         Raises:
             CaseError: If a file in the way is the user's, has been changed or is another case's, unless
                 `force` is true. An input of the case is never replaced.
         """
         destination = checked_destination(Path(directory), "run", self.case, fields, report, force)
-        write_results(self, destination, fields=fields, report=report)
+        write_results(self, destination, fields=fields, report=report, whole_domain=whole_domain)
         issue_warnings(destination)
 
 

@@ -13,6 +13,7 @@ from fdsim.cli.options import (
     Quiet,
     Settings,
     Tolerance,
+    WholeDomain,
     case_file,
     load_case,
 )
@@ -27,6 +28,7 @@ def fit(
     tolerance: Tolerance = None,
     no_fields: NoFields = False,
     no_report: NoReport = False,
+    whole_domain: WholeDomain = False,
     force: Force = False,
     quiet: Quiet = False,
 ) -> None:
@@ -47,6 +49,7 @@ def fit(
         destination,
         fields=fields,
         report=report,
+        whole_domain=whole_domain,
         quiet=quiet,
         started=started,
         supplement=supplement(result, out),

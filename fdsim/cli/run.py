@@ -13,6 +13,7 @@ from fdsim.cli.options import (
     Quiet,
     Settings,
     Tolerance,
+    WholeDomain,
     case_file,
     load_case,
 )
@@ -27,6 +28,7 @@ def run(
     tolerance: Tolerance = None,
     no_fields: NoFields = False,
     no_report: NoReport = False,
+    whole_domain: WholeDomain = False,
     force: Force = False,
     quiet: Quiet = False,
 ) -> None:
@@ -42,6 +44,12 @@ def run(
     with progress_bar(quiet) as progress:
         result = api.run(case, progress=progress)
     status = save_and_describe(
-        result, destination, fields=fields, report=report, quiet=quiet, started=started
+        result,
+        destination,
+        fields=fields,
+        report=report,
+        whole_domain=whole_domain,
+        quiet=quiet,
+        started=started,
     )
     raise typer.Exit(status)

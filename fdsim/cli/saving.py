@@ -49,12 +49,20 @@ def save_and_describe(
     *,
     fields: bool,
     report: bool,
+    whole_domain: bool,
     quiet: bool,
     started: float,
     supplement: "Supplement | None" = None,
 ) -> Status:
     """Write the results, tell the user about them, and give the exit status."""
-    from fdsim.output.summary import drawdown_table, stop_notice, unknowns, verdict
+    from fdsim.output.summary import (
+        depletion_table,
+        drawdown_table,
+        some_warnings,
+        stop_notice,
+        unknowns,
+        verdict,
+    )
     from fdsim.output.writing import fit_status, write_results
 
     with saving(destination.directory), progress_bar(quiet) as progress:
@@ -63,12 +71,15 @@ def save_and_describe(
             destination,
             fields=fields,
             report=report,
+            whole_domain=whole_domain,
             supplement=supplement,
             progress=progress,
             started=started,
         )
     if not quiet:
         show(drawdown_table(result), _MAX_ROWS)
+        if result.model.streams:
+            show(depletion_table(result), _MAX_ROWS)
         for table in supplement.tables if supplement else ():
             show(table)
         if result.converged is not False:
@@ -78,7 +89,7 @@ def save_and_describe(
         say(f"Results are in {destination.directory}" + (" (open report.html)" if report else ""))
         if fit_status(destination) == "earlier":
             say("They use the case's own values. fit.json and fitted/ are kept from an earlier fit.")
-    warn(*result.warnings, *destination.warnings)
+    warn(*some_warnings(result.warnings), *destination.warnings)
     if result.converged is False:
         notify(verdict(result), "red")
     if result.stop:

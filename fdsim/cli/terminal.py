@@ -1,5 +1,6 @@
 """Everything that is shown in the terminal. Users' text is never read as markup or as control codes."""
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
@@ -13,6 +14,7 @@ from rich.text import Text
 from fdsim.output.text import Table, printable
 
 _GAP = "  "
+_LOG_INTERVAL = 15.0  # seconds between lines of progress where there is no terminal
 _output = Console(markup=False, highlight=False, emoji=False)
 _errors = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
@@ -97,7 +99,8 @@ def _aligned(cells: list[str], widths: list[int], text_columns: int) -> str:
 def progress_bar(quiet: bool = False) -> Iterator[Callable[[str, float], None]]:
     """Give a callback for the stage of the work and the fraction of it that is done.
 
-    The bar needs a terminal. The notice of compiling is printed with or without one.
+    The bar needs a terminal. Without one, as in a log, the stage is printed now and then.
+    The notice of compiling is always printed.
     """
     bar = Progress(
         TextColumn("{task.description}", markup=False),
@@ -117,8 +120,29 @@ def progress_bar(quiet: bool = False) -> Iterator[Callable[[str, float], None]]:
         # A task that is ever complete stops its clock, and more stages may follow.
         bar.update(task, description=printable(stage), completed=min(fraction, 0.999))
 
-    if bar.disable:
+    def log_stage() -> None:
+        notify(f"{bar.tasks[0].description} [{bar.tasks[0].elapsed:.0f} s so far]")
+
+    if quiet:
         yield report
     else:
-        with bar:
+        with _repeating(log_stage, _LOG_INTERVAL) if bar.disable else bar:
             yield report
+
+
+@contextmanager
+def _repeating(action: Callable[[], None], seconds: float) -> Iterator[None]:
+    """Call `action` at intervals until the block ends."""
+    ended = threading.Event()
+
+    def repeat() -> None:
+        while not ended.wait(seconds):
+            action()
+
+    thread = threading.Thread(target=repeat, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        thread.join()

@@ -36,6 +36,13 @@ COLOURS = (
 )
 INK = "#22303c"
 WELL_COLOUR = "#c62f35"
+LINE_COLOURS = {
+    "stream": "#0a6fe0",
+    "barrier": "#111111",
+    "zone": "#8a5a2b",
+    "recharge": "#1e8a3c",
+    "outline": INK,
+}
 COLOUR_MAP = "YlGnBu"
 HALO: Style = {"path_effects": [withStroke(linewidth=2, foreground="white")]}
 _FALLBACK_FONTS = ("Noto Sans", "Noto Sans CJK SC", "Microsoft YaHei", "Arial Unicode MS", "Segoe UI")
@@ -99,7 +106,7 @@ def png_bytes(figure: Figure) -> bytes:
             if axis.get_scale() == "log":
                 _label_decades(axis)
     file = io.BytesIO()
-    figure.savefig(file, format="png", dpi=150, metadata={"Software": None})
+    figure.savefig(file, format="png", dpi=150, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     return file.getvalue()
 
 

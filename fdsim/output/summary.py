@@ -2,15 +2,18 @@
 
 import json
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from fdsim.output.text import Table, number
+from fdsim.results.depletion import depletion
 from fdsim.results.result import Result
 from fdsim.version import __version__
 
 FORMAT = 1
+_MAX_WARNINGS = 15
 
 
 def strict_json(data: Any) -> str:
@@ -72,6 +75,31 @@ def drawdown_table(result: Result) -> Table:
         for row, drawdown, peak in zip(rows, result.drawdown, peaks, strict=True):
             row += [number(drawdown[peak]), number(result.times[peak], 6)]
     return Table(title, header, rows)
+
+
+def depletion_table(result: Result) -> Table:
+    """What each stream or open side gives at the last time, and its share of the pumping."""
+    found, length, time = depletion(result), result.case.units.length, result.case.units.time
+    header = ["Source", f"Rate ({length}³/{time})", f"Error ({length}³/{time})"]
+    if _is_empty(result):
+        return Table("Depletion", header, [])
+    columns = [found.names, map(number, found.rate[:, -1]), (number(one, 2) for one in found.error[:, -1])]
+    for name, shares in (("Share of pumping", found.share[:, -1]), ("Share of volume", found.volume_share)):
+        if np.isfinite(shares).any():
+            header.append(name)
+            columns.append(f"{round(100 * share, 1) + 0.0:.1f}%" for share in shares)
+    title = "Steady depletion" if result.times is None else f"Depletion at {result.times[-1]:g} {time}"
+    return Table(title, header, list(zip(*columns, strict=True)))
+
+
+def some_warnings(warnings: Sequence[str]) -> list[str]:
+    """As many as anyone would read; a large well field can have one for each well."""
+    if len(warnings) <= _MAX_WARNINGS + 1:
+        return list(warnings)
+    return [
+        *warnings[:_MAX_WARNINGS],
+        f"{len(warnings) - _MAX_WARNINGS:,} more warnings are in summary.json.",
+    ]
 
 
 def has_estimate(result: Result) -> bool:

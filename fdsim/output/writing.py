@@ -8,6 +8,7 @@ from pathlib import Path
 from time import perf_counter
 
 from fdsim.case import Case
+from fdsim.output.gis import files as gis
 from fdsim.output.safe.destination import Destination
 from fdsim.output.safe.identity import CaseIdentity
 from fdsim.output.safe.manifest import command_of, read_manifest
@@ -15,12 +16,16 @@ from fdsim.output.safe.transaction import SUMMARY
 from fdsim.output.summary import strict_json, summary
 from fdsim.output.tables import write_tables
 from fdsim.output.text import Table
-from fdsim.results.domain import solve_domain
+from fdsim.results.fields import MAP_TIMES, MAX_TIMES, solve_domain
 from fdsim.results.result import Result
+from fdsim.results.slices import has_maps
 from fdsim.shapes import build_model
 
 FIT_SUMMARY, FITTED_CASE = "fit.json", "fitted/case.toml"
 _FIGURES = (
+    "map",
+    "maps",
+    "depletion",
     "site",
     "drawdown",
     "derivative",
@@ -59,9 +64,10 @@ def checked_destination(
         names += [FIT_SUMMARY, FITTED_CASE]
     if fields:
         # How many times will be written is known only after solving.
-        numbered = re.compile(r"(aquifer|wells)_\d{3,}\.vtu")
+        numbered = re.compile(r"(aquifer|wells)_\d{3,}\.vtu|features\.vtu")
         found = [path.name for path in directory.glob("fields/*.vtu") if numbered.fullmatch(path.name)]
         names += ["fields.pvd", *(f"fields/{name}" for name in ["aquifer_000.vtu", *sorted(found)])]
+        names += gis.names_to_check(case, directory)
     if report:
         names += ["report.html", *(f"figures/{name}.png" for name in _FIGURES)]
     destination = Destination(directory, command, CaseIdentity.of(case), force)
@@ -92,6 +98,7 @@ def write_results(
     *,
     fields: bool = True,
     report: bool = True,
+    whole_domain: bool = False,
     supplement: Supplement | None = None,
     progress: Callable[[str, float], None] = lambda stage, fraction: None,
     started: float | None = None,
@@ -103,7 +110,8 @@ def write_results(
     domain = None
     if fields or report:
         progress("Solving for the fields", 0.0)
-        domain = solve_domain(result, peak_only=not fields)
+        in_report = MAP_TIMES if has_maps(result) else 1
+        domain = solve_domain(result, MAX_TIMES if fields else in_report, whole=whole_domain and fields)
     with destination.replacing() as folder:
         fit = fit_status(destination)
         if fit == "outdated":
@@ -111,22 +119,23 @@ def write_results(
                 "fit.json and fitted/ are kept from an earlier fit, which may not hold for the case and its "
                 "data as they are now. Run `fdsim fit` to renew them."
             )
-        all_warnings = [*result.warnings, *destination.warnings]
         write_tables(result, folder)
         for name, text in supplement.files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_text(text, encoding="utf-8")
-        legend = None
+        legend = gis_files = None
         # Imported only if needed: meshio and Matplotlib take longer to load than a small case to solve.
         if fields and domain:
             from fdsim.output import vtk
 
             vtk.write_series(result, domain, folder, progress)
             legend = vtk.legend(result)
+            gis_files = gis.write_maps(result, domain, folder, destination.warnings.append, progress)
+        all_warnings = [*result.warnings, *destination.warnings]
         if report:
             from fdsim.output.report.page import write_report
 
             write_report(result, domain, supplement.tables, all_warnings, folder, progress)
         contents = summary(result, perf_counter() - started)
-        contents |= {"warnings": all_warnings, "fields": legend, "fit": fit}
+        contents |= {"warnings": all_warnings, "fields": legend, "gis": gis_files, "fit": fit}
         (folder / SUMMARY).write_text(strict_json(contents), encoding="utf-8")

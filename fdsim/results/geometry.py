@@ -1,5 +1,7 @@
 """Site coordinates of a model, and the extent, scale and colour range of its pictures."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from fdsim.model import Array, Model, WaterTable
@@ -8,6 +10,7 @@ from fdsim.model import Array, Model, WaterTable
 _THICKNESS_RATIOS = (1e-4, 1e2)
 # A finite side is shown if it is within this many times the spread of the wells and observations.
 _NEAR_SIDE = 8.0
+_MANY_WELLS = 4
 
 
 def to_site(model: Model, points: Array, drawdown: Array | float = 0.0) -> Array:
@@ -64,15 +67,53 @@ def observation_screens(model: Model, drawdown: Array | None = None) -> Array:
     return screens
 
 
+def extent(model: Model) -> Array:
+    """The box around the aquifer, as [axis, end]. It may be infinite."""
+    box = np.array(model.box, dtype=float)
+    if model.outline is not None:
+        box[:2] = np.clip(np.reshape(model.outline.bounds, (2, 2)).T, box[:2, :1], box[:2, 1:])
+    return box
+
+
+def is_well_field(model: Model) -> bool:
+    """Whether wells stand at several places."""
+    return len({well.top[:2] for well in model.wells}) > 1
+
+
 def cut_point(model: Model) -> Array:
     """Sections and plans pass through the middle of the first well's screen."""
     return np.concatenate([well_screens(model), observation_screens(model)])[0].mean(axis=0)
 
 
-def near_site(model: Model) -> Array:
-    """The finite box, as [axis, end], that holds the wells, the observations and any side near them."""
+def _site_points(model: Model) -> Array:
+    """What a picture must show: screens, recharge areas, and the nearest part of any line that is near."""
     points = np.concatenate([well_screens(model), observation_screens(model)]).reshape(-1, 3)
-    box = np.array(model.box, dtype=float)
+    if not model.has_mapped_features:
+        return points
+    import shapely
+
+    plan = np.concatenate(
+        [points[:, :2], *(np.reshape(area.outline.bounds, (2, 2)) for area in model.recharge)]
+    )
+    hull, spread = shapely.MultiPoint(plan).convex_hull, np.ptp(plan, axis=0).max()
+    streams = [stream.line for stream in model.streams]
+    # However far the nearest stream is, it is the source of the water.
+    reach = max(_NEAR_SIDE * spread, min(shapely.distance(hull, streams), default=0.0))
+    lines = [
+        line for line in (*streams, *(wall.line for wall in model.barriers)) if hull.distance(line) <= reach
+    ]
+    plan = np.concatenate([plan, shapely.get_coordinates(shapely.shortest_line(hull, lines))])
+    return np.concatenate([points, np.column_stack([plan, np.full(len(plan), points[0, 2])])])
+
+
+def near_site(model: Model) -> Array:
+    """The finite box, as [axis, end], that holds the wells, the observations and any boundary near them."""
+    return _near_site(model).copy()
+
+
+@lru_cache(maxsize=1)  # every picture asks, and a site may have thousands of wells and vertices
+def _near_site(model: Model) -> Array:
+    points, box = _site_points(model), extent(model)
     near = np.stack([points.min(axis=0), points.max(axis=0)], axis=1)
 
     levels = np.array([*near[2], *box[2], *(z for region in model.regions for z in region.box[2])])
@@ -81,8 +122,10 @@ def near_site(model: Model) -> Array:
     near[2] = np.where(np.isfinite(box[2]), box[2], (levels.min() - thickness, levels.max() + thickness))
 
     spread = max(float(np.ptp(near[:2], axis=1).max()), 2 * thickness)
-    shown = np.abs(box[:2] - near[:2]) <= _NEAR_SIDE * spread
-    near[:2] = np.where(shown, box[:2], near[:2] + np.array([-0.6, 0.6]) * spread)
+    # A large well field is itself the subject, and needs less ground around it than a single cone.
+    is_large = len(model.wells) > _MANY_WELLS
+    shown = np.abs(box[:2] - near[:2]) <= (1.0 if is_large else _NEAR_SIDE) * spread
+    near[:2] = np.where(shown, box[:2], near[:2] + np.array([-1, 1]) * (0.25 if is_large else 0.6) * spread)
     for axis in (0, 1):  # open ends move out until the plan is about square
         shortfall = max(np.ptp(near[1 - axis]) - np.ptp(near[axis]), 0.0)
         near[axis] += np.where(shown[axis], 0.0, np.array([-0.5, 0.5]) * shortfall)
@@ -98,9 +141,13 @@ def vertical_exaggeration(rotation: Array, width: float, height: float) -> float
 
 def colour_range(points: Array, drawdown: Array, wells: Array, width: float) -> tuple[float, float]:
     """The range of drawdown to colour in a picture of this width, leaving out the peaks at the wells."""
-    away = np.ones(len(points), dtype=bool)
-    for well in wells:
-        away &= np.hypot(*(points - well)[:, :2].T) > width / 100
+
+    def squares(positions: Array) -> Array:
+        """One number for each square of a grid in plan."""
+        return np.floor((positions - points[0, :2]) / (width / 100)) @ (1.0, 1e7)
+
+    around = wells.reshape(-1, 1, 3)[..., :2] + np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)]) * width / 200
+    away = ~np.isin(squares(points[:, :2]), squares(around))
     cone_is_wide = away.any() and np.ptp(drawdown[away]) > 0.1 * np.ptp(drawdown)
     sample = drawdown[away] if cone_is_wide else drawdown
     low, high = float(sample.min()), float(sample.max())

@@ -1,5 +1,7 @@
 """What reaches the terminal: whole names, and no character that steers it."""
 
+import queue
+
 import pytest
 from rich.console import Console
 
@@ -48,3 +50,14 @@ def test_a_run_stopped_before_its_first_output_time_does_not_say_converged(fdsim
     for text in ((out + err).replace(str(tmp_path), ""), page):
         assert "No output time was reached" in text
         assert not any(word in text.lower() for word in ("converged", "nan%", " nan"))
+
+
+def test_with_no_terminal_a_long_stage_is_named_now_and_then(monkeypatch):
+    lines = queue.Queue()
+    monkeypatch.setattr(terminal, "_LOG_INTERVAL", 0.01)
+    monkeypatch.setattr(terminal, "notify", lines.put)
+    with terminal.progress_bar() as progress:
+        progress("Solving for 1,000 unknowns", 0.5)
+        while (line := lines.get(timeout=60)).startswith("Starting"):
+            pass
+    assert line.startswith("Solving for 1,000 unknowns [")

@@ -18,8 +18,9 @@ from fdsim import Case, CaseError, api, load
 from fdsim.output.report.page import _plots
 from fdsim.output.view import picture
 from fdsim.output.writing import _FIGURES
-from fdsim.results.domain import solve_domain
+from fdsim.results.fields import solve_domain
 from tests.cli.test_run import BARE, snapshot, summary
+from tests.results.mapped_sites import solved_well_field
 from tests.results.sites import save_case, site, solved
 
 KEPT = Path(__file__).parents[1] / "release" / "format-1"
@@ -117,8 +118,8 @@ def test_any_file_in_the_way_is_found_before_solving(refused, case, name):
 
 
 def test_every_figure_is_checked_before_solving():
-    result = solved("fault")
-    assert {plot.name for plot in _plots(result, solve_domain(result, peak_only=True))} == set(_FIGURES)
+    results = solved("fault"), solved_well_field()
+    assert {plot.name for one in results for plot in _plots(one, solve_domain(one, 1))} == set(_FIGURES)
 
 
 @pytest.mark.parametrize("force", [[], ["--force"]])

@@ -7,6 +7,7 @@ import pytest
 from matplotlib.image import imread
 
 from fdsim.output.view.scene import Series
+from tests.results.mapped_sites import walled_site
 from tests.results.sites import solved
 
 
@@ -53,6 +54,17 @@ def test_an_unbounded_aquifer_is_framed_on_its_site(tmp_path):
     scene = Series(tmp_path).scene(-1)
     assert 60 < np.abs(scene.points[:, 0]).max() < 300
     assert {marker.label for marker in scene.markers} == {"PW", "P1", "P2"}
+
+
+def test_prisms_are_shown_by_their_outer_faces_with_their_mapped_lines(fdsim, tmp_path, monkeypatch):
+    walled_site(monkeypatch).write(tmp_path, report=False)
+    scene = Series(tmp_path).scene(-1)
+    assert set(scene.lines) == {"outline", "barrier"}
+    corners = scene.points[scene.quads]
+    normals = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
+    assert np.abs(normals.sum(axis=0)).max() < 1e-9 * np.abs(normals).sum()  # the surface is closed
+    assert fdsim("view", tmp_path, "--save", tmp_path / "prisms.png").status == 0
+    assert coloured_share(tmp_path / "prisms.png") > 0.08
 
 
 def test_missing_or_damaged_fields_get_a_remedy(fdsim, case, results, tmp_path, crashing_vtk):

@@ -13,7 +13,7 @@ from fdsim.output.report.measured import readings
 from fdsim.output.safe.destination import Destination
 from fdsim.output.text import Table
 from fdsim.output.writing import Supplement, write_results
-from fdsim.results.domain import solve_domain
+from fdsim.results.fields import solve_domain
 from fdsim.results.geometry import near_site
 from tests.results.sites import SITES, site, solved
 
@@ -107,7 +107,7 @@ def test_a_single_picture_shows_the_end_of_pumping_and_a_thinned_series_includes
     data = site("wedge") | {"time": {"outputs": np.arange(1, 101) / 50}}
     data["wells"] = [{"name": "PW", "x": 0, "schedule": [{"start": 0, "rate": 100}, {"start": 1, "rate": 0}]}]
     result = fdsim.run(fdsim.Case.from_dict(data))
-    assert solve_domain(result, peak_only=True).times.tolist() == [1]
+    assert solve_domain(result, 1).times.tolist() == [1]
     times = solve_domain(result).times.tolist()
     assert len(times) == 24 and {0.02, 1, 2} < set(times) and times == sorted(times)
 
@@ -122,7 +122,7 @@ def test_the_measured_derivative_is_exact_for_a_parabola_in_log_time():
 @pytest.mark.parametrize("name", SITES)
 def test_pictures_frame_the_site_and_span_its_drawdown(name):
     result = solved(name)
-    near, domain = near_site(result.model), solve_domain(result, peak_only=True)
+    near, domain = near_site(result.model), solve_domain(result, 1)
     assert 100 < np.ptp(near[:2], axis=1).max() <= 300
     with figure_style():
         plan, section = (draw(result, domain).axes[0] for draw in (contour_plots.plan, contour_plots.section))

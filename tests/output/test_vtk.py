@@ -8,13 +8,15 @@ import pytest
 import pyvista
 
 import fdsim
-from fdsim.results import domain
+from fdsim.results import fields
+from fdsim.solve.tensor import fields as tensor_fields
+from tests.results.mapped_sites import AREA, TIMES, WELLS, confined, theis, walled_drawdown, walled_site
 from tests.results.sites import SITES, site, solved
 
 
 class Written:
-    def __init__(self, result, directory):
-        result.write(directory / "first place", report=False)
+    def __init__(self, result, directory, **options):
+        result.write(directory / "first place", report=False, **options)
         self.result, self.directory = result, (directory / "first place").rename(directory / "moved")
         self.reader = pyvista.PVDReader(self.directory / "fields.pvd")
 
@@ -126,7 +128,7 @@ def test_an_axisymmetric_case_is_revolved_and_stretched_by_its_anisotropy(writte
     flux, outwards = mesh["darcy_flux"][cell, :2], centres[cell, :2]
     assert flux @ outwards == pytest.approx(-np.linalg.norm(flux) * np.linalg.norm(outwards), rel=1e-4)
     near = mesh.extract_cells(mesh["near_site"] > 0)
-    assert 60 < near.bounds[1] < 300 < east
+    assert 60 < near.bounds[1] < 300 and near.bounds[1] <= east
 
 
 def test_a_wedge_thins(written):
@@ -135,8 +137,8 @@ def test_a_wedge_thins(written):
     np.testing.assert_allclose(z[top], 20 * np.exp(-x[top] / 200))
 
 
-def test_a_sloping_aquifer_tilts_and_flows_down_its_slope(written):
-    mesh = written("slope").aquifer()
+def test_a_sloping_aquifer_tilts_and_flows_down_its_slope(tmp_path):
+    mesh = Written(solved("slope"), tmp_path, whole_domain=True).aquifer()
     x, _, z = mesh.points.T
     above_base = z + 0.05 * x
     top = above_base > 1e-6
@@ -146,8 +148,80 @@ def test_a_sloping_aquifer_tilts_and_flows_down_its_slope(written):
     np.testing.assert_allclose(upstream, 5 * 0.05 * np.array([1, 0, -0.05]), atol=1e-4)
 
 
+def one_well(boundaries, **more):
+    """A confined aquifer with T = 100 and S = 1e-3, in which Theis's solution and its images are exact."""
+    return fdsim.run(fdsim.Case.from_dict(confined(WELLS[:1]) | {"boundaries": boundaries} | more))
+
+
+@pytest.mark.parametrize("has_river", [False, True])
+def test_the_field_is_extrapolated_and_within_its_stated_error(tmp_path, has_river):
+    series = Written(one_well({"x_min": {"at": -80, "type": "fixed-head"}} if has_river else {}), tmp_path)
+    for step, time in enumerate(TIMES):
+        mesh = series.aquifer(step)
+        away = np.hypot(*mesh.points.T[:2]) > 0.1  # at a line sink, drawdown is infinite
+        points, drawdown, error = mesh.points[away], mesh["drawdown"][away], mesh["error"][away]
+        exact = theis(points, (0, 0), 500, time) - has_river * theis(points, (-160, 0), 500, time)
+        assert (np.abs(drawdown - exact) <= error).all()
+        assert np.abs(drawdown - exact)[np.hypot(*points.T[:2]) > 20].max() < 1e-3 * exact.max()
+        assert np.median(error) < 2e-3 * exact.max()
+
+
+def test_the_error_holds_around_a_well_whose_cells_are_long_and_thin():
+    domain = fields.solve_domain(fdsim.run(fdsim.Case.from_dict(confined(WELLS))))
+    points = domain.points[0, :, 0]
+    exact = sum(theis(points, (well["x"], well["y"]), well["rate"], TIMES[-1]) for well in WELLS)
+    away = np.all([np.hypot(*(points[:, :2] - (well["x"], well["y"])).T) > 0.1 for well in WELLS], axis=0)
+    assert (np.abs(domain.drawdown[-1, :, 0] - exact) <= domain.error[-1, :, 0])[away].all()
+
+
+def test_with_no_room_for_a_second_grid_the_error_is_judged_by_the_observations(monkeypatch):
+    monkeypatch.setattr(tensor_fields, "_MOST_VALUES", 0)
+    result = one_well({})
+    found = tensor_fields.solve_fields(result.model, result.numerics, result.solution, result.times, 1)
+    points = found.points[0, :, 0, 0]
+    near = (points[:, 0] > 20) & (points[:, 0] < 300)
+    actual = np.abs(found.drawdown[-1, near, 0, 0] - theis(points[near], (0, 0), 500, TIMES[-1]))
+    assert near.sum() > 2 and (actual < found.error[-1, near, 0, 0]).all()
+
+
+def test_without_an_estimate_the_field_has_no_error(tmp_path):
+    mesh = Written(one_well({}, numerics={"estimate_error": False}), tmp_path).aquifer()
+    assert list(mesh.point_data) == ["drawdown"]
+
+
+def test_the_far_field_is_written_only_on_request(tmp_path):
+    result = one_well({})
+    near = Written(result, tmp_path / "near").aquifer()
+    whole = Written(result, tmp_path / "whole", whole_domain=True).aquifer()
+    assert 300 < near.bounds[1] < 1500 and whole.bounds[1] > 5000
+    assert np.abs(whole["drawdown"]).min() == 0 < near["drawdown"].min()
+
+
+def test_prisms_are_wedges_with_their_error_and_flux(tmp_path, monkeypatch):
+    series = Written(walled_site(monkeypatch), tmp_path)
+    mesh = series.aquifer()
+    assert set(mesh.celltypes) == {pyvista.CellType.WEDGE} and (volumes(mesh) > 0).all()
+    assert volumes(mesh).sum() == pytest.approx(AREA * 30)
+    np.testing.assert_allclose(mesh["error"], 1e-3 * mesh["drawdown"], rtol=1e-5)
+    centres = mesh.cell_centers().points
+    np.testing.assert_array_equal(mesh["material"], centres[:, 2] < -20)
+    cell, step = nearest(mesh, (-100, 60, -10)), np.array([[1e-3, 0, 0], [0, 1e-3, 0], [0, 0, 1e-3]])
+    ahead, behind = (walled_drawdown(centres[cell] + sign * step, TIMES[-1]) for sign in (1, -1))
+    expected = 5 * (ahead - behind) / 2e-3
+    assert np.linalg.norm(mesh["darcy_flux"][cell] - expected) < 0.1 * np.linalg.norm(expected)
+
+
+def test_mapped_lines_are_a_part_of_their_own(tmp_path, monkeypatch):
+    series = Written(walled_site(monkeypatch), tmp_path)
+    names = json.loads((series.directory / "summary.json").read_text())["fields"]["features"]
+    assert names == ["outline:aquifer", "barrier:wall"]
+    lines = series.part(2).compute_cell_sizes()
+    assert lines["Area"][lines["index"] == 1].sum() == pytest.approx(800 * 30)
+    assert lines["Length"][lines["index"] == 0].sum() == pytest.approx(3600 - 400 + 200 * np.sqrt(2))
+
+
 def test_a_long_series_is_thinned_to_its_size_budget(tmp_path, monkeypatch):
-    monkeypatch.setattr(domain, "_NODE_BUDGET", 100_000)
+    monkeypatch.setattr(fields, "_NODE_BUDGET", 100_000)
     times = np.geomspace(0.1, 100, 300)
     series = Written(fdsim.run(fdsim.Case.from_dict(site("fault") | {"time": {"outputs": times}})), tmp_path)
     kept = series.reader.time_values

@@ -73,12 +73,20 @@ class FitResult(Result):
         return f"<FitResult: {values}, rmse = {self.rmse:.4g}>"
 
     def write(
-        self, directory: str | PathLike[str], *, fields: bool = True, report: bool = True, force: bool = False
+        self,
+        directory: str | PathLike[str],
+        *,
+        fields: bool = True,
+        report: bool = True,
+        force: bool = False,
+        whole_domain: bool = False,
     ) -> None:
         """As `Result.write`, with fit.json and the fitted case in fitted/case.toml."""
         destination = checked_destination(Path(directory), "fit", self._initial_case, fields, report, force)
         extra = supplement(self, destination.directory)
-        write_results(self, destination, fields=fields, report=report, supplement=extra)
+        write_results(
+            self, destination, fields=fields, report=report, whole_domain=whole_domain, supplement=extra
+        )
         issue_warnings(destination)
 
     def _fit_warnings(self) -> Iterator[str]:

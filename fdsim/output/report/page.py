@@ -13,14 +13,28 @@ from matplotlib.figure import Figure
 
 from fdsim.output.figures import data_uri, figure_style, png_bytes
 from fdsim.output.report import contour_plots, series_plots, site_plot
+from fdsim.output.report.budget import budget_plot, budget_table, depletion_plot
 from fdsim.output.report.measured import residual_table
-from fdsim.output.summary import drawdown_table, has_estimate, stop_notice, unknowns, verdict
+from fdsim.output.report.peak_tables import receptor_table, well_table
+from fdsim.output.report.plan_map import LayerMaps
+from fdsim.output.summary import (
+    depletion_table,
+    drawdown_table,
+    has_estimate,
+    some_warnings,
+    stop_notice,
+    unknowns,
+    verdict,
+)
 from fdsim.output.text import Table, number, printable
-from fdsim.results.domain import Domain, peak_time
+from fdsim.results.domain import Domain
+from fdsim.results.fields import thinned
 from fdsim.results.result import Result
+from fdsim.results.slices import has_maps
 from fdsim.version import __version__
 
 _MAX_ITEMS = 50  # of a list in the input; summary.json has them all
+_MAX_VERTICES = 12
 
 
 @dataclass(frozen=True)
@@ -48,6 +62,14 @@ def write_report(
                 png = png_bytes(figure)
                 (directory / "figures" / f"{plot.name}.png").write_bytes(png)
                 figures[plot.name] = {"source": data_uri(png), "caption": plot.caption}
+    answer = {}
+    if domain and has_maps(result):
+        progress("Solving for the levels in the wells", 0.0)
+        answer = {
+            "receptors": receptor_table(result),
+            "wells": well_table(result),
+            "depletion": depletion_table(result),
+        }
     environment = Environment(
         autoescape=True,
         undefined=StrictUndefined,
@@ -66,12 +88,13 @@ def write_report(
         has_estimate=has_estimate(result),
         stop=stop_notice(result),
         facts=_facts(result),
-        warnings=warnings,
+        warnings=some_warnings(warnings),
+        answer=answer,
         leading_tables=tables,
         figures=figures,
         drawdown=drawdown_table(result),
         residuals=residual_table(result),
-        budget=_budget_table(result),
+        budget=budget_table(result),
         grids=_grid_table(result),
         inputs={
             section: list(_flatten(values, ""))
@@ -106,22 +129,20 @@ def _plots(result: Result, domain: Domain | None) -> Iterator[_Plot]:
         f"The size of the drawdown and of its logarithmic derivative, which is level in radial flow.{some}",
     )
     yield _Plot("residuals", series_plots.residuals, "Simulated minus measured drawdown.")
+    if domain and has_maps(result):
+        yield from _map_plots(LayerMaps(result, domain))
     if domain:
-        domain = domain.at(np.flatnonzero(domain.times == peak_time(result)))
-        when = (
-            "in the steady state"
-            if domain.times is None
-            else f"at {domain.times[-1]:g} {result.case.units.time}"
-        )
+        domain = thinned(result, domain, 1)
+        unit = result.case.units.time
+        when = "in the steady state" if domain.times is None else f"at {domain.times[-1]:g} {unit}"
         for name, draw in (("plan", contour_plots.plan), ("section", contour_plots.section)):
-            caption = (
-                f"Drawdown in {name} {when}. Contours are from one grid, so are less exact than the tables."
-            )
-            yield _Plot(name, partial(draw, domain=domain), caption)
+            if name == "section" or not has_maps(result):
+                caption = f"Drawdown in {name} {when}. Contours are less exact than the tables."
+                yield _Plot(name, partial(draw, domain=domain), caption)
     yield _Plot("water-table", series_plots.water_table, "The fall of the water table.")
     yield _Plot(
         "budget",
-        series_plots.budget,
+        budget_plot,
         "The water budget. What enters the aquifer or leaves storage is positive; pumping is negative.",
     )
     yield _Plot(
@@ -131,35 +152,41 @@ def _plots(result: Result, domain: Domain | None) -> Iterator[_Plot]:
     )
 
 
+def _map_plots(maps: LayerMaps) -> Iterator[_Plot]:
+    model, left_out = maps.result.model, len(maps.all_layers) - len(maps.plans)
+    yield _Plot(
+        "map",
+        lambda _: maps.main(),
+        f"Drawdown {maps.when(maps.peak_step)}, averaged over the layer. "
+        + "Contours are less exact than the tables."
+        + " All wells and observations are drawn, whatever their layer, and named where there is room."
+        + " A faint line does not reach this layer." * (model.has_mapped_features and len(model.regions) > 1),
+    )
+    yield _Plot(
+        "maps",
+        lambda _: maps.comparison(),
+        "The same area and colour scale, for each time and each layer with a screen or an observation."
+        + f" The {left_out} with the fewest wells are left out." * bool(left_out),
+    )
+    yield _Plot(
+        "depletion",
+        depletion_plot,
+        "What each stream or open side gives to the aquifer, or no longer takes from it."
+        + " It includes the effect of the recharge." * bool(model.recharge),
+    )
+
+
 def _facts(result: Result) -> dict[str, str]:
     times, unit = result.times, result.case.units.time
     period = "steady state" if times is None else f"{times[-1]:g} {unit}" if len(times) else "none"
     return {
         "Period": period,
-        "Wells": str(len(result.model.wells)),
+        "Wells": f"{len(result.model.wells):,}",
         "Observations": str(len(result.names)),
         "Estimated error": f"{100 * result.error_estimate:.2g}%" if has_estimate(result) else "none made",
         "Budget imbalance": f"{result.budget.error:.0e}",
         "Unknowns": f"{unknowns(result):,}",
     }
-
-
-def _budget_table(result: Result) -> Table:
-    budget, length, time = result.budget, result.case.units.length, result.case.units.time
-    header, columns = ["Term", f"Rate ({length}³/{time})"], [budget.rate]
-    if result.times is not None:
-        header, columns = [*header, f"Volume ({length}³)"], [*columns, budget.volume]
-    if not budget.rate.size:
-        return Table("Budget", header, [])
-    last = np.array(columns)[:, :, -1].T
-    rows = [
-        [term, *(number(value, 6) for value in values)]
-        for term, values in zip(budget.terms, last, strict=True)
-    ]
-    rows.append(["Imbalance", *(number(total, 1) for total in last.sum(axis=0))])
-    return Table(
-        "Steady budget" if result.times is None else f"Budget at {result.times[-1]:g} {time}", header, rows
-    )
 
 
 def _grid_table(result: Result) -> Table:
@@ -197,8 +224,9 @@ def _inline(value: Any) -> str:
             + "}"
         )
     if isinstance(value, list | tuple):
-        more = [f"… {len(value) - _MAX_ITEMS} more in summary.json"] * (len(value) > _MAX_ITEMS)
-        return "[" + ", ".join([*map(_inline, value[:_MAX_ITEMS]), *more]) + "]"
+        most = _MAX_VERTICES if value and isinstance(value[0], list | tuple) else _MAX_ITEMS
+        more = [f"… {len(value) - most} more in summary.json"] * (len(value) > most)
+        return "[" + ", ".join([*map(_inline, value[:most]), *more]) + "]"
     if isinstance(value, bool):
         return str(value).lower()
     return number(value, 9) if isinstance(value, float) else str(value)

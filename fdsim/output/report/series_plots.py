@@ -13,7 +13,7 @@ from fdsim.output.figures import COLOURS, INK, Style, add_legend, label, new_fig
 from fdsim.output.report.measured import readings
 from fdsim.output.summary import has_estimate
 from fdsim.output.text import coordinate, number
-from fdsim.results.domain import spread
+from fdsim.results.fields import spread
 from fdsim.results.result import Result
 
 MAX_SERIES = len(COLOURS)
@@ -40,12 +40,12 @@ def drawdown(result: Result) -> Figure | None:
     if not len(result.times):
         return None
     figure = new_figure()
-    axes = _time_axes(figure.subplots(), result, "Drawdown")
+    axes = time_axes(figure.subplots(), result, "Drawdown")
     entries = []
     for index, colour in zip(shown_observations(result), COLOURS, strict=False):
         series, error = result.drawdown[index], np.nan_to_num(result.error[index])
         axes.fill_between(result.times, series - error, series + error, color=colour, alpha=0.25, linewidth=0)
-        entries.append((_curve(axes, result.times, series, colour), result.names[index]))
+        entries.append((curve(axes, result.times, series, colour), result.names[index]))
         if data := result.case.measurements.get(result.names[index]):
             axes.plot(data.times, data.drawdown, color=colour, **_READINGS)
     if result.case.measurements:
@@ -57,7 +57,7 @@ def drawdown(result: Result) -> Figure | None:
 
 def _steady_drawdown(result: Result) -> Figure:
     names = result.names[:_MAX_BARS]
-    figure, axes = _bars(names, result.drawdown[:_MAX_BARS, 0], np.nan_to_num(result.error[:_MAX_BARS, 0]))
+    figure, axes = bars(names, result.drawdown[:_MAX_BARS, 0], np.nan_to_num(result.error[:_MAX_BARS, 0]))
     for row, name in enumerate(names):
         if data := result.case.measurements.get(name):
             axes.plot(data.drawdown, np.full(len(data.drawdown), row), color=INK, **_READINGS)
@@ -73,7 +73,7 @@ def derivative(result: Result) -> Figure | None:
     if not peaks.any():
         return None
     figure = new_figure()
-    axes = _time_axes(figure.subplots(), result, "Drawdown and its derivative")
+    axes = time_axes(figure.subplots(), result, "Drawdown and its derivative")
     axes.set_xscale("log", nonpositive="mask")
     axes.set_yscale("log", nonpositive="mask")
     floor = max(peaks[peaks > 0].min(), 1e-3 * peaks.max()) * 1e-3  # below it lies numerical noise
@@ -84,7 +84,7 @@ def derivative(result: Result) -> Figure | None:
         axes.fill_between(
             result.times, lower, np.maximum(size + error, lower), color=colour, alpha=0.25, linewidth=0
         )
-        entries.append((_curve(axes, result.times, size, colour), result.names[index]))
+        entries.append((curve(axes, result.times, size, colour), result.names[index]))
         axes.plot(result.times, np.abs(result.log_derivative[index]), "--", color=colour, linewidth=1.2)
         if data := result.case.measurements.get(result.names[index]):
             axes.plot(data.times, np.abs(data.drawdown), color=colour, **_READINGS)
@@ -120,7 +120,7 @@ def residuals(result: Result) -> Figure | None:
     if result.times is None or not compared:
         return None
     figure = new_figure(height=3.2)
-    axes = _time_axes(figure.subplots(), result, "Simulated − measured")
+    axes = time_axes(figure.subplots(), result, "Simulated − measured")
     axes.axhline(0, color=INK, linewidth=0.8)
     entries = [
         (axes.plot(*compared[name], color=colour, **_READINGS)[0], name)
@@ -149,40 +149,17 @@ def water_table(result: Result) -> Figure | None:
     for column, colour in zip(
         columns, colormaps["Blues"](np.linspace(1, 0.35, len(columns)))[::-1], strict=True
     ):
-        (curve,) = profile.plot(plan[line, axis], fall[line, column], ".-", color=colour, markersize=3)
+        (drawn,) = profile.plot(plan[line, axis], fall[line, column], ".-", color=colour, markersize=3)
         if result.times is not None:
-            entries.append((curve, f"{number(result.times[column])} {units.time}"))
+            entries.append((drawn, f"{number(result.times[column])} {units.time}"))
     profile.set(xlabel=f"{'xy'[axis]} ({units.length})", ylabel=f"Fall of the water table ({units.length})")
     profile.invert_yaxis()
     if result.times is not None:
-        _time_axes(history[0], result, "").set_title(
+        time_axes(history[0], result, "").set_title(
             f"At x = {coordinate(plan[deepest, 0])}, y = {coordinate(plan[deepest, 1])}"
         )
-        _curve(history[0], result.times, fall[deepest], COLOURS[0])
+        curve(history[0], result.times, fall[deepest], COLOURS[0])
         add_legend(figure, entries)
-    return figure
-
-
-def budget(result: Result) -> Figure | None:
-    terms, rate, volume = result.budget.terms, result.budget.rate, result.budget.volume
-    if not rate.size:
-        return None
-    length, time = result.case.units.length, result.case.units.time
-    rate_label = f"Rate ({length}³/{time})"
-    largest = np.sort(np.argsort(-np.abs(rate).max(axis=1), kind="stable")[:MAX_SERIES])
-    if result.times is None:
-        figure, axes = _bars([terms[index] for index in largest], rate[largest, 0])
-        axes.set_xlabel(rate_label)
-        return figure
-    figure = new_figure(height=3.6)
-    rates, volumes = (_time_axes(axes, result, "") for axes in figure.subplots(1, 2))
-    entries = []
-    for index, colour in zip(largest, COLOURS, strict=False):
-        entries.append((_curve(rates, result.times, rate[index], colour), terms[index]))
-        _curve(volumes, result.times, volume[index], colour)
-    rates.set_ylabel(rate_label)
-    volumes.set_ylabel(f"Cumulative volume ({length}³)")
-    add_legend(figure, entries)
     return figure
 
 
@@ -209,7 +186,7 @@ def convergence(result: Result) -> Figure | None:
     return figure
 
 
-def _time_axes(axes: Axes, result: Result, quantity: str) -> Axes:
+def time_axes(axes: Axes, result: Result, quantity: str) -> Axes:
     """Time is logarithmic unless the output times span little more than a decade."""
     units, times = result.case.units, result.times
     if times is not None and (later := times[times > 0]).size and later[-1] > 30 * later[0]:
@@ -220,15 +197,15 @@ def _time_axes(axes: Axes, result: Result, quantity: str) -> Axes:
     return axes
 
 
-def _curve(axes: Axes, times: Array, values: Array, colour: str) -> Line2D:
+def curve(axes: Axes, times: Array, values: Array, colour: str) -> Line2D:
     return axes.plot(times, values, color=colour, marker="." if len(times) < 16 else "", markersize=4)[0]
 
 
-def _bars(names: Sequence[str], values: Array, errors: Array | None = None) -> tuple[Figure, Axes]:
+def bars(names: Sequence[str], values: Array, errors: Array | None = None) -> tuple[Figure, Axes]:
     figure = new_figure(height=1.0 + 0.3 * len(names))
     axes = figure.subplots()
-    bars = axes.barh(range(len(names)), np.nan_to_num(values), 0.6, xerr=errors, color="#7fb0d8", ecolor=INK)
-    axes.bar_label(bars, [number(value) or "dry" for value in values], padding=4)
+    drawn = axes.barh(range(len(names)), np.nan_to_num(values), 0.6, xerr=errors, color="#7fb0d8", ecolor=INK)
+    axes.bar_label(drawn, [number(value) or "dry" for value in values], padding=4)
     axes.set_yticks(range(len(names)), [label(name) for name in names])
     axes.grid(False, axis="y")
     axes.margins(x=0.12)

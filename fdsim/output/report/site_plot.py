@@ -2,19 +2,25 @@
 
 from itertools import product
 from types import NoneType
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, Polygon
+from matplotlib.patches import Patch, PathPatch, Polygon
+from matplotlib.path import Path
 
-from fdsim.model import Array, FixedHead, Leaky, Model, Raster, Wall, WaterTable
-from fdsim.output.figures import INK, Style, add_legend, new_figure
-from fdsim.output.report.maps import OBSERVATION, WELL, finish_plan, finish_section, outline
+from fdsim.model import Array, FixedHead, Leaky, Model, Raster, Region, Wall, WaterTable
+from fdsim.output.figures import INK, LINE_COLOURS, Style, add_legend, new_figure
+from fdsim.output.report.maps import OBSERVATION, WELL, draw_lines, finish_plan, finish_section, outline
+from fdsim.results.features import BARRIER, STREAM, mapped_lines
 from fdsim.results.geometry import cut_point, near_site, to_section
 from fdsim.results.result import Result
+
+if TYPE_CHECKING:
+    from shapely import LineString
 
 _MATERIALS = ("#f1dfae", "#c7b8a1", "#cfe0b4", "#e7bfa2", "#d8cbe3", "#b9cfd0", "#e8e3d3", "#dcb3b3")
 _SIDES: dict[type, tuple[str, Style]] = {
@@ -32,7 +38,11 @@ def site(result: Result) -> Figure:
     figure = new_figure(height=4.1, layout=None)  # neither engine places two axes of fixed aspect well
     figure.subplots_adjust(left=0.11, right=0.98, bottom=0.25, top=0.93, wspace=0.25)
     plan, section = figure.subplots(1, 2, width_ratios=(2, 3))
-    entries = [*_draw_materials(model, plan, section).items(), *_draw_sides(model, plan, section).items()]
+    entries = [*_draw_materials(model, plan, section).items(), *draw_sides(model, plan, section).items()]
+    level = cut_point(model)[2]
+    entries += draw_lines(plan, model, (level, level), named=False).items()
+    if model.has_mapped_features:
+        _draw_lines_in_section(model, section)
     for name, style in (("well", WELL), ("observation", OBSERVATION)):
         entries.append((name, Line2D([], [], linestyle="none", **style)))
     plan.axhline(cut_point(model)[1], color=INK, linewidth=0.6, linestyle="-.")
@@ -52,13 +62,14 @@ def _draw_materials(model: Model, plan: Axes, section: Axes) -> dict[str, Artist
         if not np.ptp(seen, axis=1).all():
             continue
         name = region.name
+        areas, spans = _in_plan_and_section(model, region, seen)
         if seen[2, 0] <= cut[2] <= seen[2, 1]:
-            plan.fill(seen[0, [0, 1, 1, 0]], seen[1, [0, 0, 1, 1]], color=colour, linewidth=0)
+            plan.add_patch(PathPatch(areas, color=colour, linewidth=0))
             if isinstance(raster := region.conductivity[0], Raster):
                 _shade(plan, raster, seen, cut[2])
                 name += " (darker: higher K)"
-        if seen[1, 0] <= cut[1] <= seen[1, 1]:
-            section.add_patch(Polygon(outline(model, seen), color=colour, linewidth=0))
+        for span in spans if seen[1, 0] <= cut[1] <= seen[1, 1] else []:
+            section.add_patch(Polygon(outline(model, np.array([span, *seen[1:]])), color=colour, linewidth=0))
         if index < len(_MATERIALS):
             entries[name] = Patch(color=colour)
     for void in model.voids:
@@ -68,6 +79,40 @@ def _draw_materials(model: Model, plan: Axes, section: Axes) -> dict[str, Artist
     return entries
 
 
+def _in_plan_and_section(model: Model, region: Region, seen: Array) -> tuple[Path, list[Array]]:
+    """Where a region lies within the box `seen`: its area in plan, and its ranges of x along the section."""
+    polygons = [one for one in (region.outline, model.outline) if one is not None]
+    if not polygons:
+        return Path(np.column_stack([seen[0, [0, 1, 1, 0, 0]], seen[1, [0, 0, 1, 1, 0]]])), [seen[0]]
+    import shapely
+
+    # Normalised, so that holes wind the other way and are left unfilled.
+    area = shapely.intersection_all([shapely.box(*seen[:2].T.ravel()), *polygons]).normalize()
+    rings = shapely.get_rings(shapely.get_parts(area))
+    spans = shapely.get_parts(area.intersection(_section_line(model)))
+    return (
+        Path.make_compound_path(*(Path(shapely.get_coordinates(ring)) for ring in rings)),
+        [np.array(span.bounds[::2]) for span in spans if span.length],
+    )
+
+
+def _section_line(model: Model) -> "LineString":
+    from shapely import LineString
+
+    return LineString([(x, cut_point(model)[1]) for x in near_site(model)[0]])
+
+
+def _draw_lines_in_section(model: Model, section: Axes) -> None:
+    """The streams and barriers, where the section crosses them."""
+    from shapely import get_coordinates
+
+    for feature in mapped_lines(model):
+        if feature.kind in (STREAM, BARRIER):
+            for x, y in get_coordinates(feature.line.intersection(_section_line(model))):
+                ends = np.array([(x, y, z) for z in np.clip(feature.z, *near_site(model)[2])])
+                section.plot(*to_section(model, ends).T, color=LINE_COLOURS[feature.kind], linewidth=2.2)
+
+
 def _shade(plan: Axes, conductivity: Raster, seen: Array, level: float) -> None:
     x, y, z = conductivity.edges
     layer = np.clip(np.searchsorted(z, level) - 1, 0, len(z) - 2)
@@ -75,17 +120,17 @@ def _shade(plan: Axes, conductivity: Raster, seen: Array, level: float) -> None:
     plan.pcolormesh(np.clip(x, *seen[0]), np.clip(y, *seen[1]), values, cmap="Greys", alpha=0.4, zorder=1)
 
 
-def _draw_sides(model: Model, plan: Axes, section: Axes) -> dict[str, Artist]:
+def draw_sides(model: Model, plan: Axes, section: Axes | None) -> dict[str, Artist]:
     """Draw every finite side that is in the picture; give the legend's entries."""
     near = near_site(model)
     conditions = {(side.axis, int(side.end)): side.condition for side in model.sides}
     entries: dict[str, Artist] = {}
     for axis, end in product(range(3), (0, -1)):
-        if near[axis, end] != model.box[axis][end]:
+        if near[axis, end] != model.box[axis][end] or (axis == 2 and section is None):
             continue
         face, condition = near.copy(), conditions.get((axis, end))
         face[axis] = near[axis, end]
-        if isinstance(condition, Wall):
+        if isinstance(condition, Wall) and section:
             face[axis, end] += (1 if end else -1) * min(condition.thickness, np.ptp(near[0]) / 10)
             entries["leaky wall rock"] = section.add_patch(Polygon(outline(model, face), **_WALL))
             continue
@@ -93,7 +138,7 @@ def _draw_sides(model: Model, plan: Axes, section: Axes) -> dict[str, Artist]:
         entries[name] = Line2D([], [], **style)
         if axis != 2:
             plan.plot(*face[:2], clip_on=False, zorder=3, **style)
-        if axis != 1:
+        if axis != 1 and section:
             section.plot(*to_section(model, _side_in_section(model, near, axis, end)).T, **style)
     return entries
 

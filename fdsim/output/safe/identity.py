@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 
 from fdsim.output.safe.filesystem import file_hash
 from fdsim.output.safe.manifest import Record
-from fdsim.readers.gis.formats import sidecars
 
 if TYPE_CHECKING:
     from fdsim.case import Case
@@ -62,6 +61,8 @@ class CaseIdentity:
 
 def data_files(values: dict[str, Any], directory: Path) -> Iterator[Path]:
     """The existing files that a resolved case names. Any text in a sweep may name a member's file."""
+    from fdsim.readers.gis.formats import sidecars  # here, as it loads NumPy and `fdsim --help` must not
+
     names = [*_texts(values, is_file=False), *_texts(values.get("sweep"), is_file=True)]
     for name in dict.fromkeys(names):
         path = directory / name.replace("\\", "/")

@@ -9,10 +9,19 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 
 from fdsim.model import Array
-from fdsim.output.figures import COLOUR_MAP, HALO, INK, WELL_COLOUR, figure_style, new_figure, png_bytes
+from fdsim.output.figures import (
+    COLOUR_MAP,
+    HALO,
+    INK,
+    LINE_COLOURS,
+    WELL_COLOUR,
+    figure_style,
+    new_figure,
+    png_bytes,
+)
 from fdsim.output.view.scene import Scene, Series
 
 _RENDER_SECONDS = 120
@@ -67,6 +76,8 @@ def _draw_with_matplotlib(scene: Scene) -> bytes:
         )
         faces.set(array=scene.drawdown[scene.quads[order]].mean(axis=1), clim=scene.colour_range)
         axes.add_collection(faces)
+        for kind, segments in scene.lines.items():
+            axes.add_collection(LineCollection(list(segments @ screen), colors=LINE_COLOURS[kind]))
         for marker in scene.markers:
             path: Array = marker.path @ screen
             axes.plot(

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pyvista
 
-from fdsim.output.figures import COLOUR_MAP, INK, WELL_COLOUR
+from fdsim.output.figures import COLOUR_MAP, INK, LINE_COLOURS, WELL_COLOUR
 from fdsim.output.view.scene import Scene, Series
 
 
@@ -78,6 +78,11 @@ def _draw(plotter: Any, scene: Scene) -> None:
             plotter.add_mesh(
                 lines, name=colour, color=colour, line_width=width, lighting=False, reset_camera=False
             )
+    for kind, segments in scene.lines.items():
+        lines = pyvista.line_segments_from_points(segments.reshape(-1, 3) + lift)
+        plotter.add_mesh(
+            lines, name=kind, color=LINE_COLOURS[kind], line_width=3, lighting=False, reset_camera=False
+        )
     named = sorted(
         (marker for marker in scene.markers if marker.label), key=lambda marker: not marker.is_well
     )

@@ -15,7 +15,11 @@ from fdsim.output.safe.transaction import SUMMARY, recover
 from fdsim.output.vtk import WELL
 from fdsim.results.geometry import across, colour_range, vertical_exaggeration
 
-_HEXAHEDRON_FACES = ((0, 3, 2, 1), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7))
+# Of a wedge and a hexahedron as meshio reads them, anticlockwise from outside. A triangle repeats a corner.
+_FACES = {
+    6: ((0, 1, 2, 0), (3, 5, 4, 3), (0, 3, 4, 1), (1, 4, 5, 2), (2, 5, 3, 0)),
+    8: ((0, 3, 2, 1), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7)),
+}
 _MAX_LABELS = 20
 
 
@@ -30,7 +34,10 @@ class Marker:
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """One time of a series. Points are relative to the cut, with heights exaggerated."""
+    """One time of a series. Points are relative to the cut, with heights exaggerated.
+
+    `lines` holds the segments of the mapped lines of each kind, as [segment, end, 3].
+    """
 
     title: str
     colour_label: str
@@ -39,6 +46,7 @@ class Scene:
     quads: Array
     drawdown: Array
     markers: list[Marker]
+    lines: dict[str, Array]
     eye: Array
 
 
@@ -73,6 +81,7 @@ class Series:
         time, legend, units = self.times[step], self.legend, self.summary["units"]
         try:
             aquifer, wells = (meshio.vtu.read(self.files[time, part]) for part in ("aquifer", "wells"))
+            features = meshio.vtu.read(path) if (path := self.files.get((time, "features"))) else None
         except Exception as error:  # meshio raises whatever its parsers do
             raise self._damaged(error) from error
         origin, rotation = np.array(legend["cut"]["point"]), np.array(legend["cut"]["axes"]).T
@@ -102,8 +111,30 @@ class Series:
             quads=quads.reshape(-1, 4),
             drawdown=drawdown,
             markers=markers,
+            lines=self._lines(features, origin, stretch, points) if features else {},
             eye=0.8 * across(rotation) - rotation[:, 1] + (0, 0, 0.65),
         )
+
+    def _lines(self, features: meshio.Mesh, origin: Array, stretch: Array, shown: Array) -> dict[str, Array]:
+        """The top edge of each mapped line, where it is over the points that are `shown`."""
+        ends = (
+            features.points[np.concatenate([block.data[:, :2] for block in features.cells])] - origin
+        ) * stretch
+        kinds = np.array([name.partition(":")[0] for name in self.legend["features"]])
+        kinds = kinds[np.concatenate(features.cell_data["index"])]
+        # Long segments are divided, so that they can be trimmed at the edge of the picture.
+        pieces = np.ceil(50 * np.ptp(ends, axis=1).max(axis=1) / np.ptp(shown, axis=0).max()).clip(1, 500)
+        lines: dict[str, list[Array]] = {}
+        for kind, (start, end), count in zip(kinds.tolist(), ends, pieces.astype(int), strict=True):
+            path = np.linspace(start, end, count + 1)
+            lines.setdefault(kind, []).append(np.stack([path[:-1], path[1:]], axis=1))
+        low, high = shown.min(axis=0)[:2] - 1e-6, shown.max(axis=0)[:2] + 1e-6
+        joined = {kind: np.concatenate(parts) for kind, parts in lines.items()}
+        trimmed = {
+            kind: one[((one[..., :2] >= low) & (one[..., :2] <= high)).all(axis=(1, 2))]
+            for kind, one in joined.items()
+        }
+        return {kind: one for kind, one in trimmed.items() if len(one)}
 
     def _markers(self, wells: meshio.Mesh, height: float) -> list[Marker]:
         markers = []
@@ -120,8 +151,8 @@ class Series:
 
 
 def _outer_faces(cells: Array) -> Array:
-    """The faces that only one hexahedron has."""
-    faces = cells[:, _HEXAHEDRON_FACES].reshape(-1, 4)
+    """The faces that only one cell has."""
+    faces = cells[:, _FACES[cells.shape[1]]].reshape(-1, 4)
     keys = np.sort(faces, axis=1)
     order = np.lexsort(keys.T)
     differs = np.concatenate([[True], np.diff(keys[order], axis=0).any(axis=1), [True]])
