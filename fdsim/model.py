@@ -138,7 +138,7 @@ class Well:
 
 @dataclass(frozen=True)
 class Stream:
-    """Gives `conductance` times the mean drawdown over `z`, per unit length, spread evenly over `z`.
+    """Gives `conductance` times drawdown per unit length. The conductance is spread evenly over `z`.
 
     With an infinite conductance it holds drawdown at zero. Equal ends of `z` make it touch one level only.
     """

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from fdsim.linalg.errors import ReductionError
 from fdsim.linalg.krylov_basis import Basis
+from fdsim.linalg.network import Network
 from fdsim.linalg.system import System
 from fdsim.model import Array
 
@@ -25,7 +26,7 @@ SAMPLED_NODES = 200  # at which convergence is checked when every node is wanted
 
 
 def reduced_response(
-    system: System,
+    system: System | Network,
     shifts: Array,
     sources: Array,
     readers: sparse.sparray | None,
@@ -91,7 +92,7 @@ def _changes(sizes: Array, response: Array, earlier: Array, floor: Array) -> Arr
     return changes * np.minimum(1, max(sizes.max() / 10, sizes.min()) / sizes) ** 2
 
 
-def _sample(system: System) -> sparse.csr_array:
+def _sample(system: System | Network) -> sparse.csr_array:
     """Readers of nodes scattered evenly through the grid, by the golden ratio."""
     rows = np.arange(SAMPLED_NODES)
     nodes = (rows * (5**0.5 - 1) / 2 % 1 * system.size).astype(int)

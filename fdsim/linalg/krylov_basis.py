@@ -7,6 +7,7 @@ from scipy import sparse
 
 from fdsim.linalg.multigrid.levels import build_levels
 from fdsim.linalg.multigrid.solver import Multigrid
+from fdsim.linalg.network import Network
 from fdsim.linalg.system import System
 from fdsim.linalg.threads import parallel_map
 from fdsim.model import Array
@@ -17,7 +18,9 @@ DEPENDENT = 1e-12  # a vector with less than this part of its energy outside the
 class Basis:
     """The first vector is constant. The others are orthonormal in the energy product at `shift`."""
 
-    def __init__(self, system: System, shift: float, sources: Array, readers: sparse.csr_array) -> None:
+    def __init__(
+        self, system: System | Network, shift: float, sources: Array, readers: sparse.csr_array
+    ) -> None:
         self._system, self._shift, self._readers = system, shift, readers
         self._sources = sparse.csr_array(sources)
         self._levels = build_levels(system.adjacency())

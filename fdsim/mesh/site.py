@@ -132,6 +132,12 @@ class Site:
     def is_nonlinear(self) -> bool:
         return self.moving_side is not None or (self.model.slope is not None and self.model.slope.moving)
 
+    @property
+    def specific_yield(self) -> float:
+        """Zero if there is no water table."""
+        conditions = [side.condition for side in self.model.sides]
+        return sum(each.specific_yield for each in conditions if isinstance(each, WaterTable))
+
     @cached_property
     def thickness(self) -> float:
         return self.model.box[2][1] - self.model.box[2][0]
@@ -209,8 +215,7 @@ class Site:
         blocks = self.blocks_at(*area.outline.point_on_surface().coords[0])
         thicknesses = np.minimum(np.diff(blocks.edges[2]), sqrt(area.outline.area))
         along_x, along_y, _, storativity = blocks.materials.properties[:, 0, 0] @ thicknesses
-        conditions = [side.condition for side in self.model.sides]
-        storativity += sum(each.specific_yield for each in conditions if isinstance(each, WaterTable))
+        storativity += self.specific_yield
         spreading = area.outline.area / (4 * pi * sqrt(along_x * along_y))
         return np.abs(area.schedule.values).max() * min(spreading, self.lags[1] / (storativity or 1e-100))
 

@@ -1,12 +1,37 @@
 """Choosing the method for a model."""
 
 from fdsim.mesh.site import Site
-from fdsim.model import Numerics
+from fdsim.model import FixedHead, Leaky, Numerics, Raster, Wall
 from fdsim.solve.method import Method
 from fdsim.solve.solution import Discretisation
 from fdsim.solve.tensor.method import TensorMethod
 
+_MANY_WELLS = 3  # a tensor grid has cells for every pair of wells
+
 
 def choose_method(site: Site, numerics: Numerics, earlier: Discretisation | None = None) -> Method:
     """With the far edge of an `earlier` run, and with its topology as far as that still fits."""
+    positions = {well.top[:2] for well in site.model.wells}
+    if site.model.has_mapped_features or (len(positions) >= _MANY_WELLS and _suits_plan(site, numerics)):
+        from fdsim.solve.plan.method import PlanMethod  # loads the triangulator
+
+        return PlanMethod.like(site, numerics, earlier)
     return TensorMethod.like(site, numerics, earlier)
+
+
+def _suits_plan(site: Site, numerics: Numerics) -> bool:
+    """Whether it has level layers, vertical wells and plain sides, and leaves the grid to the program."""
+    model = site.model
+    properties = [value for each in model.regions for value in (*each.conductivity, each.specific_storage)]
+    radii = {well.top[:2]: intake.radius for well, intake in zip(model.wells, site.intakes, strict=True)}
+    return not (
+        model.roof
+        or model.voids
+        or site.section_growth
+        or model.slope
+        or any(nodes is not None for nodes in numerics.nodes)
+        or any(isinstance(value, Raster) for value in properties)
+        or any(intake.is_oblique or intake.radius != radii[intake.well.top[:2]] for intake in site.intakes)
+        or any(isinstance(side.condition, Wall) for side in model.sides)
+        or any(side.axis < 2 and not isinstance(side.condition, FixedHead | Leaky) for side in model.sides)
+    )

@@ -1,0 +1,218 @@
+"""The base mesh: a constrained Delaunay triangulation that is graded by a size function.
+
+A line with many vertices is followed by a few chords only. The lattice later bends each chord back onto the
+line, so a chord has to stay close enough to it for the triangles on both sides to bend with it.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pythoncdt as cdt
+import shapely
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from fdsim.errors import CaseError
+from fdsim.mesh.plan.arcs import Arc, Arcs, as_complex, as_points
+from fdsim.mesh.plan.sizes import Sizes, thinned
+from fdsim.model import Array
+
+_SPACING = 0.72  # the least distance between two free points, in sizes
+_CLEARANCE = 0.42  # likewise from a free point to a line
+_MOST_BEND = 0.12  # how far a line may lie from its chord, over the height of a triangle on that chord
+_MOST_OBTUSE = -0.4  # the cosine of an angle opposite a chord; larger angles make a poor gradient
+_PASSES = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Chord:
+    """The straight edge that stands for an arc between two distances along it."""
+
+    arc: Arc
+    start: float
+    end: float
+
+    def offsets(self) -> tuple[Array, Array]:
+        """Each point of the arc along the chord and to the left of it, over the chord's length."""
+        points = as_complex(self.arc.between(self.start, self.end))
+        relative = (points - points[0]) / (points[-1] - points[0] or 1e-100)
+        return relative.real, relative.imag
+
+
+@dataclass(frozen=True, eq=False)
+class Triangulation:
+    """Side n of a triangle runs from its corner n to the next, anticlockwise.
+
+    Attributes:
+        neighbours: [triangle, side]: the triangle beyond, or -1.
+        sides: [triangle, side]: the number of the chord there, or -1.
+        chord_ends: [chord, 2]: its first and last point.
+        faces: The face of `Arcs` that each triangle lies in.
+    """
+
+    points: Array
+    triangles: Array
+    neighbours: Array
+    sides: Array
+    chords: list[Chord]
+    chord_ends: Array
+    faces: Array
+
+
+def triangulate(arcs: Arcs, sizes: Sizes, probes: Array) -> Triangulation:
+    """Of all the faces. Chords pass on the same side of each of the `probes` as their arcs do."""
+    cuts = [_first_cuts(arc, sizes) for arc in arcs.arcs]
+    free, straight = _free_points(arcs, sizes), {}
+    for passes_left in reversed(range(_PASSES)):
+        owners = [number for number, along in enumerate(cuts) for _ in along[1:]]
+        chords = [Chord(arcs.arcs[n], *ends) for n, along in enumerate(cuts) for ends in pairwise(along)]
+        lines = np.concatenate([arc.at(along) for arc, along in zip(arcs.arcs, cuts, strict=True)])
+        on_lines, numbers = np.unique(as_complex(lines), return_inverse=True)
+        firsts = np.arange(len(chords)) + owners
+        ends = np.column_stack([numbers[firsts], numbers[firsts + 1]])
+        points = np.concatenate([as_points(on_lines), free])
+        for chord in chords:
+            if (key := (chord.arc, chord.start, chord.end)) not in straight:
+                straight[key] = _largest_offset(chord)
+        bends = np.array([straight[chord.arc, chord.start, chord.end] for chord in chords])
+        places = np.where(_in_conflict(points, ends, bends[:, 0], probes), bends[:, 1], np.nan)
+        if np.isnan(places).all():
+            triangles, neighbours, sides = _delaunay(points, ends)
+            places = _poorly_shaped(points, triangles, sides, chords, ends, bends, passes_left > _PASSES / 2)
+            if np.isnan(places).all():
+                faces = _faces(arcs, triangles, neighbours, sides, chords, ends)
+                return Triangulation(points, triangles, neighbours, sides, chords, ends, faces)
+        for number in np.flatnonzero(~np.isnan(places)):
+            cuts[owners[number]] = np.union1d(cuts[owners[number]], places[number : number + 1])
+    raise UnmeshableError(chords[number].arc, points[ends[number, 0]])
+
+
+class UnmeshableError(CaseError):
+    """No triangulation follows this arc at this point."""
+
+    def __init__(self, arc: Arc, point: Array) -> None:
+        super().__init__("A line cannot be meshed.")
+        self.arc, self.point = arc, point
+
+
+def _first_cuts(arc: Arc, sizes: Sizes) -> Array:
+    """At the junctions and the bends between long segments, and between those about one size apart."""
+    distances, local = arc.distances, sizes(arc.points)
+    kept, lengths = arc.junctions.copy(), np.diff(distances)
+    steps = np.diff(as_complex(arc.points))
+    is_bent = np.abs(np.angle(steps[1:] / steps[:-1])) > 1e-3
+    kept[1:-1] |= is_bent & (np.minimum(lengths[:-1], lengths[1:]) > 0.4 * local[1:-1])
+    while (coarse := np.diff(distances) > 0.3 * np.minimum(local[:-1], local[1:])).any():
+        distances = np.union1d(distances, ((distances[:-1] + distances[1:]) / 2)[coarse])
+        local = sizes(arc.at(distances))
+    counts = np.concatenate([[0.0], (2 * np.diff(distances) / (local[:-1] + local[1:])).cumsum()])
+    cuts = [arc.distances[kept]]
+    for first, last in pairwise(np.interp(cuts[0], distances, counts)):
+        cuts.append(
+            np.interp(np.linspace(first, last, round(last - first + 0.1) + 1)[1:-1], counts, distances)
+        )
+    return np.unique(np.concatenate(cuts))
+
+
+def _free_points(arcs: Arcs, sizes: Sizes) -> Array:
+    """From the rings of each refinement point, where that point sets the size, the finest first."""
+    domain = shapely.multipolygons(arcs.faces)
+    low, high = np.reshape(shapely.bounds(domain), (2, 2))
+    points, own = sizes.rings(float(np.hypot(*(high - low))))
+    inside = ((low < points) & (points < high)).all(axis=1)
+    points, own = points[inside], own[inside]
+    local = sizes(points)
+    chosen = np.flatnonzero(own < 1.6 * local)
+    chosen = chosen[arcs.distance(points[chosen]) > _CLEARANCE * local[chosen]]
+    chosen = chosen[np.unique(shapely.STRtree(arcs.faces).query(shapely.points(points[chosen]), "within")[0])]
+    chosen = chosen[own[chosen].argsort(kind="stable")]
+    return points[chosen][thinned(points[chosen], _SPACING * local[chosen])]
+
+
+def _largest_offset(chord: Chord) -> tuple[float, float]:
+    """Of the arc from the chord, over the chord's length; and how far along the arc it is."""
+    along, across = chord.offsets()
+    offsets = np.abs(across) + np.maximum(np.maximum.accumulate(along) - along, along - 1)
+    if len(offsets) == 2:
+        return 0.0, np.nan
+    worst = offsets[1:-1].argmax()
+    place = chord.arc.distances[chord.arc.distances.searchsorted(chord.start, "right") + worst]
+    return offsets[1 + worst], place
+
+
+def _in_conflict(points: Array, ends: Array, bends: Array, probes: Array) -> Array:
+    """The chords that bend too far to mean anything, that cross another, or that pass close to a probe."""
+    lines = shapely.linestrings(points[ends])
+    tree, conflict = shapely.STRtree(lines), bends > 2 * _MOST_BEND
+    first, second = tree.query(lines, "intersects")
+    shared = (ends[first][:, :, None] == ends[second][:, None]).sum(axis=(1, 2))
+    conflict[first[(first != second) & (shared != 1)]] = True
+    if len(probes):
+        near, distances = shapely.STRtree(shapely.points(probes)).query_nearest(
+            lines, None, True, False, False
+        )
+        conflict[near[0]] |= distances < 3 * ((bends - 1e-9) * shapely.length(lines))[near[0]]
+    return conflict & (bends > 0)
+
+
+def _delaunay(points: Array, ends: Array) -> tuple[Array, Array, Array]:
+    """The triangles of the convex hull, their neighbours, and the chords on their sides."""
+    mesh = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0)
+    mesh.insert_vertices(points.data)
+    mesh.insert_edges(ends.astype(np.uintc).data)
+    mesh.erase_super_triangle()
+    table = mesh.triangles_array()
+    triangles = table["vertices"].astype(np.int64)
+    neighbours = np.where(table["neighbors"] == cdt.NO_NEIGHBOR, -1, table["neighbors"].astype(np.int64))
+    numbers = sparse.csr_array((np.arange(1, len(ends) + 1), ends.T), shape=(len(points), len(points)))
+    sides = (numbers + numbers.T)[triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()] - 1
+    return triangles, neighbours, sides.reshape(-1, 3)
+
+
+def _poorly_shaped(
+    points: Array,
+    triangles: Array,
+    sides: Array,
+    chords: list[Chord],
+    ends: Array,
+    bends: Array,
+    obtuse: bool,
+) -> Array:
+    """Where along its arc to cut each chord, or NaN. `obtuse` is whether to mend large angles as well."""
+    triangle, side = np.nonzero(sides >= 0)
+    numbers, complex_points = sides[triangle, side], as_complex(points)
+    first, last = complex_points[ends[numbers]].T
+    apex = (complex_points[triangles[triangle, side - 1]] - first) / (last - first)
+    starts, stops = np.array([(chord.start, chord.end) for chord in chords]).T
+    places = (starts + stops) / 2  # for a chord that the triangulator had to cut at a point on it
+    places[numbers] = np.nan
+    if obtuse:
+        # Cutting under the apex gives right angles. So two lines close together get matching points.
+        wide = (apex * (apex - 1).conj()).real < _MOST_OBTUSE * np.abs(apex * (apex - 1))
+        places[numbers[wide]] = (starts[numbers] + apex.real * (stops - starts)[numbers])[wide]
+    lean = np.maximum(np.abs(apex.real), np.abs(1 - apex.real))
+    bent = numbers[bends[numbers, 0] * np.maximum(lean, 1.0) > _MOST_BEND * np.abs(apex.imag)]
+    places[bent] = np.where(np.isnan(places[bent]), bends[bent, 1], places[bent])
+    return places
+
+
+def _faces(
+    arcs: Arcs, triangles: Array, neighbours: Array, sides: Array, chords: list[Chord], ends: Array
+) -> Array:
+    """From a point just beside an arc, since a triangle on a chord may itself lie beyond the arc."""
+    triangle, side = np.nonzero((sides < 0) & (neighbours >= 0))
+    links = sparse.coo_array((np.ones(len(side)), (triangle, neighbours[triangle, side])), (len(sides),) * 2)
+    count, parts = connected_components(links, directed=False)
+    faces, tree = np.full(count, -1), shapely.STRtree(arcs.faces)
+    triangle, side = np.nonzero(sides >= 0)
+    for part, first in zip(*np.unique(parts[triangle], return_index=True), strict=True):
+        number = sides[triangle[first], side[first]]
+        chord = chords[number]
+        line = as_complex(chord.arc.between(chord.start, chord.end))
+        longest = np.abs(np.diff(line)).argmax()
+        step = line[longest + 1] - line[longest]
+        left = 1 if triangles[triangle[first], side[first]] == ends[number, 0] else -1
+        beside = line[longest] + step / 2 + 1j * left * step / abs(step) * arcs.resolution / 50
+        faces[part] = tree.query(shapely.Point(beside.real, beside.imag), "within").max(initial=-1)
+    return faces[parts]
