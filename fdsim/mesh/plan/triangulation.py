@@ -159,8 +159,8 @@ def _in_conflict(points: Array, ends: Array, bends: Array, probes: Array) -> Arr
 def _delaunay(points: Array, ends: Array) -> tuple[Array, Array, Array]:
     """The triangles of the convex hull, their neighbours, and the chords on their sides."""
     mesh = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0)
-    mesh.insert_vertices(points.data)
-    mesh.insert_edges(ends.astype(np.uintc).data)
+    mesh.insert_vertices(points.ravel().data)
+    mesh.insert_edges(ends.astype(np.uintc).ravel().data)
     mesh.erase_super_triangle()
     table = mesh.triangles_array()
     triangles = table["vertices"].astype(np.int64)
