@@ -5,12 +5,15 @@ from fdsim.model import FixedHead, Leaky, Numerics, Raster, Wall
 from fdsim.solve.method import Method
 from fdsim.solve.solution import Discretisation
 from fdsim.solve.tensor.method import TensorMethod
+from fdsim.solve.well_field.method import WellFieldMethod
 
 _MANY_WELLS = 3  # a tensor grid has cells for every pair of wells
 
 
 def choose_method(site: Site, numerics: Numerics, earlier: Discretisation | None = None) -> Method:
     """With the far edge of an `earlier` run, and with its topology as far as that still fits."""
+    if superposition := WellFieldMethod.like(site, numerics, earlier):
+        return superposition
     positions = {well.top[:2] for well in site.model.wells}
     if site.model.has_mapped_features or (len(positions) >= _MANY_WELLS and _suits_plan(site, numerics)):
         from fdsim.solve.plan.method import PlanMethod  # loads the triangulator
