@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from benchmarks import growth, modflow, report, startup, threads
+from benchmarks import growth, modflow, report, startup, threads, well_fields
 from benchmarks.comparison import compare
 from benchmarks.problems import problems
 from benchmarks.tables import Table
@@ -18,6 +18,7 @@ STUDIES: dict[str, Callable[[Path], Table]] = {
     "scaling": growth.scaling,
     "schedules": growth.schedules,
     "startup": startup.startup,
+    "well-fields": well_fields.well_fields,
 }
 
 

@@ -25,8 +25,8 @@ FAULT = {
 }
 SLOPE = {"shape": "sloping", "slope": 0.05, "thickness": 10, "conductivity": 5, "specific_yield": 0.1}
 WALL = {"conductivity": 0.1, "specific_storage": 1e-5}
-# Too far away to be felt, but it keeps the grid from being axisymmetric.
-DISTANT_BARRIER = {"x_max": {"at": 1e5, "type": "no-flow"}}
+# Too far away to be felt. It has no image, so it makes the grid a Cartesian one.
+DISTANT_BARRIER = {"x_max": {"at": 1e5, "resistance": 1e9}}
 
 
 def site(aquifer, wells, observations, times, **tables):

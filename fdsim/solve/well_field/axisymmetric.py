@@ -56,8 +56,10 @@ class AxisymmetricSystem:
     def at_distances(self, distances: Array, signs: Array) -> Array:
         """From [..., image] to [..., mode]: like `rings`, interpolated and summed over the images."""
         nodes, weights = self.grid.axes[0].interpolation(distances.ravel())
-        weights = weights.reshape(-1, len(signs), weights.shape[1]) * signs[:, None]
-        return (sum_stencils(nodes, weights, len(self.rings)) @ self.rings).reshape(*distances.shape[:-1], -1)
+        rows, images = np.divmod(np.arange(distances.size), len(signs))
+        shape = distances.size // len(signs), len(self.rings)
+        by_ring = sum_stencils(rows, nodes, weights * signs[images, None], shape)
+        return (by_ring @ self.rings).reshape(*distances.shape[:-1], -1)
 
     def modal_response(self, shifts: Array, readers: Array, sources: Array) -> Array:
         """[source, mode, shift, reader]. Whichever profiles are fewer are solved for."""
@@ -92,10 +94,10 @@ class AxisymmetricSystem:
         return radial + self.column.system.row_sums(complex(shift)).ravel().astype(complex)
 
 
-def sum_stencils(nodes: Array, weights: Array, size: int) -> Array:
-    """[row, node]: the sum of each row's `weights`, which are [row, ...], on their `nodes`."""
-    places = nodes.reshape(len(weights), -1) + size * np.arange(len(weights))[:, None]
-    return np.bincount(places.ravel(), weights.ravel(), len(weights) * size).reshape(-1, size)
+def sum_stencils(rows: Array, nodes: Array, weights: Array, shape: tuple[int, int]) -> Array:
+    """[row, node]: the sum of the stencils, [stencil, entry], that belong to each row."""
+    places = nodes + shape[1] * rows[:, None]
+    return np.bincount(places.ravel(), weights.ravel(), prod(shape)).reshape(shape)
 
 
 def sum_modes(weights: Array, response: Array, screen: Array) -> Array:

@@ -93,15 +93,17 @@ class Yields:
         signs, distance = self.images.signs * np.sign(inwards) / (2 * np.pi), np.abs(inwards)[..., None]
         tangents = (np.array(box[1 - side.axis]) - positions[..., 1 - side.axis, None]) / distance
         angles = (signs * np.diff(np.arctan(tangents))[..., 0]).sum(axis=1)
-        # The side is cut at the far edge, and into the parts on either hand of the nearest point.
+        # The panels do not move with the far edge, or their error would be taken for that of the edge.
         at_edge = np.arccosh(np.maximum(faces[-1] / distance, 1.0))
-        low, high = np.moveaxis(np.clip(np.arcsinh(tangents), -at_edge, at_edge), -1, 0)
-        ends = np.stack([low, np.clip(0.0, low, high), high], axis=-1)[..., None]
-        points, weights = _gauss_legendre(8 + 8 * self.system.grid.refinement)
-        halves = np.diff(ends, axis=-2) / 2
-        secants = np.cosh(ends[..., :-1, :] + halves * (1 + points))
-        weights = signs[..., None, None] * halves * weights / secants
+        low, high = np.split(np.clip(np.arcsinh(tangents), -at_edge, at_edge), 2, axis=-1)
+        ends = np.clip(np.arange(np.floor(low.min()), high.max() + 1), low, high)
+        well, image, panel = np.nonzero(np.diff(ends))
+        starts = ends[well, image, panel, None]
+        halves = (ends[well, image, panel + 1, None] - starts) / 2
+        points, weights = _gauss_legendre(min(3 + self.system.grid.refinement, 10))
+        secants = np.cosh(starts + halves * (1 + points))
+        weights = (signs[well, image, None] * halves * weights / secants).reshape(-1, 1)
         table = self.system.grid.axes[0].refinement_points
-        nodes, stencils = interpolate(faces, np.zeros(0), table, (distance[..., None] * secants).ravel())
-        stencils = stencils.reshape(len(wells), -1, stencils.shape[1]) * weights.reshape(len(wells), -1, 1)
-        return sum_stencils(nodes, stencils, len(faces)) @ self._beyond, angles
+        nodes, stencils = interpolate(faces, np.zeros(0), table, (distance[well, image] * secants).ravel())
+        rows = well.repeat(len(points))
+        return sum_stencils(rows, nodes, stencils * weights, (len(wells), len(faces))) @ self._beyond, angles

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import inf
 
 import numpy as np
@@ -58,7 +59,19 @@ class WellGroup:
 
 @dataclass(frozen=True, eq=False)
 class _RadialFamily(GridFamily):
-    """No node is put on an observation in plan, as there is another distance for every well."""
+    """No node is put on an observation in plan, as there is another distance for every well.
+
+    Attributes:
+        radial_factor: On the number of rings. Beside a fixed head, drawdown is a small difference between a
+            well and its image, which magnifies the error of interpolation.
+    """
+
+    radial_factor: int = 1
+
+    @cached_property
+    def cell_counts(self) -> tuple[tuple[int, ...], ...]:
+        radial, *others = super().cell_counts
+        return self.kept_counts[0] or tuple(self.radial_factor * count for count in radial), *others
 
     def _observed_positions(self, axis: int) -> list[float]:
         return super()._observed_positions(axis) if axis == 2 else []
@@ -92,6 +105,7 @@ def group_wells(
             Numerics(layout.tolerance),
             reach,
             earlier.cell_counts if earlier else ((), (), ()),
+            radial_factor=2 if layout.held_sides else 1,
         )
         groups.append(WellGroup(np.array(numbers), screens, screen.ravel(), bool(coupling), graded, family))
     return groups

@@ -50,13 +50,13 @@ class WellFieldMethod:
             return None
         layout, lenience = Layout(site, numerics.tolerance), _LENIENCE if kept else 1
         images, wells = image_count(layout.box, layout.cutoff) / lenience, len(layout.wells)
-        places = len(layout.points) + np.count_nonzero(layout.is_coupled) + 100 * len(layout.held_sides)
+        places = len(layout.points) + int(layout.is_coupled.sum()) + 100 * len(layout.held_sides)
         if images > 4 and images > min(_IMAGES_PER_WELL * wells, _MOST_TERMS / (wells * max(places, 1))):
             return None
         coupled = frozenset(np.flatnonzero(layout.is_coupled).tolist())
         kept = replace(kept, cylinders=kept.cylinders | coupled) if kept else Topology(find_cylinders(layout))
         method = cls(layout, numerics, kept, earlier.reach if earlier else FIRST_REACH)
-        allowed = lenience * _BORE_SHARE * wells * numerics.tolerance
+        allowed = lenience * _BORE_SHARE * max(wells, 6) * numerics.tolerance
         return method if method._bore_errors.max(initial=0.0) <= allowed else None
 
     @property
@@ -108,7 +108,7 @@ class WellFieldMethod:
         return single * np.minimum(2 * drawdown, max(units)) + together * np.minimum(drawdown, sum(units))
 
     def solver(self, refinement: int, *, extended: bool = False) -> WellFieldSolver:
-        return WellFieldSolver(self.layout, refinement, extended=extended)
+        return WellFieldSolver(self.layout, self.groups, refinement, extended=extended)
 
     def prism_fields(self, times: Array | None, window: tuple[Range, Range], tolerance: float) -> PrismFields:
         from fdsim.solve.well_field.fields import FieldSolver  # it needs scipy.spatial, which is slow to load
