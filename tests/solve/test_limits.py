@@ -64,7 +64,8 @@ def test_the_estimate_is_within_three_times_the_measured_peak(path, fields):
 
 def test_a_million_separable_unknowns_are_solved_in_little_memory(monkeypatch):
     monkeypatch.setattr(limits, "available_memory", lambda: 5e7)
-    solution = solved(site(LEAKY, [WELL], POINTS, None, **BARRIER), (6, 8, 12))
+    bank = {"x_max": {"at": 300, "resistance": 1e9}}  # it has no image, so the grid is a Cartesian one
+    solution = solved(site(LEAKY, [WELL], POINTS, None, boundaries=bank), (6, 8, 12))
     assert solution.levels[-1].unknowns > 1e6
     assert solution.converged
 

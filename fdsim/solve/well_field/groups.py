@@ -63,7 +63,7 @@ class _RadialFamily(GridFamily):
 
     Attributes:
         radial_factor: On the number of rings. Beside a fixed head, drawdown is a small difference between a
-            well and its image, which magnifies the error of interpolation.
+            well and its image, which magnifies their errors.
     """
 
     radial_factor: int = 1

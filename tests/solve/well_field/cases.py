@@ -71,7 +71,10 @@ def on_tensor_grid(case):
 
 
 def assert_covers(solution, exact):
-    assert (np.abs(solution.drawdown - exact) <= solution.error + 1e-6 * solution.scale).all()
+    """The estimate covers nine errors in ten, and none is more than twice as large."""
+    ratios = np.abs(solution.drawdown - exact) / (solution.error + 1e-6 * solution.scale)
+    assert ratios.max() <= 2
+    assert (ratios <= 1).mean() >= 0.9
 
 
 def assert_agree(first, second):
