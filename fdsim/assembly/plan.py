@@ -178,7 +178,7 @@ class PlanEquations:
     @cached_property
     def _boundaries(self) -> list[Boundary]:
         model, lattice, axis, boundaries = self.model, self.lattice, self.axis, []
-        for name, vertical, law in level_boundaries(model, axis):
+        for name, vertical, law in () if axis.is_collapsed else level_boundaries(model, axis):
             boundaries.append(Boundary(name, self.areas(slice(None)), vertical, law))
         for number, side in enumerate(model.sides):
             if side.axis < 2:

@@ -18,7 +18,7 @@ _RADIUS = 0.3  # of the distance to the nearest well, observation or other line
 _LIMITING = BARRIER, STREAM, OUTLINE, SIDE  # the lines that stop the flow or hold the head
 
 
-def find_corners(layout: Layout, arcs: Arcs, sizes: Sizes) -> tuple[Arcs, Array, Array]:
+def find_corners(layout: Layout, arcs: Arcs, sizes: Sizes, graded: set[Label]) -> tuple[Arcs, Array, Array]:
     """The arcs with a junction at each corner, and the corners' positions and radii for `Sizes`."""
     labels: dict[complex, set[Label]] = defaultdict(set)
     lengths: dict[complex, float] = {}
@@ -38,6 +38,8 @@ def find_corners(layout: Layout, arcs: Arcs, sizes: Sizes) -> tuple[Arcs, Array,
             radii[point] = _radius(
                 layout, np.array([point.real, point.imag]), labels[point], min(distance, length)
             )
+            if labels[point] & graded:  # the lattice is graded across the line, and not towards the corner
+                radii[point] /= 4
     corners = np.array([point for point, radius in radii.items() if radius], complex)
     marked = [replace(a, junctions=a.junctions | np.isin(as_complex(a.points), corners)) for a in arcs.arcs]
     positions = np.column_stack([corners.real, corners.imag])

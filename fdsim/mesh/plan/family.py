@@ -11,7 +11,7 @@ from fdsim.errors import CaseError
 from fdsim.mesh.blocks import Materials
 from fdsim.mesh.plan.arcs import Arcs, as_complex, cut_into_arcs
 from fdsim.mesh.plan.corners import find_corners
-from fdsim.mesh.plan.guides import guide_lines, singular_lines
+from fdsim.mesh.plan.graded_lines import graded_lines
 from fdsim.mesh.plan.lattice import Lattice
 from fdsim.mesh.plan.layout import BARRIER, RECHARGE, STREAM, ZONE, Layout
 from fdsim.mesh.plan.sizes import Sizes
@@ -73,17 +73,17 @@ class PlanFamily:
 
 def build_family(layout: Layout, largest_radius: float = np.inf) -> PlanFamily:
     """`largest_radius` refines the mesh at the wells further than the observations need, for a map."""
-    arcs = cut_into_arcs(layout.lines | guide_lines(layout), layout.resolution)
+    arcs, graded = cut_into_arcs(layout.lines, layout.resolution), graded_lines(layout)
     centres, radii = layout.refinement_points
     radii = np.where(np.arange(len(radii)) < len(layout.wells), np.minimum(radii, largest_radius), radii)
     sizes = Sizes(centres, radii, _PER_RING)
-    arcs, corners, radii = find_corners(layout, arcs, sizes)
+    arcs, corners, radii = find_corners(layout, arcs, sizes, graded)
     try:
-        base = triangulate(arcs, sizes.with_points(corners, radii), _outside_bores(layout))
+        base = triangulate(arcs, sizes.with_points(corners, radii), _outside_bores(layout), graded)
     except UnmeshableError as error:
         raise CaseError(_unmeshable(layout, error)) from None
-    singular, lines = np.isin(as_complex(base.points), as_complex(corners)), singular_lines(layout)
-    singular[base.chord_ends[[not lines.isdisjoint(chord.arc.labels) for chord in base.chords]]] = True
+    singular = np.isin(as_complex(base.points), as_complex(corners))
+    singular[base.chord_ends[[not graded.isdisjoint(chord.arc.labels) for chord in base.chords]]] = True
     inner, extents = _locate_faces(layout, arcs)
     return PlanFamily(layout, base, singular, layout.to_model(inner), extents)
 

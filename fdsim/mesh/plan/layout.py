@@ -21,7 +21,7 @@ from fdsim.model import EVERYWHERE, Array, Box
 
 # The kinds of line.
 STREAM, BARRIER, SIDE, BORE, FAR_EDGE, OUTLINE = "stream", "barrier", "side", "bore", "far edge", "outline"
-ZONE, RECHARGE, GUIDE = "zone", "recharge", "guide"
+ZONE, RECHARGE = "zone", "recharge"
 
 _NEAR_FIELD = 0.35  # of the distance from a well to an observation, within which triangles stop shrinking
 _EXTENSION = 4.0  # the radius of the extended far edge over that of the first
@@ -135,7 +135,7 @@ class Layout:
         lines = dict(self._mapped_lines())
         for number, region in enumerate(self.site.model.regions):
             if region.box[:2] != EVERYWHERE[:2] and not region.outline:
-                lines[ZONE, number] = self.zone(number).boundary
+                lines[ZONE, number] = self._rectangle(region.box).boundary
         for number, side in enumerate(self.site.model.sides):
             if side.axis < 2:
                 box = list(self.site.model.box)
@@ -143,9 +143,9 @@ class Layout:
                 lines[SIDE, number] = shapely.LineString(self._corners(box))
         lines |= {(BORE, number): bore.boundary for number, bore in self.bores.items()}
         lines |= {(FAR_EDGE, number): edge.boundary for number, edge in enumerate(self.far_edges)}
-        return {(OUTLINE, 0): self.aquifer.boundary} | self.clipped(lines)
+        return {(OUTLINE, 0): self.aquifer.boundary} | self._clipped(lines)
 
-    def clipped(self, lines: dict[Label, shapely.Geometry]) -> dict[Label, shapely.Geometry]:
+    def _clipped(self, lines: dict[Label, shapely.Geometry]) -> dict[Label, shapely.Geometry]:
         """To just beyond the aquifer, so that a line which lies along its edge is kept."""
         beyond = self.aquifer.buffer(3 * self.resolution, join_style="mitre")
         parts = {label: shapely.get_parts(line & beyond) for label, line in lines.items()}
@@ -155,16 +155,9 @@ class Layout:
     def in_mesh(self, geometry: shapely.Geometry) -> shapely.Geometry:
         return shapely.transform(geometry, self.to_mesh)
 
-    def zone(self, number: int) -> shapely.Geometry:
-        region = self.site.model.regions[number]
-        return self.in_mesh(region.outline) if region.outline else self._rectangle(region.box)
-
-    def samples_around(self, point: Array) -> Array:
-        return point + as_points(5 * self.resolution * _CIRCLE[23::64])
-
     def properties_around(self, point: Array) -> Array:
-        """[sample, property, level]: at `samples_around` a point, in every layer."""
-        places = self.to_model(self.samples_around(point))
+        """[sample, property, level]: close round a point, in every layer."""
+        places = self.to_model(point + as_points(5 * self.resolution * _CIRCLE[23::64]))
         columns = [self.site.blocks_at(x, y) for x, y in places]
         levels = np.unique(np.concatenate([column.edges[2][:-1] for column in columns]))
         places = np.clip(places, *np.transpose(self.site.model.box[:2]))

@@ -8,7 +8,7 @@ import numpy as np
 from fdsim.mesh.axis import Axis
 from fdsim.mesh.blocks import distinct
 from fdsim.mesh.grading import Grading
-from fdsim.mesh.plan.guides import partial_lines, turning_height
+from fdsim.mesh.plan.graded_lines import partial_lines
 from fdsim.mesh.plan.layout import Layout
 from fdsim.mesh.site import Site
 from fdsim.mesh.spacing import RefinementPoint
@@ -65,7 +65,9 @@ class Levels(GridFamily):
         ends = [z for column in layout.columns for z in column.edges[2][column.interfaces[2]].tolist()]
         for feature in partial_lines(layout).values():
             edges = [z for z in feature.z if base < z < top or feature.z[0] == feature.z[1]]
-            points += [RefinementPoint(z, turning_height(layout, feature), singular=True) for z in edges]
+            heights = np.diff([base, *feature.z, top])
+            height = heights[heights > 0].min(initial=layout.span)  # over which flow turns round the edge
+            points += [RefinementPoint(z, height, singular=True) for z in edges]
             ends += edges
         for number in layout.bores:
             if (intake := layout.site.intakes[number]).well.uniform_head:

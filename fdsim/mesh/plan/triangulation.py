@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from fdsim.errors import CaseError
-from fdsim.mesh.plan.arcs import Arc, Arcs, as_complex, as_points
+from fdsim.mesh.plan.arcs import Arc, Arcs, Label, as_complex, as_points
 from fdsim.mesh.plan.sizes import Sizes, thinned
 from fdsim.model import Array
 
@@ -60,8 +60,11 @@ class Triangulation:
     faces: Array
 
 
-def triangulate(arcs: Arcs, sizes: Sizes, probes: Array) -> Triangulation:
-    """Of all the faces. Chords pass on the same side of each of the `probes` as their arcs do."""
+def triangulate(arcs: Arcs, sizes: Sizes, probes: Array, graded: set[Label]) -> Triangulation:
+    """Of all the faces. Chords pass on the same side of each of the `probes` as their arcs do.
+
+    No other edge joins two points of the `graded` lines, as the lattice could not be graded along it.
+    """
     cuts = [_first_cuts(arc, sizes) for arc in arcs.arcs]
     free, straight = _free_points(arcs, sizes), {}
     for passes_left in reversed(range(_PASSES)):
@@ -81,6 +84,11 @@ def triangulate(arcs: Arcs, sizes: Sizes, probes: Array) -> Triangulation:
             triangles, neighbours, sides = _delaunay(points, ends)
             places = _poorly_shaped(points, triangles, sides, chords, ends, bends, passes_left > _PASSES / 2)
             if np.isnan(places).all():
+                is_graded = np.zeros(len(points), bool)
+                is_graded[ends[[not graded.isdisjoint(chord.arc.labels) for chord in chords]]] = True
+                if passes_left > _PASSES / 2 and len(middles := _bridges(points, triangles, sides, is_graded, sizes)):
+                    free = np.concatenate([free, middles])
+                    continue
                 faces = _faces(arcs, triangles, neighbours, sides, chords, ends)
                 return Triangulation(points, triangles, neighbours, sides, chords, ends, faces)
         for number in np.flatnonzero(~np.isnan(places)):
@@ -195,6 +203,15 @@ def _poorly_shaped(
     bent = numbers[bends[numbers, 0] * np.maximum(lean, 1.0) > _MOST_BEND * np.abs(apex.imag)]
     places[bent] = np.where(np.isnan(places[bent]), bends[bent, 1], places[bent])
     return places
+
+
+def _bridges(points: Array, triangles: Array, sides: Array, is_marked: Array, sizes: Sizes) -> Array:
+    """The middles of the edges between two marked points that are no chord and not short."""
+    edges = np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=-1)[sides < 0]
+    ends = points[edges[is_marked[edges].all(axis=1) & (edges[:, 0] < edges[:, 1])]]
+    middles, lengths = ends.mean(axis=1), np.hypot(*(ends[:, 1] - ends[:, 0]).T)
+    middles, lengths = (each[lengths > 0.3 * sizes(middles)] for each in (middles, lengths))
+    return middles[thinned(middles, lengths / 3)]
 
 
 def _faces(

@@ -10,7 +10,7 @@ from fdsim.linalg.pencil import basis_size
 from fdsim.linalg.threads import thread_count
 from fdsim.mesh.axis import Axis
 from fdsim.mesh.plan.family import PlanFamily, build_family
-from fdsim.mesh.plan.guides import partial_lines
+from fdsim.mesh.plan.graded_lines import partial_lines
 from fdsim.mesh.plan.layout import Layout
 from fdsim.mesh.plan.levels import Levels, is_flat
 from fdsim.mesh.site import Site
@@ -128,7 +128,7 @@ class PlanMethod:
         if is_flat(self.layout):
             return None
         counts = self.kept.level_counts if self.kept else ()
-        return Levels.of(self.layout, self.numerics, counts, 0.7 if self.separates else 1.4)
+        return Levels.of(self.layout, self.numerics, counts, 1.0 if self.separates else 1.4)
 
     @cached_property
     def separates(self) -> bool:

@@ -74,7 +74,7 @@ def find_probes(site: Site, family: PlanFamily, equations: PlanEquations, axis: 
     )
     x, y, screen, ranges = site.points
     outside = np.array(
-        [point.well is None for point in model.observations], bool
+        [point.well is None for point in model.observations + model.surface_stations], bool
     )  # others get the well's level
     points = equations.lattice.interpolation(np.column_stack([x, y])[outside] - family.layout.origin)
     bores, rows = np.unique(coupled, return_inverse=True)

@@ -78,23 +78,25 @@ class SeparableResponse:
     def readings(self, shifts: Array, field_levels: Array | None) -> tuple[Array, Array, Array | None]:
         """[shift, row, column] of the readers, of the source terms' flows, and of the fields as modes."""
         column, modes, readers = self.column, self._modes, self.probes.readers
-        profiles, plans = self._grouped_sources
-        amplitudes = np.array([modes.project(self.equations.on_unknowns(plan)) for plan in plans])
+        profiles, (of_profile, of_column, plans) = self._profiles[0][:, column.free].T, self._parts
+        amplitudes = modes.project(self.equations.on_unknowns(plans)).T
         mass, *lines = modes.project(np.array(self.equations.network.term_weights()))
         count = len(readers.places)
         in_plan = modes.project(self.equations.on_unknowns(readers.plan))[readers.places]
         in_plan = np.vstack([in_plan, *[mass] * len(column.terms), *lines])
         weights = [term.weights for term in column.terms]
         vertical = np.vstack([readers.vertical[:, column.free], *weights, *[column.shares] * len(lines)])
+        vertical = sparse.csr_array(vertical)
         rows, fields = [], []
         for shift in shifts:
-            values = column.solve(modes, shift, profiles[:, column.free].T)
-            by_mode = np.tensordot(vertical, values, 1) * in_plan[:, :, None]
-            rows.append(np.tensordot(by_mode, amplitudes, ((2, 1), (0, 2))))
+            values = column.solve(modes, shift, profiles)
+            flat, shape = values.reshape(len(values), -1), (-1, *values.shape[1:])
+            by_mode = (vertical @ flat).reshape(shape)[:, :, of_profile] * amplitudes
+            rows.append((in_plan[:, None] @ by_mode)[:, 0] @ of_column)
             rows[-1][count : count + len(weights)] *= [[term.law(shift)] for term in column.terms]
             if field_levels is not None:
-                shown = np.tensordot(field_levels[:, column.free], values, 1)
-                fields.append(np.einsum("lmp,pcm->lmc", shown, amplitudes).reshape(-1, amplitudes.shape[1]))
+                by_mode = (field_levels[:, column.free] @ flat).reshape(shape)[:, :, of_profile] * amplitudes
+                fields.append(by_mode.reshape(-1, len(of_profile)) @ of_column)
         read, flows = np.split(np.array(rows), [count], axis=1)
         return read, flows + self._taken_directly, None if field_levels is None else np.array(fields)
 
@@ -104,18 +106,25 @@ class SeparableResponse:
         return self.equations.on_nodes(by_level)[..., 0].swapaxes(1, 2)
 
     @cached_property
-    def _grouped_sources(self) -> tuple[Array, list[sparse.csr_array]]:
-        """The distinct vertical profiles, and for each its [column, plan node]."""
-        sources, mixing = self.probes.sources, self.probes.mixing
-        profiles, numbers = np.unique(sources.vertical, axis=0, return_inverse=True)
-        groups = (np.flatnonzero(numbers.ravel() == number) for number in range(len(profiles)))
-        return profiles, [(mixing[group].T @ sources.plan[sources.places[group]]).tocsr() for group in groups]
+    def _profiles(self) -> tuple[Array, Array]:
+        """The distinct vertical profiles of the sources, and which one each source has."""
+        profiles, numbers = np.unique(self.probes.sources.vertical, axis=0, return_inverse=True)
+        return profiles, numbers.ravel()
+
+    @cached_property
+    def _parts(self) -> tuple[Array, sparse.csr_array, sparse.csr_array]:
+        """A part is all that one column takes with one profile: its profile, its column, and its plan."""
+        sources, mixing = self.probes.sources, self.probes.mixing.tocoo()
+        pairs = np.column_stack([self._profiles[1][mixing.row], mixing.col])
+        pairs, numbers = np.unique(pairs, axis=0, return_inverse=True)
+        weights = sparse.csr_array((mixing.data, (numbers.ravel(), sources.places[mixing.row])), (len(pairs), sources.plan.shape[0]))
+        return pairs[:, 0], sparse.eye_array(mixing.shape[1], format="csr")[pairs[:, 1]], weights @ sources.plan
 
     @cached_property
     def _modes(self) -> RitzModes:
         """The pencil is symmetric, so either the sources or the readers can seed it: whichever are fewer."""
         network, sources = self.equations.network, self.probes.sources
-        combined = sparse.vstack(self._grouped_sources[1], "csr")
+        combined = self._parts[2]
         flows = sparse.csr_array(np.array(network.term_weights()))
         read = sparse.vstack([self.equations.on_unknowns(self.probes.readers.plan), flows], "csr")
         options = [self.equations.on_unknowns(plan) for plan in (sources.plan, combined)]
@@ -128,10 +137,8 @@ class SeparableResponse:
     @property
     def _taken_directly(self) -> Array:
         """[term, column]: what is pumped straight from a fixed head."""
-        column, total = self.column, 0.0
-        for profile, plan in zip(*self._grouped_sources, strict=True):
-            by_lines = self.equations.taken_directly(plan)[1:]
-            rest = plan.sum(axis=1) - by_lines.sum(axis=0)
-            by_levels = np.outer([0.0 if level is None else profile[level] for level in column.held], rest)
-            total = total + np.vstack([by_levels, by_lines])
-        return np.asarray(total)
+        of_profile, of_column, plans = self._parts
+        by_lines, profiles = self.equations.taken_directly(plans)[1:], self._profiles[0][of_profile]
+        rest = plans.sum(axis=1) - by_lines.sum(axis=0)
+        by_levels = [0 * rest if level is None else rest * profiles[:, level] for level in self.column.held]
+        return np.vstack([by_levels, by_lines]) @ of_column

@@ -70,17 +70,14 @@ class PlanSolver:
         model, axis, properties = self.site.model, self.axis, self._properties
         # A steady state that has a supply tends to a uniform drawdown far away, and not to zero.
         supplied = model.streams or any(isinstance(side.condition, FixedHead | Leaky) for side in model.sides)
-        holds_far_edge = not (self._is_steady and (supplied or np.isinf(self.site.thickness)))
+        holds_far_edge = not (self._is_steady and supplied) or self.site.thickness == np.inf
         stores = not self._is_steady
         if self.separates and not axis.is_collapsed:
             stores = bool(self._column.row_sums(float(stores)).any())
-            (base, top), sides = axis.edges[[0, -1]], tuple(side for side in model.sides if side.axis < 2)
+            base, top = axis.edges[[0, -1]]
             properties = (properties @ np.diff(axis.edges) / (top - base))[..., None]
             properties[3] = 1 / (top - base)
-            model, axis = (
-                replace(model, sides=sides, box=(*model.box[:2], (base, top))),
-                Axis.collapsed(base, top),
-            )
+            axis = Axis.collapsed(base, top)
         far_edge = int(self.extended) if self.family.layout.has_far_edge else None
         return PlanEquations(model, self.lattice, axis, properties, far_edge, holds_far_edge, stores)
 

@@ -1,0 +1,42 @@
+"""The lines beside which drawdown varies over a short distance, so that the lattice is graded towards them."""
+
+import numpy as np
+import shapely
+
+from fdsim.mesh.plan.arcs import Label
+from fdsim.mesh.plan.layout import BARRIER, BORE, STREAM, ZONE, Layout
+from fdsim.model import Barrier, Stream
+
+_SLOW = 30.0  # the contrast in diffusivity beyond which a zone has a boundary layer
+
+
+def graded_lines(layout: Layout) -> set[Label]:
+    bores = [(BORE, number) for number in layout.bores if _has_boundary_layer(layout, number)]
+    zones = [label for label in layout.lines if label[0] == ZONE and _is_slow_on_one_side(layout, label)]
+    return {*partial_lines(layout), *bores, *zones}
+
+
+def partial_lines(layout: Layout) -> dict[Label, Stream | Barrier]:
+    """The streams and barriers that end within the aquifer's depth, so that flow turns round their edge."""
+    model, (base, top) = layout.site.model, layout.site.model.box[2]
+    features: dict[Label, Stream | Barrier] = {(STREAM, n): each for n, each in enumerate(model.streams)}
+    features |= {(BARRIER, n): each for n, each in enumerate(model.barriers)}
+    partial = {label: each for label, each in features.items() if each.z[0] > base or each.z[1] < top}
+    return {label: each for label, each in partial.items() if label in layout.lines}
+
+
+def _has_boundary_layer(layout: Layout, number: int) -> bool:
+    """At the first output, or at the ends of a screen whose head is uniform."""
+    site, intake = layout.site, layout.site.intakes[number]
+    has_ends = intake.well.uniform_head and site.screen(intake.well) != site.model.box[2]
+    return has_ends or intake.diffusivity * site.lags[0] < intake.radius**2
+
+
+def _is_slow_on_one_side(layout: Layout, label: Label) -> bool:
+    """Judged where the zone is nearest to a well or an observation."""
+    site = layout.site
+    nearest = shapely.shortest_line(layout.lines[label], shapely.multipoints(layout.probes))
+    properties = layout.properties_around(np.array(nearest.coords[0]))
+    storage = properties[:, 3] + site.specific_yield / min(site.thickness, layout.span)
+    diffusivity = properties[:, 0] / np.maximum(storage, 1e-100)
+    return site.model.times is not None and (diffusivity.max(axis=0) > _SLOW * diffusivity.min(axis=0)).any()
