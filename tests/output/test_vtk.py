@@ -9,7 +9,9 @@ import pyvista
 
 import fdsim
 from fdsim.results import fields
+from fdsim.solve import refinement
 from fdsim.solve.tensor import fields as tensor_fields
+from fdsim.solve.tensor.method import TensorMethod
 from tests.results.mapped_sites import AREA, TIMES, WELLS, confined, theis, walled_drawdown, walled_site
 from tests.results.sites import SITES, site, solved
 
@@ -148,13 +150,22 @@ def test_a_sloping_aquifer_tilts_and_flows_down_its_slope(tmp_path):
     np.testing.assert_allclose(upstream, 5 * 0.05 * np.array([1, 0, -0.05]), atol=1e-4)
 
 
+@pytest.fixture
+def tensor_grid(monkeypatch):
+    def choose(site, numerics, earlier=None):
+        return TensorMethod.like(site, numerics, earlier)
+
+    monkeypatch.setattr(refinement, "choose_method", choose)
+    monkeypatch.setattr(fields, "choose_method", choose)
+
+
 def one_well(boundaries, **more):
     """A confined aquifer with T = 100 and S = 1e-3, in which Theis's solution and its images are exact."""
     return fdsim.run(fdsim.Case.from_dict(confined(WELLS[:1]) | {"boundaries": boundaries} | more))
 
 
 @pytest.mark.parametrize("has_river", [False, True])
-def test_the_field_is_extrapolated_and_within_its_stated_error(tmp_path, has_river):
+def test_the_field_is_extrapolated_and_within_its_stated_error(tensor_grid, tmp_path, has_river):
     series = Written(one_well({"x_min": {"at": -80, "type": "fixed-head"}} if has_river else {}), tmp_path)
     for step, time in enumerate(TIMES):
         mesh = series.aquifer(step)
@@ -166,7 +177,7 @@ def test_the_field_is_extrapolated_and_within_its_stated_error(tmp_path, has_riv
         assert np.median(error) < 2e-3 * exact.max()
 
 
-def test_the_error_holds_around_a_well_whose_cells_are_long_and_thin():
+def test_the_error_holds_around_a_well_whose_cells_are_long_and_thin(tensor_grid):
     domain = fields.solve_domain(fdsim.run(fdsim.Case.from_dict(confined(WELLS))))
     points = domain.points[0, :, 0]
     exact = sum(theis(points, (well["x"], well["y"]), well["rate"], TIMES[-1]) for well in WELLS)

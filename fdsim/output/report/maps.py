@@ -113,8 +113,9 @@ def _name_line(axes: Axes, model: Model, name: str, path: Array, colour: str) ->
     places = points_along(path, np.linspace(0.1, 0.9, 33))
     others = [well.top[:2] for well in model.wells] + [(one.x, one.y) for one in model.observations]
     others += [text.get_position() for text in axes.texts]
-    to_others = np.linalg.norm(places[:, None] - np.array(others), axis=2).min(axis=1)
-    to_edge = np.minimum(places - near[:, 0], near[:, 1] - places).min(axis=1)
+    # A name is wide and low, so room to its sides counts for less.
+    to_others = np.linalg.norm((places[:, None] - np.array(others)) * (0.3, 1), axis=2).min(axis=1)
+    to_edge = (np.minimum(places - near[:, 0], near[:, 1] - places) * (0.3, 1)).min(axis=1)
     x, y = places[np.minimum(to_others, to_edge).argmax()]
     text = axes.text(x, y, label(name, 22), color=colour, style="italic", size=8.5, zorder=6, clip_on=True)
     text.set(ha="center", va="center", in_layout=False, bbox={"fc": "white", "lw": 0, "alpha": 0.8, "pad": 1})
@@ -145,7 +146,8 @@ def _mark(axes: Axes, model: Model, wells: Array, observations: Array, is_small:
         lines = LineCollection(list(screens), color=style["color"], linewidth=width * scale**3, zorder=4)
         axes.add_collection(lines, autolim=False)
         axes.plot(*screens[:, 1].T, linestyle="none", clip_on=False, zorder=5, **style)
-    if not is_small:
+    # Among very many, a name could not be told from its neighbour's except on a large map.
+    if not is_small and (len(wells) <= _MANY_MARKERS or _size(axes).min() > 300):
         # Where not all can be named, observations and the strongest wells come first.
         order = np.argsort([-np.abs(well.schedule.values).max() for well in model.wells], kind="stable")
         named = [(model.wells[index].name, wells[index, 1]) for index in order]
@@ -165,14 +167,18 @@ def _name(axes: Axes, named: list[tuple[str, Array]]) -> None:
     """Put each name at the first corner of its point that is free and inside the axes, or leave it out."""
     limits, size = np.array([axes.get_xlim(), axes.get_ylim()]), _size(axes)
     most = min(_MAX_LABELS, size.prod() / 2500)
+    written = [(text.get_text(), text.get_position()) for text in axes.texts]  # the names of lines
     positions = (
         (np.reshape([point for _, point in named], (-1, 2)) - limits[:, 0]) / np.ptp(limits, axis=1) * size
     )
     # A name keeps off the markers too, unless they are so many that no place would be free.
     middles = positions if len(named) <= _MANY_MARKERS else positions[:0]
     halves, count = np.full_like(middles, 2.5), 0
+    for text, place in written:
+        middles = np.vstack([middles, (place - limits[:, 0]) / np.ptp(limits, axis=1) * size])
+        halves = np.vstack([halves, _LETTER * (len(text), 1) / 2])
     for (name, point), position in zip(named[: 10 * _MAX_LABELS], positions, strict=False):
-        text = label(name, 14)
+        text = label(name, 20 if size[0] > 400 else 14)
         half = _LETTER * (len(text), 1) / 2
         for corner in np.array([(1, 1), (-1, 1), (1, -1), (-1, -1)]):
             middle = position + corner * (half + 3)
