@@ -83,7 +83,11 @@ def depletion_table(result: Result) -> Table:
     header = ["Source", f"Rate ({length}³/{time})", f"Error ({length}³/{time})"]
     if _is_empty(result):
         return Table("Depletion", header, [])
-    columns = [found.names, (number(rate, 6) for rate in found.rate[:, -1]), (number(one, 2) for one in found.error[:, -1])]
+    columns = [
+        found.names,
+        (number(rate, 6) for rate in found.rate[:, -1]),
+        (number(one, 2) for one in found.error[:, -1]),
+    ]
     for name, shares in (("Share of pumping", found.share[:, -1]), ("Share of volume", found.volume_share)):
         if np.isfinite(shares).any():
             header.append(name)

@@ -51,7 +51,8 @@ def solve_domain(result: Result, max_times: int = MAX_TIMES, *, whole: bool = Fa
     if not whole:
         domain = domain.within(_widest_area(model))
         domain = domain.within(_area_of_interest(model, domain))
-    return thinned(result, domain, _affordable_times(domain.drawdown[0].size))
+    # Triangles give two cells to a node, and cells take most of the space on disk.
+    return thinned(result, domain, _affordable_times(max(domain.drawdown[0].size, domain.region.size)))
 
 
 def _tensor_domain(result: Result, family: TensorMethod, max_times: int) -> Domain | None:

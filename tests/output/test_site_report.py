@@ -1,24 +1,35 @@
 """The head of the report for a well field or a mapped site: maps, greatest drawdowns and depletion."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.special import erfc
 
+import fdsim
 from fdsim.output.contour_levels import contour_levels
 from fdsim.output.figures import figure_style
 from fdsim.output.report.budget import budget_table, grouped
 from fdsim.output.report.peak_tables import well_table
 from fdsim.output.report.plan_map import LayerMaps
 from fdsim.output.summary import depletion_table, some_warnings
+from fdsim.output.view.scene import Series
 from fdsim.results import peaks
 from fdsim.results.depletion import depletion
 from fdsim.results.fields import solve_domain
 from fdsim.results.slices import Slice, section
 from fdsim.solve.solution import Budget
 from tests.output.test_report import Page
-from tests.results.mapped_sites import TIMES, WALL, solved_well_field, theis, walled_drawdown, walled_site
+from tests.results.mapped_sites import (
+    TIMES,
+    WALL,
+    confined,
+    solved_well_field,
+    theis,
+    walled_drawdown,
+    walled_site,
+)
 
 
 def test_the_report_opens_with_the_map_the_peaks_and_the_depletion(tmp_path):
@@ -28,6 +39,21 @@ def test_the_report_opens_with_the_map_the_peaks_and_the_depletion(tmp_path):
     places = [text.index(heading) for heading in headings]
     assert places == sorted(places)
     assert {"map", "maps", "depletion", "section"} < {path.stem for path in (tmp_path / "figures").iterdir()}
+
+
+def test_a_mound_with_no_wells_is_written_whole(tmp_path):
+    pond = {"name": "pond", "outline": [[0, 0], [100, 0], [100, 80], [0, 80]], "rate": 0.05}
+    stream = {"name": "brook", "line": [[-200, -500], [-100, 0], [-250, 500]], "conductance": 2}
+    data = confined([]) | {"recharge": [pond], "streams": [stream], "numerics": {"tolerance": 0.05}}
+    del data["wells"]
+    result = fdsim.run(fdsim.Case.from_dict(data))
+    result.write(tmp_path)
+    features = json.loads((tmp_path / "gis" / "contours.geojson").read_text())["features"]
+    assert max(feature["properties"]["level"] for feature in features) < 0
+    assert "A negative drawdown is a rise." in Page(tmp_path / "report.html").text
+    ((name, rate, _),) = depletion_table(result).rows
+    assert name == "brook" and -400 < float(rate) < 0
+    assert set(Series(tmp_path).scene(-1).lines) == {"stream", "recharge"}
 
 
 def test_a_well_with_a_radius_gets_its_level_and_a_line_sink_gets_none():

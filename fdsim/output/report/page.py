@@ -123,9 +123,11 @@ def _plots(result: Result, domain: Domain | None) -> Iterator[_Plot]:
         + " In all plots against time, the dotted red line is where the run stopped." * bool(result.stop)
         + some,
     )
+    # It diagnoses a pumping test, and says little about a mapped site with no measurements.
+    is_diagnostic = result.case.measurements or not result.model.has_mapped_features
     yield _Plot(
         "derivative",
-        series_plots.derivative,
+        series_plots.derivative if is_diagnostic else lambda _: None,
         f"The size of the drawdown and of its logarithmic derivative, which is level in radial flow.{some}",
     )
     yield _Plot("residuals", series_plots.residuals, "Simulated minus measured drawdown.")

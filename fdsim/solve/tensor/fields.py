@@ -111,7 +111,7 @@ def _with_neighbours(error: Array) -> Array:
 
 
 def _widen_near_wells(error: Array, grid: Grid) -> None:
-    """Within three cells of a well the error is not yet of second order, so take half of that at the well.
+    """Within three cells of a well the error is not yet of second order, so take that at the well.
 
     The distance is that of the longest side of the cells there, however short their other side is.
     """
@@ -122,7 +122,7 @@ def _widen_near_wells(error: Array, grid: Grid) -> None:
         i, j = int(np.abs(x - east).argmin()), int(np.abs(y - north).argmin())
         longest = max(np.diff(nodes[max(n - 1, 0) : n + 2]).max() for nodes, n in ((x, i), (y, j)))
         near = np.hypot(x[:, None] - east, y - north) < 3 * longest
-        error[:, near] = np.maximum(error[:, near], error[:, i, j, None] / 2)
+        error[:, near] = np.maximum(error[:, near], error[:, i, j, None])
 
 
 def _interpolated(values: Array, ratio: int, *, limited: bool) -> Array:
