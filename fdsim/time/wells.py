@@ -8,9 +8,11 @@ held level, casing storage, a quadratic loss, and limits on its level.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf, pi
+from typing import NamedTuple
 
 import numpy as np
 
+from fdsim.compiled import kernel
 from fdsim.model import Array, Well
 from fdsim.time.forcing import Forcing, rate_after
 
@@ -65,6 +67,9 @@ def saturated_drawdown(potential: Array, thickness: float) -> Array:
     )
 
 
+_saturated_drawdown = kernel(saturated_drawdown)
+
+
 class WellEquations:
     """The coupled wells. Call `follow_schedules` at each change, `connect` at each step, then `solve`."""
 
@@ -73,6 +78,7 @@ class WellEquations:
         self.wells, self.incidence = forcing.wells, forcing.incidence
         self.shares = self.incidence.T * [segment.share for segment in forcing.segments]
         self.casing_areas = casing_areas(self.wells)
+        self.losses = np.array([well.quadratic_loss for well in self.wells], float)
         # On a slope the aquifer's unknown is Boussinesq's potential, and wells can run dry.
         self.thickness = site.thickness if site.model.slope and site.model.slope.moving else inf
         self.follow_schedules(0.0)
@@ -122,74 +128,110 @@ class WellEquations:
             answer = unpumped + self._per_inflow @ self.settings
             return WellFlows(answer[:segments], answer[segments:], self.settings, np.zeros(wells, bool))
         at_screens, coupling = unpumped[segments:], self._per_inflow[segments:]
-        inflow, pumped, level = np.zeros((3, wells))
-        limited = np.zeros(wells, bool)
-        for _ in range(500):  # Gauss-Seidel converges, as wells affect each other less than themselves
-            before = inflow.copy()
-            for well in np.flatnonzero(self.started).tolist():
-                if coupling[well, well] <= 0 and self.holds_level[well]:
-                    raise UnresolvedLevel(self.wells[well].name)
-                own = max(coupling[well, well], 1e-300)
-                from_others = at_screens[well] + coupling[well] @ inflow - own * inflow[well]
-                single = _SingleWell(self, well, from_others, own)
-                solve = single.at_level if self.holds_level[well] else single.at_rate
-                inflow[well], level[well], pumped[well], limited[well] = solve(
-                    float(self.settings[well]), level_history[well]
-                )
-            if wells == 1 or np.abs(inflow - before).max() <= 1e-13 * np.abs(inflow).max():
-                break
+        unresolved = self.started & self.holds_level & (coupling.diagonal() <= 0)
+        if unresolved.any():
+            raise UnresolvedLevel(self.wells[unresolved.argmax()].name)
+        flows, limited = np.zeros((3, wells)), np.zeros(wells, bool)
+        laws = np.column_stack([self.losses, self.storage, level_history, np.reshape(self.limits, (-1, 2))])
+        controls = self.started, self.holds_level, self.settings
+        _gauss_seidel(
+            at_screens,
+            np.ascontiguousarray(coupling),
+            controls,
+            laws,
+            float(self.thickness),
+            (flows, limited),
+        )
+        inflow, level, pumped = flows
         answer = unpumped + self._per_inflow @ inflow
         if not self.started.all():
             level = np.where(self.started, level, saturated_drawdown(answer[segments:], self.thickness))
         return WellFlows(answer[:segments], level, pumped, limited)
 
 
-class _SingleWell:
+class _SingleWell(NamedTuple):
     """One well, on whose screen the potential is `undisturbed + impedance * inflow`.
 
-    Both `at_level` and `at_rate` give the inflow, the level, the pumped rate, and whether it cut back.
+    Its casing yields `storage * (level - history)`.
     """
 
-    def __init__(self, wells: WellEquations, number: int, undisturbed: float, impedance: float) -> None:
-        self.undisturbed, self.impedance = float(undisturbed), float(impedance)
-        self.loss, self.storage = wells.wells[number].quadratic_loss, float(wells.storage[number])
-        (self.min_drawdown, self.max_drawdown), self.thickness = wells.limits[number], wells.thickness
+    undisturbed: float
+    impedance: float
+    loss: float
+    storage: float
+    history: float
+    min_drawdown: float
+    max_drawdown: float
+    thickness: float
 
-    def at_level(self, drawdown: float, history: float) -> tuple[float, float, float, bool]:
-        level = min(drawdown, self.max_drawdown)
-        inflow = self._solve(0.0, 1.0, level)[0]
-        return inflow, level, inflow + self.storage * (level - history), level < drawdown
 
-    def at_rate(self, rate: float, history: float) -> tuple[float, float, float, bool]:
-        limit, limited = self.max_drawdown if rate > 0 else self.min_drawdown, False
-        if rate and abs(limit) < inf:
-            inflow, _, possible, _ = self.at_level(limit, history)
-            if 0 <= possible / rate < 1:
-                return inflow, limit, possible, True
-            if possible / rate < 0:  # other wells push the level past the limit, and a pump cannot reverse
-                rate, limited = 0.0, True
-        if self.storage:
-            return *self._solve(1.0, self.storage, rate + self.storage * history), rate, limited
-        at_screen = self.undisturbed + self.impedance * rate
-        if self.thickness < inf:
-            at_screen = float(saturated_drawdown(np.asarray(at_screen), self.thickness))
-        return rate, at_screen + self.loss * rate * abs(rate), rate, limited
+@kernel
+def _gauss_seidel(
+    at_screens: Array, coupling: Array, controls: tuple, laws: Array, thickness: float, results: tuple
+) -> None:
+    """Solve one well after another. That converges, as wells affect each other less than themselves."""
+    (started, holds_level, settings), (flows, limited) = controls, results
+    inflow, level, pumped = flows[0], flows[1], flows[2]
+    for _ in range(500):
+        change = largest = 0.0
+        for n in range(len(inflow)):
+            if not started[n]:
+                continue
+            from_others, before = at_screens[n], inflow[n]
+            for other in range(len(inflow)):
+                from_others += coupling[n, other] * inflow[other] if other != n else 0.0
+            own, law = max(coupling[n, n], 1e-300), laws[n]
+            well = _SingleWell(from_others, own, law[0], law[1], law[2], law[3], law[4], thickness)
+            found = _at_level(well, settings[n]) if holds_level[n] else _at_rate(well, settings[n])
+            inflow[n], level[n], pumped[n], limited[n] = found
+            change, largest = max(change, abs(inflow[n] - before)), max(largest, abs(inflow[n]))
+        if len(inflow) == 1 or change <= 1e-13 * largest:
+            break
 
-    def _solve(self, per_inflow: float, per_level: float, target: float) -> tuple[float, float]:
-        """The inflow and level whose weighted sum is `target`, by Newton's method on the drawdown."""
-        drawdown = min(self.undisturbed, self.thickness / 2)
-        for _ in range(100):
-            saturation = 1 - drawdown / self.thickness
-            if saturation >= 0:
-                potential = drawdown * (1 + saturation) / 2
-            else:  # continued so that it keeps rising, which brings an overshoot back
-                potential = self.thickness * (1 + saturation**2) / 2
-            inflow = (potential - self.undisturbed) / self.impedance
-            inflow_slope = abs(saturation) / self.impedance
-            level = drawdown + self.loss * inflow * abs(inflow)
-            slope = per_inflow * inflow_slope + per_level * (1 + 2 * self.loss * abs(inflow) * inflow_slope)
-            step = (target - per_inflow * inflow - per_level * level) / slope
-            if abs(step) <= 1e-14 * abs(drawdown):
-                break
-            drawdown += step
-        return inflow, level
+
+@kernel
+def _at_level(well: _SingleWell, drawdown: float) -> tuple[float, float, float, bool]:
+    """The inflow, the level, the pumped rate, and whether the well cut back."""
+    level = min(drawdown, well.max_drawdown)
+    inflow = _newton(well, 0.0, 1.0, level)[0]
+    return inflow, level, inflow + well.storage * (level - well.history), level < drawdown
+
+
+@kernel
+def _at_rate(well: _SingleWell, rate: float) -> tuple[float, float, float, bool]:
+    """The same four as `_at_level`."""
+    limit, limited = well.max_drawdown if rate > 0 else well.min_drawdown, False
+    if rate and abs(limit) < inf:
+        inflow, _, possible, _ = _at_level(well, limit)
+        if 0 <= possible / rate < 1:
+            return inflow, limit, possible, True
+        if possible / rate < 0:  # other wells push the level past the limit, and a pump cannot reverse
+            rate, limited = 0.0, True
+    if well.storage:
+        inflow, level = _newton(well, 1.0, well.storage, rate + well.storage * well.history)
+        return inflow, level, rate, limited
+    at_screen = well.undisturbed + well.impedance * rate
+    if well.thickness < inf:
+        at_screen = _saturated_drawdown(at_screen, well.thickness)
+    return rate, at_screen + well.loss * rate * abs(rate), rate, limited
+
+
+@kernel
+def _newton(well: _SingleWell, per_inflow: float, per_level: float, target: float) -> tuple[float, float]:
+    """The inflow and level whose weighted sum is `target`, by Newton's method on the drawdown."""
+    drawdown = min(well.undisturbed, well.thickness / 2)
+    for _ in range(100):
+        saturation = 1 - drawdown / well.thickness
+        if saturation >= 0:
+            potential = drawdown * (1 + saturation) / 2
+        else:  # continued so that it keeps rising, which brings an overshoot back
+            potential = well.thickness * (1 + saturation**2) / 2
+        inflow = (potential - well.undisturbed) / well.impedance
+        inflow_slope = abs(saturation) / well.impedance
+        level = drawdown + well.loss * inflow * abs(inflow)
+        slope = per_inflow * inflow_slope + per_level * (1 + 2 * well.loss * abs(inflow) * inflow_slope)
+        step = (target - per_inflow * inflow - per_level * level) / slope
+        if abs(step) <= 1e-14 * abs(drawdown):
+            break
+        drawdown += step
+    return inflow, level
