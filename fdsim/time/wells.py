@@ -119,6 +119,7 @@ class WellEquations:
         inverse = np.linalg.inv(matrix)
         self._per_undisturbed, self._per_inflow = inverse @ right_side, inverse[:, segments:]
         self.storage = self.casing_areas * shift * self.started
+        self._was_limited = np.zeros(wells, bool)
 
     def solve(self, undisturbed: Array, level_history: Array) -> WellFlows:
         """A casing yields `storage * (level - level_history)`."""
@@ -133,7 +134,7 @@ class WellEquations:
             raise UnresolvedLevel(self.wells[unresolved.argmax()].name)
         flows, limited = np.zeros((3, wells)), np.zeros(wells, bool)
         laws = np.column_stack([self.losses, self.storage, level_history, np.reshape(self.limits, (-1, 2))])
-        controls = self.started, self.holds_level, self.settings
+        controls = self.started, self.holds_level, self._was_limited, self.settings
         _gauss_seidel(
             at_screens,
             np.ascontiguousarray(coupling),
@@ -143,6 +144,7 @@ class WellEquations:
             (flows, limited),
         )
         inflow, level, pumped = flows
+        self._was_limited = limited
         answer = unpumped + self._per_inflow @ inflow
         if not self.started.all():
             level = np.where(self.started, level, saturated_drawdown(answer[segments:], self.thickness))
@@ -170,7 +172,7 @@ def _gauss_seidel(
     at_screens: Array, coupling: Array, controls: tuple, laws: Array, thickness: float, results: tuple
 ) -> None:
     """Solve one well after another. That converges, as wells affect each other less than themselves."""
-    (started, holds_level, settings), (flows, limited) = controls, results
+    (started, holds_level, was_limited, settings), (flows, limited) = controls, results
     inflow, level, pumped = flows[0], flows[1], flows[2]
     for _ in range(500):
         change = largest = 0.0
@@ -182,7 +184,11 @@ def _gauss_seidel(
                 from_others += coupling[n, other] * inflow[other] if other != n else 0.0
             own, law = max(coupling[n, n], 1e-300), laws[n]
             well = _SingleWell(from_others, own, law[0], law[1], law[2], law[3], law[4], thickness)
-            found = _at_level(well, settings[n]) if holds_level[n] else _at_rate(well, settings[n])
+            found = (
+                _at_level(well, settings[n])
+                if holds_level[n]
+                else _at_rate(well, settings[n], was_limited[n])
+            )
             inflow[n], level[n], pumped[n], limited[n] = found
             change, largest = max(change, abs(inflow[n] - before)), max(largest, abs(inflow[n]))
         if len(inflow) == 1 or change <= 1e-13 * largest:
@@ -198,12 +204,14 @@ def _at_level(well: _SingleWell, drawdown: float) -> tuple[float, float, float, 
 
 
 @kernel
-def _at_rate(well: _SingleWell, rate: float) -> tuple[float, float, float, bool]:
-    """The same four as `_at_level`."""
+def _at_rate(well: _SingleWell, rate: float, was_limited: bool) -> tuple[float, float, float, bool]:
+    """The same four as `_at_level`. `was_limited` is whether it cut back at this step's previous stage."""
     limit, limited = well.max_drawdown if rate > 0 else well.min_drawdown, False
     if rate and abs(limit) < inf:
         inflow, _, possible, _ = _at_level(well, limit)
-        if 0 <= possible / rate < 1:
+        # Once the level is at its limit, the casing's yield swings from stage to stage. If that could free
+        # the well, it would reach the limit again in every step, however short.
+        if 0 <= possible / rate < 1 or (was_limited and 0 <= inflow / rate < 1):
             return inflow, limit, possible, True
         if possible / rate < 0:  # other wells push the level past the limit, and a pump cannot reverse
             rate, limited = 0.0, True

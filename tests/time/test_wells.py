@@ -5,11 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from fdsim.validation import exact_drawdown, jacob_lohman_rate
-from sites import CONFINED, DISTANT_BARRIER, FAULT, mismatch, site, solved, term
+from sites import CONFINED, DISTANT_BARRIER, FAULT, equations_of, mismatch, site, solved, term
 
+from fdsim.mesh.site import Site
 from fdsim.shapes import build_model, build_numerics
 from fdsim.solve.refinement import solve
 from fdsim.time import linear
+from fdsim.time.forcing import Forcing
+from fdsim.time.wells import WellEquations
 
 WELL = {"x": 0, "radius": 0.2}
 POINTS = [{"well": "W0"}, {"x": 10, "y": 5}]
@@ -167,3 +170,14 @@ def test_changes_a_hair_apart_are_as_good_as_one():
         return solved(site(CONFINED, [held, late], POINTS, [0.5, 2]), (2,))
 
     assert mismatch(with_gap(1e-13), with_gap(0).drawdown) < 1e-4
+
+
+def test_a_well_with_casing_stays_at_its_limit_once_it_has_reached_it():
+    case = site(CONFINED, [WELL | {"casing_radius": 0.3, "rate": 100, "max_drawdown": 1}], POINTS, [1])
+    wells = WellEquations(Forcing(Site(build_model(case)), equations_of(case, 1).segments))
+    wells.connect(np.array([[0.002]]), 1e5)
+    undisturbed = np.array([0.82])  # at the limit, the aquifer gives 90
+    assert wells.solve(undisturbed, np.array([1.0])).limited
+    later_stage = wells.solve(undisturbed, np.array([0.998]))
+    assert later_stage.limited
+    assert later_stage.level == 1
