@@ -84,7 +84,7 @@ class Yields:
         return np.vstack([by_ring[::-1].cumsum(axis=0)[::-1], 0 * by_ring[0]])
 
     def _across(self, wells: Array, side: Side) -> tuple[Array, Array]:
-        """The integrals of `_beyond` and of 1 over the angle of a side, from each well and its images, over 2π.
+        """The integrals of `_beyond` and of 1 over the turns that a side subtends at a well and its images.
 
         A point of the side at a distance d cosh(u) subtends du / cosh(u). That is smooth in u.
         """
