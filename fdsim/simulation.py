@@ -27,7 +27,7 @@ class Result(result.Result):
     ) -> None:
         """Replace this case's results in `directory`, all or nothing. Other files there are kept.
 
-        Fields and maps cover the area of interest. With `whole_domain` the VTK files hold the far field too.
+        The fields and maps cover the area of interest. With `whole_domain` they take in the far field too.
 
         Raises:
             CaseError: If a file in the way is the user's, has been changed or is another case's, unless

@@ -28,7 +28,9 @@ Tolerance = Annotated[
 ]
 NoFields = Annotated[bool, typer.Option("--no-fields", help="Leave out the VTK and GIS files.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.html and its figures.")]
-WholeDomain = Annotated[bool, typer.Option("--whole-domain", help="Put the far field in the VTK files too.")]
+WholeDomain = Annotated[
+    bool, typer.Option("--whole-domain", help="Write the far field too, not only the area of interest.")
+]
 Force = Annotated[
     bool, typer.Option("--force", help="Replace files that are yours or another case's, but never an input.")
 ]

@@ -17,6 +17,7 @@ from fdsim.linalg.network import Network
 from fdsim.model import Array, Range
 
 _BLOCK = 64  # vectors that are multiplied at once, which bounds the memory beside the basis
+_DEPENDENT = 1e-13  # a vector with less than this part of its energy outside the basis adds nothing
 _DECADES_PER_SHIFT = 1.5
 _VECTORS_PER_DIGIT = 1.25  # for each decade of λ and each seed
 
@@ -56,7 +57,7 @@ def ritz_modes(network: Network, seeds: Array, span: Range, tolerance: float) ->
     shifts, steps = _shifts_and_steps(span, tolerance)
     middle = shifts[len(shifts) // 2]
     stiffness = (network.laplacian + sparse.diags_array(steady)).tocsr()
-    basis, count = np.empty((basis_size(len(seeds), span, tolerance), network.size)), 1
+    basis, count = np.empty((basis_size(len(seeds), span, tolerance), network.size)), 0
     upper, factors = sparse.triu(stiffness, format="csc"), None
     for shift in shifts:
         matrix = (upper + sparse.diags_array(shift * mass)).tocsc()
@@ -66,29 +67,21 @@ def ritz_modes(network: Network, seeds: Array, span: Range, tolerance: float) ->
                 factors.update(matrix, upper=True)
         except (RuntimeError, ValueError):
             raise SingularSystemError from None
-        block = seeds
+        # The product is that at the middle shift, in which what matters at the others can be very small.
+        block, dependent = seeds, _DEPENDENT * (min(shift / middle, middle / shift) if shift else 1.0)
         for _ in range(steps):
             vectors = np.array([factors.solve(row) for row in block]).reshape(-1, network.size)
-            new = _orthonormalise(vectors, basis[1:count], stiffness, middle * mass)
+            new = _orthonormalise(vectors, basis[:count], stiffness, middle * mass, dependent)
             basis[count : count + len(new)], count = new, count + len(new)
             block = mass * new
     # The constant joins last: in the recurrence it would add Krylov vectors that no seed needs.
-    basis[0] = 1 / np.sqrt((steady + middle * mass).sum())
+    new = _orthonormalise(np.ones((1, network.size)), basis[:count], stiffness, middle * mass, 0.0)
+    basis[count : count + len(new)], count = new, count + len(new)
     basis = basis[:count]
     blocks = np.array_split(basis, ceil(count / _BLOCK))
     projected_mass = np.hstack([basis @ (mass * block).T for block in blocks])
     projected = np.hstack([basis @ (stiffness @ block.T) for block in blocks])
-    projected[0] = projected[:, 0] = basis[0, 0] * (basis @ steady)  # without the Laplacian's rounding
-    # The other vectors may all but hold the constant already. Then the direction that is lost is among them.
-    energy = projected + middle * projected_mass
-    rest = energy[1:, 1:] - np.outer(energy[0, 1:], energy[0, 1:])
-    values, directions = linalg.eigh(rest)
-    directions = directions[:, values > 1e-10] / np.sqrt(values[values > 1e-10])
-    orthonormal = np.block(
-        [[np.ones((1, 1)), -energy[:1, 1:] @ directions], [np.zeros((count - 1, 1)), directions]]
-    )
-    masses, vectors = linalg.eigh(*(orthonormal.T @ each @ orthonormal for each in (projected_mass, energy)))
-    vectors = orthonormal @ vectors
+    masses, vectors = linalg.eigh(projected_mass, projected + middle * projected_mass)
     stiffnesses = np.einsum("ij,ij->j", vectors, projected @ vectors)
     return RitzModes(np.maximum(stiffnesses, 0.0), np.maximum(masses, 0.0), vectors.T, basis)
 
@@ -102,13 +95,15 @@ def _shifts_and_steps(span: Range, tolerance: float) -> tuple[Array, int]:
     return shifts, ceil(_VECTORS_PER_DIGIT * _DECADES_PER_SHIFT * -log10(tolerance))
 
 
-def _orthonormalise(vectors: Array, basis: Array, stiffness: sparse.csr_array, mass: Array) -> Array:
+def _orthonormalise(
+    vectors: Array, basis: Array, stiffness: sparse.csr_array, mass: Array, dependent: float
+) -> Array:
     """The part of the vectors that the basis lacks, in the energy product. A second pass removes rounding."""
-    for least in (1e-13, 1e-3):
+    for least in (max(dependent, 1e-24), 1e-3):
         products = (stiffness @ vectors.T).T + mass * vectors
-        overlap, energy = basis @ products.T, vectors @ products.T
-        scale = np.sqrt(np.where(energy.diagonal() > 0, energy.diagonal(), 1.0))
-        values, directions = np.linalg.eigh((energy - overlap.T @ overlap) / np.outer(scale, scale))
-        is_new = values > least
-        vectors = (directions[:, is_new] / np.sqrt(values[is_new])).T / scale @ (vectors - overlap.T @ basis)
+        scale = np.sqrt(np.maximum(np.einsum("ij,ij->i", vectors, products), 1e-300))
+        vectors = (vectors - (products @ basis.T) @ basis) / scale[:, None]
+        values, directions = np.linalg.eigh(vectors @ (stiffness @ vectors.T + (mass * vectors).T))
+        is_new = values > max(least, 1e-14 * values.max(initial=0.0))
+        vectors = (directions[:, is_new] / np.sqrt(values[is_new])).T @ vectors
     return vectors

@@ -111,7 +111,7 @@ def write_results(
     if fields or report:
         progress("Solving for the fields", 0.0)
         in_report = MAP_TIMES if has_maps(result) else 1
-        domain = solve_domain(result, MAX_TIMES if fields else in_report)
+        domain = solve_domain(result, MAX_TIMES if fields else in_report, whole=whole_domain and fields)
     with destination.replacing() as folder:
         fit = fit_status(destination)
         if fit == "outdated":
@@ -128,9 +128,7 @@ def write_results(
         if fields and domain:
             from fdsim.output import vtk
 
-            # Maps keep to the area of interest, which a mesh of the whole domain would resolve poorly.
-            written = solve_domain(result, whole=True) if whole_domain else None
-            vtk.write_series(result, written or domain, folder, progress)
+            vtk.write_series(result, domain, folder, progress)
             legend = vtk.legend(result)
             gis_files = gis.write_maps(result, domain, folder, destination.warnings.append, progress)
         all_warnings = [*result.warnings, *destination.warnings]

@@ -15,7 +15,7 @@ from fdsim.solve.solution import Solution
 _MOST_ADDED_WELLS = 50
 _LOOSE_TOLERANCE = 1e-2
 _REFINEMENTS = ((2, 3, 4), (2, 3), (1, 2))  # the first that is cheap enough is used
-_FEW_NODES = 10_000  # a mesh this small is always cheap
+_FEW_NODES = 20_000  # a mesh this small is always cheap
 _SHARE_OF_RUN = 1 / 6  # of the nodes of the run's largest mesh
 
 

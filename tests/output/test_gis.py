@@ -101,7 +101,7 @@ def test_one_well_at_map_coordinates_gives_a_raster_of_its_cone(tmp_path):
         "crs": "EPSG:32631",
         "observations": [place | {"name": "P", "x": 500_100}],
     }
-    fdsim.run(fdsim.Case.from_dict(data)).write(tmp_path, report=False, whole_domain=True)
+    fdsim.run(fdsim.Case.from_dict(data)).write(tmp_path, report=False)
     centres, values, _, _ = pixels(tmp_path / "gis" / "drawdown_layer1_002.tif")
     plan = centres - (500_000, 5_800_000)
     near = (np.hypot(*plan.T) > 20) & (np.hypot(*plan.T) < 200)

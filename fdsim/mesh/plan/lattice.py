@@ -7,6 +7,7 @@
   0---o---1
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -21,6 +22,7 @@ from fdsim.mesh.plan.triangulation import Chord, Triangulation
 from fdsim.model import Array
 
 _DEGREE = 6  # of interpolation, at most
+_NEWTON_STEPS = 12
 _GRADING = 3.0  # with a power of 2, the end of a wall would leave an error in h² log h
 
 
@@ -68,6 +70,8 @@ class Lattice:
                 along = (end if self._is_forward[triangle, side] else start) / np.maximum(start + end, 1e-9)
                 bend = np.interp(along, self._places(number), offsets)
                 local[triangle] += 1j * (last - first) * bend * (start + end)
+        for triangle, number in self._strips():
+            local[triangle] = self._in_strip(corners[triangle], number)
         points = np.empty(self.nodes.max() + 1, complex)
         points[self.nodes] = local
         return np.column_stack([points.real, points.imag * self.stretch])
@@ -106,36 +110,53 @@ class Lattice:
 
     def interpolation(self, points: Array) -> sparse.csr_array:
         """[point, node]: a polynomial through nodes of one base triangle, so never across a line."""
-        corners = self.base.points[self.base.triangles[self.active]] * [1, self.stretch]
-        tree = shapely.STRtree(shapely.polygons(corners))
-        owners = tree.query_nearest(shapely.points(points), all_matches=False)[1]
-        to_local = np.linalg.inv(corners[owners, 1:] - corners[owners, :1])
-
-        singular = self.singular[self.base.triangles[self.active[owners]]]
-
-        def barycentric(places: Array) -> Array:
-            last_two = (places - corners[owners, :1]) @ to_local
-            return np.concatenate([1 - last_two.sum(axis=2, keepdims=True), last_two], axis=2)
-
-        degree, target = (
-            min(self.k, _DEGREE),
-            self.k * _graded(barycentric(points[:, None]), singular, 1 / _GRADING),
-        )
+        owners, place = self._locate(points)
+        degree, powers = min(self.k, _DEGREE), local_nodes(min(self.k, _DEGREE))[:, 1:]
         shifts = local_nodes(self.k - degree)  # of a triangle of that degree within the base triangle
-        shift = shifts[((target - shifts - degree / 3) ** 2).sum(axis=2).argmin(axis=1)]
-        regular = shift[:, None] + local_nodes(degree)
-        nodes = self.nodes[owners[:, None], _local_number(regular, self.k)]
-        places = np.where(
-            singular.any(axis=1)[:, None, None], regular, self.k * barycentric(self.points[nodes])
-        )
+        shift = shifts[((place[:, None] - shifts - degree / 3) ** 2).sum(axis=2).argmin(axis=1)]
+        nodes = self.nodes[owners[:, None], _local_number(shift[:, None] + local_nodes(degree), self.k)]
 
         def monomials(places: Array) -> Array:
-            centred = 2 * (places - shift[:, None])[..., 1:] / degree - 2 / 3
-            return (centred[:, :, None] ** local_nodes(degree)[:, 1:]).prod(axis=3).swapaxes(1, 2)
+            return ((2 * places[:, None] / degree - 2 / 3) ** powers).prod(axis=2)
 
-        weights = np.linalg.solve(monomials(places), monomials(target))
+        # The polynomial is in the lattice's own coordinates, which Newton's method finds for each point.
+        to_weights, place = np.linalg.inv(monomials(powers)), (place - shift)[:, 1:]
+        coefficients = to_weights @ (self.points[nodes] - points[:, None])
+        best, least = place, np.full(len(points), np.inf)
+        for _ in range(_NEWTON_STEPS):
+            miss, *nudged = (
+                np.einsum("pm,pmc->pc", monomials(place + step), coefficients)
+                for step in 1e-6 * np.eye(3, 2, -1)
+            )
+            is_better = np.hypot(*miss.T) < least
+            best, least = np.where(is_better[:, None], place, best), np.minimum(least, np.hypot(*miss.T))
+            step = np.linalg.pinv(np.stack(nudged - miss, axis=2) / 1e-6) @ miss[..., None]
+            place = np.clip(place - np.clip(step[..., 0], -0.5, 0.5), -0.5, degree + 0.5)
         rows = np.arange(len(points)).repeat(nodes.shape[1])
-        return sparse.csr_array((weights.ravel(), (rows, nodes.ravel())), (len(points), self.size))
+        return sparse.csr_array(
+            ((monomials(best) @ to_weights).ravel(), (rows, nodes.ravel())), (len(points), self.size)
+        )
+
+    def _locate(self, points: Array) -> tuple[Array, Array]:
+        """The base triangle of each point, and roughly its barycentric coordinates times k."""
+        corners = self.base.points[self.base.triangles[self.active]] * [1, self.stretch]
+        nearest = shapely.STRtree(shapely.polygons(corners)).query_nearest(
+            shapely.points(points), all_matches=False
+        )[1]
+        # Grading curves the edges, so it may be a neighbour. But a chord has the point on the right side.
+        is_open = (self._neighbours[nearest] >= 0) & (self.base.sides[self.active[nearest]] < 0)
+        candidates = np.column_stack(
+            [nearest, np.where(is_open, self._neighbours[nearest], nearest[:, None])]
+        )
+        small = as_complex(self.points)[self.triangles[candidates]].reshape(len(points), 4 * self.k**2, 3)
+        small -= as_complex(points)[:, None, None]
+        areas = (np.roll(small, -1, axis=2).conj() * np.roll(small, -2, axis=2)).imag
+        weights = areas / areas.sum(axis=2, keepdims=True)
+        chosen, each = weights.min(axis=2).argmax(axis=1), np.arange(len(points))
+        candidate, triangle = np.divmod(chosen, self.k**2)
+        weights = np.maximum(weights[each, chosen], 0.0)
+        place = np.einsum("pc,pcb->pb", weights, local_nodes(self.k)[local_triangles(self.k)[triangle]])
+        return candidates[each, candidate], place / weights.sum(axis=1, keepdims=True)
 
     @cached_property
     def _neighbours(self) -> Array:
@@ -148,6 +169,31 @@ class Lattice:
     def _is_forward(self) -> Array:
         """Whether each side runs the same way as its chord."""
         return self.base.triangles[self.active] == self.base.chord_ends[self.base.sides[self.active], 0]
+
+    def _strips(self) -> Iterator[tuple[int, int]]:
+        """The triangles that pair up into a quadrilateral along a graded chord, each with that chord."""
+        base, corners = self.base, self.base.triangles[self.active]
+        feet = base.feet[corners]
+        for triangle, side in zip(
+            *np.nonzero((base.sides[self.active] >= 0) & (np.roll(feet, 1, 1) >= 0)), strict=True
+        ):
+            number = base.sides[self.active[triangle], side]
+            for other in self._neighbours[triangle, [side - 1, side - 2]]:
+                if other >= 0 and sorted(feet[other]) == [-1, *sorted(base.chord_ends[number])]:
+                    if corners[other, feet[other].argmin()] != feet[triangle, side - 1]:
+                        yield from ((triangle, number), (other, number))
+
+    def _in_strip(self, corners: Array, number: int) -> Array:
+        """Nodes move straight towards the line, so thin cells keep their right angles and bend together."""
+        base, weights, points = self.base, local_nodes(self.k) / self.k, as_complex(self.base.points)
+        is_off_line, (first, last) = base.feet[corners] >= 0, base.chord_ends[number]
+        feet = np.where(is_off_line, base.feet[corners], corners)
+        along, across = weights @ (feet == last), weights @ is_off_line
+        bend = np.interp(along, self._places(number), _mean_offsets(base.chords[number], self._faces(number)))
+        straight = weights @ points[feet] + across ** (_GRADING - 1) * (
+            weights @ (points[corners] - points[feet])
+        )
+        return straight + 1j * (points[last] - points[first]) * bend * (1 - across**_GRADING)
 
     def _has(self, label: Label) -> Array:
         on_chords = [label in chord.arc.labels for chord in self.base.chords]

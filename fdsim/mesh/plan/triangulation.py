@@ -20,6 +20,7 @@ from fdsim.model import Array
 
 _SPACING = 0.72  # the least distance between two free points, in sizes
 _CLEARANCE = 0.42  # likewise from a free point to a line
+_STRIP = 0.35  # the width of the quadrilaterals along a graded line, in sizes
 _MOST_BEND = 0.12  # how far a line may lie from its chord, over the height of a triangle on that chord
 _MOST_OBTUSE = -0.4  # the cosine of an angle opposite a chord; larger angles make a poor gradient
 _PASSES = 60
@@ -49,6 +50,7 @@ class Triangulation:
         sides: [triangle, side]: the number of the chord there, or -1.
         chord_ends: [chord, 2]: its first and last point.
         faces: The face of `Arcs` that each triangle lies in.
+        feet: For a point beside a graded line, the point of the line that it faces. Otherwise -1.
     """
 
     points: Array
@@ -58,15 +60,16 @@ class Triangulation:
     chords: list[Chord]
     chord_ends: Array
     faces: Array
+    feet: Array
 
 
 def triangulate(arcs: Arcs, sizes: Sizes, probes: Array, graded: set[Label]) -> Triangulation:
     """Of all the faces. Chords pass on the same side of each of the `probes` as their arcs do.
 
-    No other edge joins two points of the `graded` lines, as the lattice could not be graded along it.
+    Along the `graded` lines the triangles pair up into quadrilaterals, across which a lattice can be graded.
     """
     cuts = [_first_cuts(arc, sizes) for arc in arcs.arcs]
-    free, straight = _free_points(arcs, sizes), {}
+    free, straight = _free_points(arcs, sizes, graded), {}
     for passes_left in reversed(range(_PASSES)):
         owners = [number for number, along in enumerate(cuts) for _ in along[1:]]
         chords = [Chord(arcs.arcs[n], *ends) for n, along in enumerate(cuts) for ends in pairwise(along)]
@@ -81,16 +84,14 @@ def triangulate(arcs: Arcs, sizes: Sizes, probes: Array, graded: set[Label]) -> 
         bends = np.array([straight[chord.arc, chord.start, chord.end] for chord in chords])
         places = np.where(_in_conflict(points, ends, bends[:, 0], probes), bends[:, 1], np.nan)
         if np.isnan(places).all():
+            is_graded = np.array([not graded.isdisjoint(chord.arc.labels) for chord in chords])
+            beside, feet = _beside(arcs, sizes, points, ends[is_graded])
+            points, feet = np.concatenate([points, beside]), np.append(np.full(len(points), -1), feet)
             triangles, neighbours, sides = _delaunay(points, ends)
             places = _poorly_shaped(points, triangles, sides, chords, ends, bends, passes_left > _PASSES / 2)
             if np.isnan(places).all():
-                is_graded = np.zeros(len(points), bool)
-                is_graded[ends[[not graded.isdisjoint(chord.arc.labels) for chord in chords]]] = True
-                if passes_left > _PASSES / 2 and len(middles := _bridges(points, triangles, sides, is_graded, sizes)):
-                    free = np.concatenate([free, middles])
-                    continue
                 faces = _faces(arcs, triangles, neighbours, sides, chords, ends)
-                return Triangulation(points, triangles, neighbours, sides, chords, ends, faces)
+                return Triangulation(points, triangles, neighbours, sides, chords, ends, faces, feet)
         for number in np.flatnonzero(~np.isnan(places)):
             cuts[owners[number]] = np.union1d(cuts[owners[number]], places[number : number + 1])
     raise UnmeshableError(chords[number].arc, points[ends[number, 0]])
@@ -123,7 +124,7 @@ def _first_cuts(arc: Arc, sizes: Sizes) -> Array:
     return np.unique(np.concatenate(cuts))
 
 
-def _free_points(arcs: Arcs, sizes: Sizes) -> Array:
+def _free_points(arcs: Arcs, sizes: Sizes, graded: set[Label]) -> Array:
     """From the rings of each refinement point, where that point sets the size, the finest first."""
     domain = shapely.multipolygons(arcs.faces)
     low, high = np.reshape(shapely.bounds(domain), (2, 2))
@@ -134,6 +135,9 @@ def _free_points(arcs: Arcs, sizes: Sizes) -> Array:
     chosen = np.flatnonzero(own < 1.6 * local)
     chosen = chosen[arcs.distance(points[chosen]) > _CLEARANCE * local[chosen]]
     chosen = chosen[np.unique(shapely.STRtree(arcs.faces).query(shapely.points(points[chosen]), "within")[0])]
+    if lines := [shapely.LineString(arc.points) for arc in arcs.arcs if not graded.isdisjoint(arc.labels)]:
+        distances = shapely.distance(shapely.multilinestrings(lines), shapely.points(points[chosen]))
+        chosen = chosen[distances > (_STRIP + _CLEARANCE) * local[chosen]]
     chosen = chosen[own[chosen].argsort(kind="stable")]
     return points[chosen][thinned(points[chosen], _SPACING * local[chosen])]
 
@@ -205,13 +209,21 @@ def _poorly_shaped(
     return places
 
 
-def _bridges(points: Array, triangles: Array, sides: Array, is_marked: Array, sizes: Sizes) -> Array:
-    """The middles of the edges between two marked points that are no chord and not short."""
-    edges = np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=-1)[sides < 0]
-    ends = points[edges[is_marked[edges].all(axis=1) & (edges[:, 0] < edges[:, 1])]]
-    middles, lengths = ends.mean(axis=1), np.hypot(*(ends[:, 1] - ends[:, 0]).T)
-    middles, lengths = (each[lengths > 0.3 * sizes(middles)] for each in (middles, lengths))
-    return middles[thinned(middles, lengths / 3)]
+def _beside(arcs: Arcs, sizes: Sizes, points: Array, chords: Array) -> tuple[Array, Array]:
+    """A point on each side of every end of these chords, where there is room; and the end that each faces."""
+    steps = np.diff(as_complex(points)[chords], axis=1)
+    directions = np.zeros(len(points), complex)
+    np.add.at(directions, chords, steps / np.abs(steps))
+    feet = np.tile(np.flatnonzero(np.abs(directions) > 0.5), 2)
+    offsets = np.repeat([1j, -1j], len(feet) // 2) * directions[feet] / np.abs(directions[feet])
+    offsets *= _STRIP * sizes(points[feet])
+    for _ in range(3):
+        beside = points[feet] + as_points(offsets)
+        has_room = arcs.distance(beside) > 0.6 * np.abs(offsets)
+        offsets[~has_room] /= 2
+    beside, feet, widths = beside[has_room], feet[has_room], np.abs(offsets[has_room])
+    kept = thinned(beside, widths / 50)
+    return beside[kept], feet[kept]
 
 
 def _faces(

@@ -117,8 +117,14 @@ class SeparableResponse:
         sources, mixing = self.probes.sources, self.probes.mixing.tocoo()
         pairs = np.column_stack([self._profiles[1][mixing.row], mixing.col])
         pairs, numbers = np.unique(pairs, axis=0, return_inverse=True)
-        weights = sparse.csr_array((mixing.data, (numbers.ravel(), sources.places[mixing.row])), (len(pairs), sources.plan.shape[0]))
-        return pairs[:, 0], sparse.eye_array(mixing.shape[1], format="csr")[pairs[:, 1]], weights @ sources.plan
+        weights = sparse.csr_array(
+            (mixing.data, (numbers.ravel(), sources.places[mixing.row])), (len(pairs), sources.plan.shape[0])
+        )
+        return (
+            pairs[:, 0],
+            sparse.eye_array(mixing.shape[1], format="csr")[pairs[:, 1]],
+            weights @ sources.plan,
+        )
 
     @cached_property
     def _modes(self) -> RitzModes:

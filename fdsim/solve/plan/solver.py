@@ -68,9 +68,9 @@ class PlanSolver:
     def equations(self) -> PlanEquations:
         """Of the plan alone if the vertical separates, with the area as its mass."""
         model, axis, properties = self.site.model, self.axis, self._properties
-        # A steady state that has a supply tends to a uniform drawdown far away, and not to zero.
+        # No water crosses the far edge, unless a steady state has to draw on the aquifer beyond it.
         supplied = model.streams or any(isinstance(side.condition, FixedHead | Leaky) for side in model.sides)
-        holds_far_edge = not (self._is_steady and supplied) or self.site.thickness == np.inf
+        holds_far_edge = self._is_steady and (not supplied or self.site.thickness == np.inf)
         stores = not self._is_steady
         if self.separates and not axis.is_collapsed:
             stores = bool(self._column.row_sums(float(stores)).any())
