@@ -59,6 +59,7 @@ def ritz_modes(network: Network, seeds: Array, span: Range, tolerance: float) ->
     stiffness = (network.laplacian + sparse.diags_array(steady)).tocsr()
     basis, count = np.empty((basis_size(len(seeds), span, tolerance), network.size)), 0
     upper, factors = sparse.triu(stiffness, format="csc"), None
+    block = seeds
     for shift in shifts:
         matrix = (upper + sparse.diags_array(shift * mass)).tocsc()
         try:
@@ -68,7 +69,7 @@ def ritz_modes(network: Network, seeds: Array, span: Range, tolerance: float) ->
         except (RuntimeError, ValueError):
             raise SingularSystemError from None
         # The product is that at the middle shift, in which what matters at the others can be very small.
-        block, dependent = seeds, _DEPENDENT * (min(shift / middle, middle / shift) if shift else 1.0)
+        dependent = _DEPENDENT * (min(shift / middle, middle / shift) if shift else 1.0)
         for _ in range(steps):
             vectors = np.array([factors.solve(row) for row in block]).reshape(-1, network.size)
             new = _orthonormalise(vectors, basis[:count], stiffness, middle * mass, dependent)
@@ -91,7 +92,8 @@ def _shifts_and_steps(span: Range, tolerance: float) -> tuple[Array, int]:
     if low == high:
         return np.array([low]), 1
     count = ceil(max(log10(high / low), 1.0) / _DECADES_PER_SHIFT)
-    shifts = low * (high / low) ** ((np.arange(count) + 0.5) / count)
+    # From the highest down, since seeds that differ at low shifts differ at high ones too.
+    shifts = high * (low / high) ** ((np.arange(count) + 0.5) / count)
     return shifts, ceil(_VECTORS_PER_DIGIT * _DECADES_PER_SHIFT * -log10(tolerance))
 
 
