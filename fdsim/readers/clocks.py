@@ -110,8 +110,7 @@ def _clock_times(texts: Sequence[str], column: Column, most_hours: int) -> tuple
         if (value := read(text)) is None or value[0] > most_hours * 3600:
             raise column.error(row, f"has no valid time; {_REMEDY}")
         values.append(value)
-    seconds, labels = zip(*values, strict=True)
-    return np.array(seconds), labels
+    return np.array([seconds for seconds, _ in values]), [label for _, label in values]
 
 
 def _clock_time(text: str) -> tuple[float, str] | None:

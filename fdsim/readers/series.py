@@ -166,9 +166,9 @@ def _time_series(
         times = time_unit.convert(np.where(timed, times, 0.0), system, notes)
     else:
         if kind != "clock":
-            seconds = clocks.since_start(when, options, _stated_zones(table, timing, when), notes)
+            seconds = clocks.since_start(when, options, _stated_zones(table, timing), notes)
         elif options.start is not None:
-            seconds = clocks.since_time_of_day(when, options, _stated_zones(table, timing, when), notes)
+            seconds = clocks.since_time_of_day(when, options, _stated_zones(table, timing), notes)
         else:
             seconds = _duration_seconds(when, options, table.headings[timing[0]])
         times, timed = system.converted(seconds, "s", units.TIME), np.ones(len(seconds), bool)
@@ -181,11 +181,11 @@ def _time_series(
     return _Series(times[kept], values[kept], np.array(cells.lines)[kept], heading)
 
 
-def _stated_zones(table: Table, timing: list[int], when: Column) -> list[StatedZone]:
+def _stated_zones(table: Table, timing: list[int]) -> list[StatedZone]:
     """The time zones in the headings of the time columns, or failing that anywhere else in the file."""
     headings = [table.headings[index].text for index in timing]
     headed = [zone for text in headings for zone in zones_in(text, f'the heading "{text}"', is_heading=True)]
-    return headed or [zone for remark in table.remarks(when) for zone in zones_in(remark.text, remark.place)]
+    return headed or [zone for remark in table.remarks for zone in zones_in(remark.text, remark.place)]
 
 
 def _duration_seconds(when: Column, options: SeriesOptions, heading: Heading) -> Array:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from fdsim.spelling import nearest
@@ -71,6 +72,15 @@ def _narrow_text(content: bytes) -> str:
         if match := from_bytes(content[:100_000], cp_isolation=_OTHER_CODE_PAGES).best():
             return content.decode(match.encoding, "replace")
     return text.translate(_STRAY_BYTES)
+
+
+def half_width(text: str) -> str:
+    """Text with East Asian full-width digits, brackets and unit signs in their usual form."""
+    if text.isascii():
+        return text
+    return re.sub(
+        "[\u3000\u3380-\u33df\uff01-\uff5e]+", lambda found: unicodedata.normalize("NFKC", found[0]), text
+    )
 
 
 def located(file: Path | str, message: str) -> str:

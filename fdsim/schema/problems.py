@@ -1,4 +1,4 @@
-"""Complaints about a case: each names its key, and suggests the likely fix."""
+"""Problems in a case: each names its key, and suggests the likely fix."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager

@@ -121,8 +121,8 @@ def parse_unit(text: str, dimension: Dimension) -> Fraction:
     if end < len(plain) or len(text) > _LONGEST_TEXT:
         raise ValueError(f'cannot read the unit "{text[:_LONGEST_TEXT]}"; give {DESCRIPTIONS[dimension]}')
     if unit.dimension != dimension:
-        found = DESCRIPTIONS.get(unit.dimension, "of another dimension").partition(" (")[0]
-        raise ValueError(f'the unit "{text}" is {found}; give {DESCRIPTIONS[dimension]}')
+        kind = DESCRIPTIONS.get(unit.dimension, "of another dimension").partition(" (")[0]
+        raise ValueError(f'the unit "{text}" is {kind}; give {DESCRIPTIONS[dimension]}')
     return unit.size
 
 

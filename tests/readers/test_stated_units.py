@@ -1,6 +1,7 @@
 """A unit counts wherever a file states it, and text that only looks like a unit does not."""
 
 import io
+from datetime import datetime
 
 import numpy as np
 import openpyxl
@@ -30,7 +31,7 @@ def read(content, **options):
 
 
 def test_a_solinst_export():
-    options = {"start": np.datetime64("2025-05-07T15:00").item(), "reads": "level"}
+    options = {"start": datetime(2025, 5, 7, 15), "reads": "level"}
     assert read(SOLINST, **options) == ([0, 1, 2, 3], [0, 0.1, 0.2, 0.3], [])
     assert read(SOLINST, unit="cm", **options)[1] == [0, 0.1, 0.2, 0.3]
     with pytest.raises(ValueError, match=r'line 6 gives the unit "cm", but the case has unit = "m"'):
@@ -40,7 +41,8 @@ def test_a_solinst_export():
 
 
 REMARKS = [
-    *("UNIT: cm", "Units,cm", "units = centimetres", "Unit      =cm", "Einheit: cm", '"Level unit:","cm"'),
+    "Ground water levels in cm",
+*("UNIT: cm", "Units,cm", "units = centimetres", "Unit      =cm", "Einheit: cm", '"Level unit:","cm"'),
     *("All readings are in cm.", "Drawdown (cm)", "Drawdown [cmH2O]", "Units: min, cm", "Values in CM"),
     *("Time in minutes and drawdown in cm", "Units: time=min; level=cm", "Depths in cm below top of casing"),
     *("Water level, centimeters above sensor", "Depths and distances in cm", "Channel 1 unit: cm"),
@@ -65,6 +67,7 @@ def test_a_unit_above_or_below_the_readings(remark, layout):
             for name in ("drawdown (in cm)", "drawdown_cm_corrected", "DrawdownCm", "cm")
         ),
         *(f"time,drawdown\n{row}\n{ROWS}" for row in (",cm", "[min],[cm]", "\nmin,cm", "# min,cm")),
+        "time（min）,drawdown（㎝）\n１,１０．０\n2,20\n3,30\n",
         "time,drawdown,,Units: cm\n" + ROWS,
         "time,drawdown,note\n1,10,readings in cm\n2,20\n3,30\n",
         "time,drawdown,unit\n1,10,cm\n2,0.2,m\n3,300,mm\n",
@@ -105,7 +108,7 @@ def test_other_headings_change_nothing(name):
     assert read(f"Time A,{name}\n{ROWS}") == ([1, 2, 3], [10, 20, 30], [])
 
 
-@pytest.mark.parametrize("remark", ["PZ-3 in cm", "Static level: 512 cm", "Range = 1750 cm"])
+@pytest.mark.parametrize("remark", ["PZ-3 in cm", "Level in casing (cm)", "Static level: 512 cm", "Range = 1750 cm"])
 def test_a_unit_that_may_apply_gets_a_warning(remark):
     _, values, [note] = read(f"{remark}\n{TABLE}")
     assert values == [10, 20, 30]
@@ -150,6 +153,23 @@ def test_readings_typed_with_their_units(typed, delimiter, space, headings, time
 
 def test_readings_without_a_unit_take_that_of_the_column():
     assert read("time,drawdown (m)\n1,0.1\n2,20 cm\n3,0.3\n")[1] == [0.1, 0.2, 0.3]
+
+
+@pytest.mark.parametrize(
+    "content", ["1,1,M\n2,2,d\n", "1 1 L\n2 2 WET\n", "t,s,unit\n1,1,Chalk\n2,2,Chalk\n"]
+)
+def test_flags_beside_readings_are_not_units(content):
+    assert read(content) == ([1, 2], [1, 2], [])
+
+
+def test_a_usgs_export():
+    content = (
+        "# Synthetic\n# 72019 Depth to water level, feet below land surface\n"
+        "agency_cd\tsite_no\tdatetime\ttz_cd\t1_72019\t1_72019_cd\n5s\t15s\t20d\t6s\t14n\t10s\n"
+        "USGS\t123\t2025-05-17 11:00\tEDT\t10.0\tP\nUSGS\t123\t2025-05-17 11:15\tEDT\t11.0\tP\n"
+    )
+    start = datetime.fromisoformat("2025-05-17T15:00Z")
+    assert read(content, start=start, reads="depth", column=5) == ([0, 15], [0, 0.3048], [])
 
 
 def test_headings_that_are_distances_stay_headings():

@@ -14,7 +14,9 @@ COMMENT_MARKS = ("#", "//", "%", "!")
 WHITESPACE = " "
 _DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [AaPp][Mm]\b)?)')
-_LETTER = re.compile(r"[A-Za-z]")
+# A letter after a number, other than the T of a timestamp. Starting from the letter makes the search quick.
+_NUMBER_THEN_LETTER = re.compile(r"[A-SU-Za-zµμ](?:(?<=[\d.].)|(?<=[\d.\s]\s.))")
+_USGS_FORMAT_ROW = re.compile(r"(\d+[sdn]\t){3,}\d+[sdn]")  # column widths and types, under the headings
 _LONGEST_LINE = 50_000
 
 
@@ -84,12 +86,14 @@ def text_rows(text: str) -> Rows:
         if bare.startswith(COMMENT_MARKS) and not bare.lower().startswith(not_comments):
             rows.comments[index + 1] = line.strip().lstrip("".join(COMMENT_MARKS)).strip()
             continue
+        if delimiter == "\t" and _USGS_FORMAT_ROW.fullmatch(line):
+            continue
         if line.count('"') % 2:
             line = _joined_over_quotes(lines, index, delimiter)
         if "#" in line and '"' not in line and (comment := re.search(r"\s#(\s.*)?$", line)):
             rows.remarks.append(Remark(comment[1] or "", index + 1))
             line = line[: comment.start()]
-        rows.add(split(line, delimiter), index + 1, _LETTER.search(line) is not None)
+        rows.add(split(line, delimiter), index + 1, _NUMBER_THEN_LETTER.search(line) is not None)
     _check_size(0, max(map(len, rows.cells), default=0))
     return rows
 

@@ -18,22 +18,8 @@ from fdsim.units import Dimension, UnitSystem
 
 _TOKEN = re.compile(r'[()\[\]:=,;|\t]|[^\s()\[\]:=,;|"]+')
 _UNIT_WORDS = {"unit", "uom", "einheit", "einheiten", "unité", "unidad", "unidade", "eenheid"}
-_FILLER_WORDS = {
-    "all",
-    "the",
-    "are",
-    "is",
-    "in",
-    "of",
-    "as",
-    "note",
-    "nb",
-    "and",
-    "given",
-    "expressed",
-    "measured",
-    "recorded",
-}
+_FILLER_WORDS = {"all", "the", "are", "is", "in", "of", "as", "and", "note", "nb"}
+_FILLER_WORDS |= {"given", "expressed", "measured", "recorded"}
 _ANY_VALUE_WORDS = {"value", "reading", "data", "measurement", "result", "werte"}
 _QUANTITY_WORDS = {
     units.LENGTH: {"level", "drawdown", "depth", "head", "length", "dtw", "displacement", "wl"},
@@ -42,22 +28,12 @@ _QUANTITY_WORDS = {
 }
 # Things about the site or the logger, whose units say nothing about the readings.
 _OTHER_SUBJECTS = re.compile(
-    r"\b(casing|screen|cable|offset|altitude|coordinate|easting|northing|distance|radiu|diameter|interval|sampl"
-    r"|baro|atmospher|rain|accuracy|resolution|thickne|duration|ground\b|(well|total|pump|hole|sensor) depth)"
+    r"\b(casing|screen|cable|offset|altitude|coordinate|easting|northing|distance|radius|diameter|interval"
+    r"|sampl|baro|atmospher|rain|accuracy|resolution|thickness|duration|ground(?![- ]?water)"
+    r"|(well|total|pump|hole|sensor) depth)"
 )
 # Words that may follow a unit, as in "feet below land surface".
-_REFERENCE_WORDS = {
-    "below",
-    "above",
-    "from",
-    "since",
-    "after",
-    "relative",
-    "of",
-    "at",
-    "throughout",
-    "unless",
-}
+_REFERENCE_WORDS = {"below", "above", "from", "since", "after", "relative", "of", "at", "throughout"}
 
 
 class Relevance(IntEnum):
@@ -87,7 +63,7 @@ class ColumnUnit:
         others = [table.headings[i] for i in table.of_kind("number") if i != index]
         self._own_words = _stems(self._heading.text if self._heading.words else "") - _FILLER_WORDS
         self._other_names = [_stems(h.text) for h in others if h.words and not set(h.words) & set(TIME_WORDS)]
-        self._statements = list(self._in_remarks(table.remarks(cells)))
+        self._statements = list(self._in_remarks(table.remarks))
         if unit := self._heading.unit(dimension):
             self._statements.insert(
                 0, Statement(unit, Relevance.NAMED, f'the heading "{self._heading.text}"')
@@ -227,7 +203,9 @@ class ColumnUnit:
             )
         other = _OTHER_SUBJECTS.search(re.split(r"\b(?:below|above|from|since|after)\b", subject)[0])
         if other and not _OTHER_SUBJECTS.search(self._heading.text.lower()):
-            return Relevance.NONE
+            # "Level in the casing" may still be about the readings.
+            about_values = words & (self._own_words | _QUANTITY_WORDS[self._dimension])
+            return Relevance.POSSIBLE if about_values else Relevance.NONE
         if any(
             len(name & words) > len(self._own_words & words) and name <= words for name in self._other_names
         ):

@@ -3,13 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 from fdsim.readers.options import TableOptions
 from fdsim.readers.table.cells import Column, Kind, is_blank, is_unit, kind_of
 from fdsim.readers.table.headings import TIME_WORDS, Heading, folded, is_unit_row, names_time, ways_to_split
 from fdsim.readers.table.rows import WHITESPACE, Remark, Rows, split, text_rows
 from fdsim.readers.table.workbook import workbook_rows
-from fdsim.readers.text import decode
+from fdsim.readers.text import decode, half_width
 from fdsim.readers.time_zones import is_zone_label
 from fdsim.spelling import suggestion
 
@@ -24,7 +25,7 @@ def read_table(content: bytes, options: TableOptions) -> "Table":
         raise ValueError("this is an old or a locked workbook; save it as .xlsx or .csv")
     if options.sheet is not None:
         raise ValueError("this is not a workbook; remove sheet")
-    return Table(text_rows(decode(content, options.encoding)))
+    return Table(text_rows(half_width(decode(content, options.encoding))))
 
 
 class Table:
@@ -51,6 +52,7 @@ class Table:
         ]
         self.headings, self._heading_lines, first = self._find_headings(rows, first)
         self._rows, self._lines = rows.cells[first:], rows.lines[first:]
+        self._reading_lines = range(self._lines[0], self._last_reading_line() + 1)
         self._skipped_lines = [
             line
             for row, line in zip(rows.cells[:first], rows.lines, strict=False)
@@ -129,34 +131,44 @@ class Table:
         if not rows:
             raise ValueError(f"column {value + 1} holds no readings; name another with column")
         return [
-            Column([row[index] for row in rows], lines, self._suffixes(index, rows, lines))
+            Column([row[index] for row in rows], lines, self._suffixes(index, rows, lines, index == value))
             for index in (*keys, value)
         ]
 
-    def remarks(self, readings: Column) -> list[Remark]:
+    @cached_property
+    def remarks(self) -> list[Remark]:
         """All text but the headings: titles, preambles, comments, columns of notes and closing lines."""
-        file, first, last = self._file, readings.lines[0], readings.lines[-1]
+        file, width = self._file, len(self.kinds)
         found = [
             Remark(text, line) for line, text in file.comments.items() if line not in self._heading_lines
         ]
         text_columns = [index for index, kind in enumerate(self.kinds) if kind is None]
         for row, line in zip(file.cells, file.lines, strict=True):
-            if not (first <= line <= last or line in self._heading_lines):
+            if not (line in self._reading_lines or line in self._heading_lines):
                 found.append(Remark(_line_text(file, line) or ", ".join(row), line))
-            elif text_columns or len(row) > len(self.kinds):
-                cells = [row[index] for index in text_columns if index < len(row)] + row[len(self.kinds) :]
-                found += [Remark(cell, line) for cell in cells if " " in cell or ":" in cell]
+                continue
+            for index in text_columns if len(row) <= width else [*text_columns, *range(width, len(row))]:
+                if index < len(row) and (" " in row[index] or ":" in row[index]):
+                    found.append(Remark(row[index], line))
         earliest = {remark.text: remark for remark in sorted(found, key=lambda remark: -remark.line)}
         return [*reversed(earliest.values()), *file.remarks]
 
-    def _suffixes(self, index: int, rows: list[list[str]], lines: list[int]) -> list[str]:
+    def _suffixes(self, index: int, rows: list[list[str]], lines: list[int], is_value: bool) -> list[str]:
         """The unit or time zone of each cell: typed in it, or else in a column of such beside it."""
         beside = self._suffix_column(index)
         if not self._file.units and (beside is None or beside >= max(map(len, rows))):
             return []
-        labelled = beside is not None and beside < len(self.headings) and bool(self.headings[beside].text)
         cells = ["" if beside is None or beside >= len(row) else row[beside] for row in rows]
-        usable = {cell for cell in set(cells) if _is_suffix(cell) or (labelled and not is_blank(cell))}
+        distinct = {cell for cell in set(cells) if not is_blank(cell)}
+        if is_value or self.kinds[index] == "number":
+            # One letter after a value is a quality flag, unless it is m.
+            usable = {
+                cell for cell in distinct if is_unit(cell) and (len(cell) > 1 or cell == "m" or not is_value)
+            }
+        else:
+            usable = set(filter(is_zone_label, distinct))
+        if usable and beside is not None and beside < len(self.headings) and self.headings[beside].text:
+            usable = distinct  # so that other text in a column of units or zones is an error
         return [
             self._file.units.get((line, index), cell if cell in usable else "")
             for cell, line in zip(cells, lines, strict=True)
@@ -213,6 +225,10 @@ class Table:
         if wholly:
             return kinds == self.kinds[: self._width]
         return any(found and usual for found, usual in zip(kinds, self.kinds, strict=False))
+
+    def _last_reading_line(self) -> int:
+        backwards = zip(reversed(self._rows), reversed(self._lines), strict=True)
+        return next((line for row, line in backwards if sum(map(bool, map(kind_of, row))) > 1), 0)
 
     def _first_reading(self, rows: Rows) -> int:
         """The index of the row at which the readings begin."""

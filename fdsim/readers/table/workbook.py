@@ -12,6 +12,7 @@ from typing import Any
 from fdsim import limits
 from fdsim.readers.table.cells import is_unit, kind_of
 from fdsim.readers.table.rows import Remark, Rows
+from fdsim.readers.text import half_width
 from fdsim.spelling import suggestion
 
 _SAMPLE_ROWS = 500
@@ -98,4 +99,4 @@ def _cell_text(cell: Any) -> str:
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     if isinstance(value, time):
         return value.isoformat()
-    return "" if value is None else str(value).strip()
+    return "" if value is None else half_width(str(value)).strip()
