@@ -42,7 +42,7 @@ def test_a_solinst_export():
 
 REMARKS = [
     "Ground water levels in cm",
-*("UNIT: cm", "Units,cm", "units = centimetres", "Unit      =cm", "Einheit: cm", '"Level unit:","cm"'),
+    *("UNIT: cm", "Units,cm", "units = centimetres", "Unit      =cm", "Einheit: cm", '"Level unit:","cm"'),
     *("All readings are in cm.", "Drawdown (cm)", "Drawdown [cmH2O]", "Units: min, cm", "Values in CM"),
     *("Time in minutes and drawdown in cm", "Units: time=min; level=cm", "Depths in cm below top of casing"),
     *("Water level, centimeters above sensor", "Depths and distances in cm", "Channel 1 unit: cm"),
@@ -108,7 +108,9 @@ def test_other_headings_change_nothing(name):
     assert read(f"Time A,{name}\n{ROWS}") == ([1, 2, 3], [10, 20, 30], [])
 
 
-@pytest.mark.parametrize("remark", ["PZ-3 in cm", "Level in casing (cm)", "Static level: 512 cm", "Range = 1750 cm"])
+@pytest.mark.parametrize(
+    "remark", ["PZ-3 in cm", "Level in casing (cm)", "Static level: 512 cm", "Range = 1750 cm"]
+)
 def test_a_unit_that_may_apply_gets_a_warning(remark):
     _, values, [note] = read(f"{remark}\n{TABLE}")
     assert values == [10, 20, 30]
