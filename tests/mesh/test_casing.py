@@ -105,3 +105,18 @@ def test_a_correction_that_is_doubtful_or_not_made_counts_as_error(tables):
     error = casing_error(equations_of(case, 2).grid, np.array([500]), grid_response)
     assert error == pytest.approx([whole], rel=0.01)
     assert solved(case, (2, 3, 4)).error.item() > error.item()
+
+
+def test_the_error_of_an_uncorrected_uniform_head_is_about_the_size_of_the_correction():
+    given = (LEAKY, [WELL | UNIFORM_HEAD], [LEVEL], None)
+    grid = equations_of(site(*given, boundaries={"x_max": {"at": 0.2, "type": "no-flow"}}), 2).grid
+    relative = casing_error(grid, np.array([500]), grid_response) / solved(site(*given)).drawdown
+    assert 3e-3 < relative.item() < 1e-2
+
+
+def test_the_correction_under_a_smooth_roof_is_that_of_the_thickness_at_the_well():
+    fold, well = {"shape": "anticline", "conductivity": 1}, WELL | {"screen": [4, 9.9]}
+    arch = fold | {"profile": [[-20, 5], [-5, 10], [5, 10], [12, 14], [20, 5]]}
+    slab = fold | {"edges": [-20, 20], "heights": [10]}
+    under_arch, in_slab = (correction(site(shape, [well], [LEVEL], None))[1] for shape in (arch, slab))
+    assert under_arch == pytest.approx(in_slab, rel=1e-6)

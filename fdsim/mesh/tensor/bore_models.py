@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from math import hypot, inf, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,20 @@ Respond = Callable[[Grid, Array], tuple[Array, Array]]
 _REACH = 30.0  # see GridFamily; the two models agree long before this far edge
 _CELLS_IN_BORE = 4  # at refinement 1
 _UNIT_RATE = Schedule(np.zeros(1), np.ones(1), np.zeros(1, dtype=bool))
+
+
+class Difference(NamedTuple):
+    """Cylinder less line sink, for a unit inflow at each of the well's segments on the Cartesian grid.
+
+    Attributes:
+        points: [shift, point, segment], for the site's points and then the other wells' segments.
+        levels: [shift, segment, segment]. It includes the resistance of the skin.
+        shares: [shift, segment]: how the cylinder's inflow divides among the segments.
+    """
+
+    points: Array
+    levels: Array
+    shares: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,22 +85,18 @@ class BoreModels:
         east, north, _ = self.intake.well.top
         return hypot((x - east) * self._plan_scale, (y - north) / self._plan_scale)
 
-    def difference(self, shifts: Array, respond: Respond) -> tuple[Array, Array]:
-        """Cylinder less line sink, [shift, row, segment], for a unit inflow at each Cartesian segment.
-
-        The rows of the first array are the site's points and then `other_screens`. Those of the second are
-        the well's own segments, and include the resistance of its skin.
-        """
+    def difference(self, shifts: Array, respond: Respond) -> Difference:
         points, levels = respond(self.cylinder, shifts)
-        inflows = self._inflows(levels)
+        inflows, shares = self._inflows(levels)
         line_sink, count = respond(self._line_sink, shifts)[0][:, 1:], len(self._points)
-        return (
+        return Difference(
             points[:, 1:] @ inflows - line_sink[:, :count],
             inflows.swapaxes(1, 2) @ levels @ inflows - line_sink[:, count:],
+            shares,
         )
 
-    def _inflows(self, levels: Array) -> Array:
-        """[shift, cylinder segment, Cartesian segment]: how each unit inflow is spread over the cylinder.
+    def _inflows(self, levels: Array) -> tuple[Array, Array]:
+        """How each unit inflow is spread, [shift, cylinder segment, Cartesian segment], and the `shares`.
 
         With a uniform head the cylinder has a segment for each node. A Cartesian segment's inflow is spread
         evenly over its own length, plus the detail of the true distribution that the Cartesian segments
@@ -93,7 +104,7 @@ class BoreModels:
         """
         shifts, size, _ = levels.shape
         if size == 1:
-            return np.ones((shifts, 1, 1))
+            return np.ones((shifts, 1, 1)), np.ones((shifts, 1))
         axis = self.cylinder.axes[2]
         screened = np.flatnonzero(axis.shares(self.cuts[0], self.cuts[-1]))
         even = np.array([axis.shares(*ends)[screened] for ends in pairwise(self.cuts)]).T
@@ -103,7 +114,8 @@ class BoreModels:
         matrix = np.ones((shifts, size + 1, size + 1), levels.dtype)
         matrix[:, :size, :size], matrix[:, size, size] = levels, 0.0
         true = np.linalg.inv(matrix)[:, :size, size:]
-        return even + (true - even @ summing @ true)
+        shares = summing @ true
+        return even + (true - even @ shares), shares[..., 0]
 
     @property
     def _plan_scale(self) -> float:

@@ -32,7 +32,7 @@ def casing_correction(
     levels = np.zeros((len(shifts), len(segments), len(segments)), shifts.dtype)
     for bore in bores:
         own, others = np.flatnonzero(owners == bore.number), np.flatnonzero(owners != bore.number)
-        at_points, at_own = bore.difference(shifts, respond)
+        at_points, at_own, _ = bore.difference(shifts, respond)
         points[:, :, own], at_others = at_points[:, :count], at_points[:, count:]
         # The cylinder's skin replaces that of the segments.
         levels[:, own[:, None], own] += at_own - np.diag([segments[number].resistance for number in own])
@@ -57,13 +57,12 @@ def casing_error(grid: Grid, rates: Array, respond: Respond) -> Array:
         if point_share < grid.numerics.tolerance:
             continue  # the whole correction is a few per cent at most, so this is negligible
         shift = 0.0 if site.is_nonlinear else 1 / site.lags[1]
-        at_points, at_own = bore.difference(np.array([shift]), respond)
-        shares = np.diff(bore.cuts) / (bore.cuts[-1] - bore.cuts[0])
+        at_points, at_own, shares = (values[0] for values in bore.difference(np.array([shift]), respond))
         for row, point in enumerate(site.model.observations):
             if point.well is None:
-                error[row] += point_share * rates[bore.number] * abs(at_points[0, row] @ shares)
+                error[row] += point_share * rates[bore.number] * abs(at_points[row] @ shares)
             elif point.well == bore.number:
-                error[row] += level_share * rates[bore.number] * abs(shares @ at_own[0] @ shares)
+                error[row] += level_share * rates[bore.number] * abs(shares @ at_own @ shares)
     return error
 
 
