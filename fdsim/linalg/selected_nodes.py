@@ -13,6 +13,7 @@ import numpy as np
 from fdsim.linalg.banded import Selection
 from fdsim.linalg.direct import DirectSolver, Factors, into_modes, out_of_modes
 from fdsim.linalg.prism import Prism
+from fdsim.linalg.separation import profile_through_peak
 from fdsim.linalg.sparse_rows import SparseRows
 from fdsim.model import Array
 
@@ -48,10 +49,9 @@ class SelectedNodeSolver:
 
 def _profiles(direct: DirectSolver, weights: Array) -> list[Array]:
     """Along each modal axis and then over the section, from the lines through the largest weight."""
-    modal, peak = len(direct.shape) - 1, np.unravel_index(weights.argmax(), weights.shape)
-    place, ordered = [peak[axis] for axis in direct.order], weights.transpose(direct.order)
-    lines = [ordered[*place[:n], :, *place[n + 1 :]] / (weights[peak] or 1.0) for n in range(modal)]
-    return [*lines, ordered[*place[:modal]].ravel()]
+    modal, peak = direct.order[: len(direct.shape) - 1], np.unravel_index(weights.argmax(), weights.shape)
+    section = weights.transpose(direct.order)[tuple(peak[axis] for axis in modal)]
+    return [*(profile_through_peak(weights, axis) for axis in modal), section.ravel()]
 
 
 def _on_touched_nodes(direct: DirectSolver, rows: SparseRows, extra: int) -> tuple[list[Array], SparseRows]:

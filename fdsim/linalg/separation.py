@@ -114,10 +114,15 @@ def _take_out(current: Separated, axis: int) -> Separated | None:
     return Separated((*current.modes, modes), conductances, tuple(terms), inactive, axes)
 
 
+def profile_through_peak(values: Array, axis: int) -> Array:
+    """The line along an axis through the largest value, divided by that value."""
+    peak = np.unravel_index(values.argmax(), values.shape)
+    return np.moveaxis(values, axis, -1)[peak[:axis] + peak[axis + 1 :]] / (values[peak] or 1.0)
+
+
 def _outer_factors(values: Array, axis: int) -> tuple[Array, Array] | None:
     """A profile along the axis and a section across it whose product is `values`, if there are any."""
-    peak = np.unravel_index(values.argmax(), values.shape)
-    profile = np.abs(values[*peak[:axis], :, *peak[axis + 1 :]] / (values[peak] or 1.0))
+    profile = np.abs(profile_through_peak(values, axis))
     section = _section(values, axis, profile)
     return None if section is None else (profile, section)
 

@@ -34,7 +34,8 @@ def triangle(graph: Csr, side: int) -> Csr:
     starts, count = np.zeros(len(pointers), np.uint32), 0
     for node in range(len(pointers) - 1):
         for link in range(pointers[node], pointers[node + 1]):
-            count += side * (np.int64(columns[link]) - node) > 0
+            if side * (np.int64(columns[link]) - node) > 0:
+                count += 1
         starts[node + 1] = count
     kept_columns, kept_values, count = np.empty(count, np.uint32), np.empty(count), 0
     for node in range(len(pointers) - 1):

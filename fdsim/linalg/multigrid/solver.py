@@ -4,7 +4,6 @@ import numpy as np
 
 from fdsim.linalg.errors import ConvergenceError, SingularSystemError
 from fdsim.linalg.multigrid import sweeps
-from fdsim.linalg.multigrid.coarsening import matrix_of
 from fdsim.linalg.multigrid.levels import Level
 from fdsim.model import Array
 
@@ -33,7 +32,7 @@ class Multigrid:
                 raise SingularSystemError
             scales = np.where(level.coarse, 1.0, level.degrees / diagonal)
             self._arrays.append((level.lower, level.upper, level.interpolation, 1 / diagonal, scales))
-            sums = (scales * sums) @ matrix_of(level.interpolation, width)
+            sums = sweeps.restrict(level.interpolation, scales, sums, width)
 
     def solve(self, sources: Array, tolerance: float = 1e-9) -> Array:
         """The solution for each of `sources`, in the same shape: [source, ...].

@@ -21,15 +21,24 @@ def smooth_and_restrict(
     width: int,
 ) -> tuple[Array, Array]:
     """A forward Gauss-Seidel sweep from zero, and its residual on the `width` nodes of the next level."""
-    x, coarse_source = np.empty(len(source)), np.zeros(width)
+    x, residual = np.empty(len(source)), np.empty(len(source))
     for node in range(len(x)):
         x[node] = _add_row_product(source[node], lower, node, x) * inverse_diagonal[node]
-    pointers, columns, weights = interpolation
     for node in range(len(x)):
-        residual = scales[node] * _add_row_product(0.0, upper, node, x)
+        residual[node] = _add_row_product(0.0, upper, node, x)
+    return x, restrict(interpolation, scales, residual, width)
+
+
+@kernel
+def restrict(interpolation: Csr, scales: Array, fine: Array, width: int) -> Array:
+    """The transpose of the interpolation times a vector."""
+    pointers, columns, weights = interpolation
+    coarse = np.zeros(width)
+    for node in range(len(fine)):
+        value = scales[node] * fine[node]
         for entry in range(pointers[node], pointers[node + 1]):
-            coarse_source[columns[entry]] += weights[entry] * residual
-    return x, coarse_source
+            coarse[columns[entry]] += weights[entry] * value
+    return coarse
 
 
 @kernel
