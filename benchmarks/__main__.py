@@ -1,12 +1,13 @@
-"""Time fdsim beside MODFLOW 6, or beside a plain baseline, and print the figures as Markdown."""
+"""Time fdsim beside MODFLOW 6, a plain baseline or another fdsim, and print the figures as Markdown."""
 
 import argparse
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from benchmarks import growth, modflow, report, startup, threads
-from benchmarks.comparison import compare
+from benchmarks import growth, releases, startup
+from benchmarks.peers import modflow, report
+from benchmarks.peers.comparison import compare
 from benchmarks.problems import problems
 from benchmarks.tables import Table
 
@@ -14,7 +15,6 @@ ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "performance.md"
 PLOT = "work-precision.png"
 STUDIES: dict[str, Callable[[Path], Table]] = {
-    "threads": threads.threads,
     "scaling": growth.scaling,
     "schedules": growth.schedules,
     "startup": startup.startup,
@@ -25,6 +25,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     with_modflow = modflow.version() is not None
     known = problems(with_modflow=with_modflow)
     options = _options(arguments, [*known, *STUDIES], with_modflow)
+    if options.against:
+        print(releases.against(options.against, options.out / "against", options.repeats))
+        return
     if not with_modflow:
         print("mf6 or FloPy was not found, so the peer is the plain baseline: backward Euler, sparse LU.\n")
 
@@ -56,7 +59,15 @@ def _options(arguments: Sequence[str] | None, names: list[str], with_modflow: bo
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(names)} (default: all)")
     parser.add_argument("--out", type=Path, default=ROOT / "build" / "benchmarks", help="folder for the runs")
     parser.add_argument("--publish", action="store_true", help="put the figures into docs/performance.md")
+    parser.add_argument(
+        "--against", type=Path, metavar="FDSIM", help="only time every bundled case beside this executable"
+    )
+    parser.add_argument("--repeats", type=int, default=5, help="of each command with --against (default: 5)")
     options = parser.parse_args(arguments)
+    if options.against and (options.names or options.publish or options.repeats < 1):
+        parser.error("--against takes no names and no --publish, and needs at least one repeat")
+    if options.against and not options.against.is_file():
+        parser.error(f"there is no executable at {options.against}")
     if unknown := [name for name in options.names if name not in names]:
         parser.error(f"no benchmark is called {unknown[0]}; choose from {', '.join(names)}")
     if options.publish and not with_modflow:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-from benchmarks.cells import Cells, Settings, centres, shares, weights
+from benchmarks.peers.cells import Cells, Settings, centres, shares, weights
 from benchmarks.sites import Site, output_times, points, site
 from fdsim.model import Array
 
@@ -22,7 +22,13 @@ def lognormal_site(layers: int, *, steady: bool) -> Site:
     sides = {"min": -HALF_WIDTH, "max": HALF_WIDTH}
     return site(
         {"shape": "layered", "top_elevation": THICKNESS, "layers": [layer]},
-        {"x": 0, "y": 0, "screen": [z[layers // 4], z[-1 - layers // 4]], "rate": 500},
+        {
+            "x": 0,
+            "y": 0,
+            "screen": [z[layers // 4], z[-1 - layers // 4]],
+            "rate": 500,
+            "inflow": "uniform-flux",
+        },
         points((20, 0, 25), (0, 50, 45), (-100, 30, 10), (200, -150, 25), (-300, -400, 30)),
         None if steady else np.geomspace(0.01, 100, 30),
     ) | {

@@ -48,13 +48,13 @@ def cost_of(command: Sequence[str | Path], directory: Path, **environment: str) 
     """Run a command in a directory, with BLAS on one thread."""
     stopwatch = [sys.executable, "-I", "-S", str(STOPWATCH), str(SECONDS_ALLOWED)]
     variables = os.environ | {"OPENBLAS_NUM_THREADS": "1"} | environment
-    observed = subprocess.run([*stopwatch, *command], cwd=directory, env=variables, capture_output=True)
-    found = json.loads(observed.stdout or '{"status": 1, "seconds": 0}')
+    finished = subprocess.run([*stopwatch, *command], cwd=directory, env=variables, capture_output=True)
+    found = json.loads(finished.stdout or '{"status": 1, "seconds": 0}')
     status = found.pop("status")
     if found["seconds"] >= SECONDS_ALLOWED:
         raise TooSlowError(f"{command[0]} took over {SECONDS_ALLOWED} s in {directory}")
     if status:
-        complaint = observed.stderr.decode(errors="replace")
+        complaint = finished.stderr.decode(errors="replace")
         raise RuntimeError(f"{command[0]} ended with status {status} in {directory}\n{complaint}")
     return Cost(**found)
 

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from benchmarks import lognormal, peer_models, sites
-from benchmarks.cells import Cells, Settings
+from benchmarks import lognormal, sites
+from benchmarks.peers import models
+from benchmarks.peers.cells import Cells, Settings
 from benchmarks.sites import Site
 
 
@@ -22,7 +23,6 @@ class Problem:
     cells: Callable[[Site, Settings], Cells] | None
     settings: Settings
     against_baseline: bool = False
-    three_dimensional: bool = False
 
 
 def problems(*, with_modflow: bool) -> dict[str, Problem]:
@@ -30,36 +30,34 @@ def problems(*, with_modflow: bool) -> dict[str, Problem]:
     steady_layers, transient_layers = (63, 25) if with_modflow else (20, 16)
     fault = Settings(growth=(0.058, 0.077), cores=(59,), steps=230, taper=-0.1, closure=1e-5)
     return {
-        "fault": Problem("2-D fault, fixed water table", sites.FAULT, 1e-3, 50, peer_models.fault, fault),
+        "fault": Problem("2-D fault, fixed water table", sites.FAULT, 1e-3, 50, models.fault, fault),
         "fault-baseline": Problem(
-            "2-D fault, baseline", sites.FAULT, 1e-3, 0, peer_models.fault, fault, against_baseline=True
+            "2-D fault, baseline", sites.FAULT, 1e-3, 0, models.fault, fault, against_baseline=True
         ),
         "anticline": Problem(
             "Stepped anticline",
             sites.ANTICLINE,
             error=1e-3,
             target=30,
-            cells=peer_models.anticline,
+            cells=models.anticline,
             settings=Settings(growth=(0.08, 0.068, 0.085), cores=(1.1, 0.6), closure=1e-4, relaxation=0.995),
-            three_dimensional=True,
         ),
         "leaky-fault": Problem(
             "3-D leaky fault",
             sites.LEAKY_FAULT,
             error=3e-3,
             target=100,
-            cells=peer_models.fault,
+            cells=models.fault,
             settings=Settings(
                 growth=(0.14, 0.12, 0.1, 0.27), cores=(1.6, 13), steps=120, taper=-0.1, closure=1e-5
             ),
-            three_dimensional=True,
         ),
         "aquitard": Problem(
             "Aquifer on an aquitard",
             sites.AQUITARD,
             error=1e-3,
             target=30,
-            cells=peer_models.aquitard,
+            cells=models.aquitard,
             settings=Settings(
                 growth=(0.054, 0.052, 0.19), cores=(2.8, 7.9, 0.11, 0.076), steps=230, closure=1e-6
             ),
@@ -80,7 +78,6 @@ def problems(*, with_modflow: bool) -> dict[str, Problem]:
             target=2,
             cells=lognormal.cells,
             settings=Settings(closure=1e-4, relaxation=0.999),
-            three_dimensional=True,
         ),
         "lognormal-transient": Problem(
             "Log-normal K, transient",
@@ -89,6 +86,5 @@ def problems(*, with_modflow: bool) -> dict[str, Problem]:
             target=10,
             cells=lognormal.cells,
             settings=Settings(steps=680, closure=1e-6),
-            three_dimensional=True,
         ),
     }

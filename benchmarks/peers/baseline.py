@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from benchmarks.cells import Cells, Settings
 from benchmarks.measure import Run, cost_of
+from benchmarks.peers.cells import Cells, Settings
 from fdsim.model import Array
 
 
@@ -60,7 +60,7 @@ def run(task: Callable[[], tuple[Array, int]], directory: Path) -> Run:
     """Carry out a solve in a process of its own, so that its memory can be measured."""
     directory.mkdir(parents=True, exist_ok=True)
     (directory / "task.pickle").write_bytes(pickle.dumps(task))
-    cost = cost_of([sys.executable, "-m", __name__, directory.resolve()], Path(__file__).parents[1])
+    cost = cost_of([sys.executable, "-m", __name__, directory.resolve()], Path(__file__).parents[2])
     with np.load(directory / "answer.npz") as answer:
         return Run(answer["drawdown"], int(answer["unknowns"]), float(answer["seconds"]), cost)
 

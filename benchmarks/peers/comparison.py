@@ -9,21 +9,22 @@ from pathlib import Path
 from fdsim.validation import exact_drawdown
 
 import fdsim
-from benchmarks import baseline, modflow, moving_baseline, ours
-from benchmarks.cells import Settings
+from benchmarks import ours
 from benchmarks.measure import SECONDS_FOR_TURNS, Cost, Run, TooSlowError, in_turns, scaled_error
+from benchmarks.peers import baseline, modflow, moving_baseline
+from benchmarks.peers.cells import Settings
 from benchmarks.problems import Problem
 from fdsim.linalg.threads import available_cores
 from fdsim.model import Array
 
 # Multiples of the problem's error. The peer stops at the first run that reaches it.
-PEER_LADDER = (16, 4, 1, 0.85, 0.6)
-OUR_LADDER = (10, 1, 0.1)
+PEER_FACTORS = (16, 4, 1, 0.85, 0.6)
+OUR_FACTORS = (10, 1, 0.1)
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`peer` is its last run, which reached the error unless it ran out of time or of study.
+    """`peer` is its last run, which reached the error unless it ran out of time or of finer settings.
 
     A curve is a list of (error, solve seconds).
     """
@@ -44,10 +45,10 @@ def compare(problem: Problem, directory: Path) -> Comparison:
     ours.solve(case)  # compile or load the kernels before anything is timed
     our_reference = _our_reference(problem, case)
     reference = _converged_peer(problem, directory / "peer") if "grid" in problem.site else our_reference
-    runs, settings = _climb(problem, reference, directory / "peer")
+    runs, settings = _refine_peer(problem, reference, directory / "peer")
 
     attempts: list[Callable] = [
-        ours.attempt(case, tolerance=factor * problem.error, threads=1) for factor in OUR_LADDER
+        ours.attempt(case, tolerance=factor * problem.error, threads=1) for factor in OUR_FACTORS
     ]
     if peer_repeats := runs[-1].solve_seconds < SECONDS_FOR_TURNS:
         attempts.append(partial(run_peer, problem, settings, directory / "peer"))
@@ -56,7 +57,7 @@ def compare(problem: Problem, directory: Path) -> Comparison:
         runs[-1] = results.pop()
 
     alone, on_all_cores = ours.costs([ours.run_command(case, n) for n in (1, available_cores())], case)
-    serial = ours.as_run(results[OUR_LADDER.index(1)], alone)
+    serial = ours.as_run(results[OUR_FACTORS.index(1)], alone)
     our_error = scaled_error(serial.drawdown, our_reference)
     our_curve = [(scaled_error(result.drawdown, our_reference), result.solve_seconds) for result in results]
     curve = [(scaled_error(run.drawdown, reference), run.solve_seconds) for run in runs]
@@ -79,10 +80,10 @@ def _uses_modflow(problem: Problem) -> bool:
     return not problem.against_baseline and modflow.version() is not None
 
 
-def _climb(problem: Problem, reference: Array, directory: Path) -> tuple[list[Run], Settings]:
+def _refine_peer(problem: Problem, reference: Array, directory: Path) -> tuple[list[Run], Settings]:
     """The peer's runs, and the settings of the last."""
     runs: list[Run] = []
-    for factor in PEER_LADDER:
+    for factor in PEER_FACTORS:
         try:
             runs.append(run_peer(problem, problem.settings.coarsened(factor), directory))
         except TooSlowError:
@@ -91,7 +92,7 @@ def _climb(problem: Problem, reference: Array, directory: Path) -> tuple[list[Ru
             break
         if scaled_error(runs[-1].drawdown, reference) <= problem.error:
             break
-    return runs, problem.settings.coarsened(PEER_LADDER[len(runs) - 1])
+    return runs, problem.settings.coarsened(PEER_FACTORS[len(runs) - 1])
 
 
 def _our_reference(problem: Problem, case: Path) -> Array:

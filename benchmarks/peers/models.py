@@ -4,7 +4,7 @@ from math import inf, log, pi, radians, sin
 
 import numpy as np
 
-from benchmarks.cells import Cells, Settings, centres, graded, mirrored_weights, shares, weights
+from benchmarks.peers.cells import Cells, Settings, centres, graded, mirrored_weights, shares, weights
 from benchmarks.sites import Site, output_times
 from fdsim.model import Array
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.cells import Cells, Settings
 from benchmarks.measure import Run, cost_of
+from benchmarks.peers.cells import Cells, Settings
 from fdsim.model import Array
 
 NAME = "MODFLOW 6"

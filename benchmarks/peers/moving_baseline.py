@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from benchmarks.baseline import factorise
-from benchmarks.cells import Settings, centres, weights
-from benchmarks.peer_models import fault_plan
+from benchmarks.peers.baseline import factorise
+from benchmarks.peers.cells import Settings, centres, weights
+from benchmarks.peers.models import fault_plan
 from benchmarks.sites import Site, output_times
 from fdsim.model import Array
 

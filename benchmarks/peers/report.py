@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from benchmarks import modflow
-from benchmarks.comparison import Comparison
+from benchmarks.peers import modflow
+from benchmarks.peers.comparison import Comparison
 from benchmarks.tables import Table, figure, megabytes, small, verdict
 from fdsim.linalg.threads import available_cores
 

@@ -10,14 +10,14 @@ from fdsim.validation import exact_drawdown
 
 import fdsim
 from benchmarks import __main__ as command
-from benchmarks import baseline, growth, measure, modflow, moving_baseline, ours, report, threads
+from benchmarks import growth, measure, ours, releases
 from benchmarks.lognormal import cells, lognormal_site
 from benchmarks.measure import scaled_error
-from benchmarks.peer_models import fault_plan
+from benchmarks.peers import baseline, modflow, moving_baseline, report
+from benchmarks.peers.models import fault_plan
 from benchmarks.problems import problems
 from benchmarks.sites import output_times
 from benchmarks.tables import Table
-from fdsim.linalg.threads import available_cores
 
 PROBLEMS = problems(with_modflow=False)
 
@@ -92,7 +92,10 @@ def test_without_modflow_the_command_uses_the_baseline_and_says_so(monkeypatch, 
     assert (tmp_path / command.PLOT).read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize(("arguments", "message"), [(["falt"], "choose from fault"), (["--publish"], "mf6")])
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [(["falt"], "choose from fault"), (["--publish"], "mf6"), (["--against", "nowhere"], "no executable")],
+)
 def test_a_wrong_request_is_refused(arguments, message, monkeypatch, capsys):
     monkeypatch.setattr(modflow, "version", lambda: None)
     with pytest.raises(SystemExit):
@@ -117,23 +120,18 @@ def test_the_manual_has_a_place_for_the_tables(monkeypatch, tmp_path):
         assert table.merged_into(page).count("\n") == page.count("\n")
 
 
-def test_a_speed_up_is_not_misled_by_cores_that_slow_down_in_spells():
-    slow = np.random.default_rng(0).random((60, 2, 2, 2)) < [0.7, 0.95]  # [round, turn, way, core]
-    speeds = np.where(slow, 2 / 3, 1.0)
-    alone, together = speeds[:, [0, 1], 0, [0, 1]], 0.8 * speeds[:, :, 1].sum(axis=2)
-    found = threads.speed_up(np.stack([alone, together], axis=2))
-    assert abs(found.ratio - 1.6) < 3 * found.standard_error < 0.12
-
-
-def test_the_study_of_threads_fills_its_table_and_frees_the_cores(monkeypatch, tmp_path):
-    monkeypatch.setattr(threads, "problems", lambda with_modflow: {"anticline": PROBLEMS["anticline"]})
-    monkeypatch.setattr(threads, "SECONDS_WITH_TARGET", 0)
-    monkeypatch.setattr(threads, "SECONDS_WITHOUT", 0)
-    cores, page = available_cores(), command.PAGE.read_text(encoding="utf-8")
-    table = threads.threads(tmp_path)
-    assert dict(zip(table.header, *table.rows, strict=True))["Change in the results"] == "0"
-    assert table.merged_into(page).count("\n") == page.count("\n")
-    assert available_cores() == cores
+@pytest.mark.skipif(sys.platform == "win32", reason="the other fdsim is a shell script")
+def test_bundled_cases_are_timed_beside_another_fdsim(monkeypatch, tmp_path, capsys):
+    other, log = tmp_path / "other", tmp_path / "log"
+    other.write_text(f'#!/bin/sh\necho "$@" >> "{log}"\ntest "$4" = --no-fields\n', encoding="utf-8")
+    other.chmod(0o755)
+    monkeypatch.setattr(releases, "CASES", [case for case in releases.CASES if case.name == "wedge"])
+    command.main(["--against", str(other), "--repeats", "1", "--out", str(tmp_path)])
+    name, failed, _, _, theirs, this, ratio = capsys.readouterr().out.splitlines()[-1].split("|")[1:-1]
+    assert (name.strip(), failed.strip()) == ("wedge", "failed")
+    assert float(ratio) == pytest.approx(float(this) / float(theirs), rel=0.02)
+    assert log.read_text(encoding="utf-8").count("--no-report") == 2
+    assert (tmp_path / "against" / "wedge" / "this" / "observations.csv").exists()
 
 
 def test_fresh_rows_replace_those_of_the_same_name():
