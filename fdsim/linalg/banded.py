@@ -17,7 +17,7 @@ from fdsim.compiled import kernel
 from fdsim.model import Array
 
 GROUP = 32  # tridiagonal systems that are solved side by side
-ROWS_AT_ONCE = 4  # of a wider band, eliminated from a later row in one pass over it
+AT_ONCE = 4  # entries in a row of a wider band that are summed side by side, in registers
 
 
 class Bands(NamedTuple):
@@ -41,7 +41,7 @@ def factor_shape(bands: Bands, systems: int) -> tuple[int, ...]:
     size, bandwidth = bands.weights.shape[1], int(bands.strides.max())
     if bandwidth == 1:
         return -(-systems // GROUP), 2, size, GROUP
-    return systems, size + ROWS_AT_ONCE, bandwidth + ROWS_AT_ONCE
+    return systems, size, bandwidth + AT_ONCE
 
 
 @kernel
@@ -150,10 +150,11 @@ def solve_banded(
 def _factorise(bands: Bands, coefficients: Array, factor: Array) -> None:
     """A row of `factor` gets the inverse pivot, then the conductances left to the nodes that follow.
 
-    It is padded with zeros, at the end of each row and in some last rows, which spares the loops tests.
+    It ends in zeros, which the last sums read. Unsigned indices spare a test for negative ones.
     """
-    size, bandwidth = bands.weights.shape[1], factor.shape[1] - ROWS_AT_ONCE
+    size, bandwidth = bands.weights.shape[1], factor.shape[1] - AT_ONCE
     carried = np.zeros(len(factor), factor.dtype)  # each row sum over its pivot
+    multipliers = np.empty(bandwidth + 1, factor.dtype)
     factor.fill(0)
     for node in range(size):
         row, row_sum = factor[node], 0 * coefficients[0]
@@ -161,25 +162,31 @@ def _factorise(bands: Bands, coefficients: Array, factor: Array) -> None:
             row[bands.strides[band]] = bands.conductances[band, node]
         for term in range(len(coefficients)):
             row_sum += bands.weights[term, node] * coefficients[term]
-        for back in range(1, min(bandwidth, node) + 1, ROWS_AT_ONCE):
-            # Four earlier rows, each from its link to this node on. Negative indices reach rows of zeros.
-            above = node - back
-            a, b = factor[above, back:], factor[above - 1, back + 1 :]
-            c, d = factor[above - 2, back + 2 :], factor[above - 3, back + 3 :]
-            row_sum += a[0] * carried[above] + b[0] * carried[above - 1]
-            row_sum += c[0] * carried[above - 2] + d[0] * carried[above - 3]
-            of_a, of_b = a[0] * factor[above, 0], b[0] * factor[above - 1, 0]
-            of_c, of_d = c[0] * factor[above - 2, 0], d[0] * factor[above - 3, 0]
-            for step in range(1, bandwidth - back + 1):
-                row[step] += (of_a * a[step] + of_b * b[step]) + (of_c * c[step] + of_d * d[step])
-        row[0] = _reciprocal(row_sum + row.sum())
+        behind = min(bandwidth, node)
+        for back in range(1, behind + 1):
+            above = np.uint64(node - back)
+            link = factor[above, np.uint64(back)]
+            row_sum += link * carried[above]
+            multipliers[np.uint64(back)] = link * factor[above, 0]
+        pivot = row_sum
+        for step in range(1, bandwidth + 1, AT_ONCE):
+            first, second, third, fourth = row[step], row[step + 1], row[step + 2], row[step + 3]
+            for back in range(1, min(behind, bandwidth - step) + 1):
+                multiplier, above = multipliers[np.uint64(back)], np.uint64(node - back)
+                first += multiplier * factor[above, np.uint64(back + step)]
+                second += multiplier * factor[above, np.uint64(back + step + 1)]
+                third += multiplier * factor[above, np.uint64(back + step + 2)]
+                fourth += multiplier * factor[above, np.uint64(back + step + 3)]
+            row[step], row[step + 1], row[step + 2], row[step + 3] = first, second, third, fourth
+            pivot += (first + second) + (third + fourth)
+        row[0] = _reciprocal(pivot)
         carried[node] = row_sum * row[0]
 
 
 @kernel
 def _substitute(factor: Array, x: Array) -> None:
     """Forward and back, from the right-hand side to the solution in place."""
-    bandwidth = factor.shape[1] - ROWS_AT_ONCE
+    bandwidth = factor.shape[1] - AT_ONCE
     for node in range(len(x)):
         x[node] *= factor[node, 0]
         value, links, later = x[node], factor[node, 1:], x[node + 1 : node + 1 + bandwidth]

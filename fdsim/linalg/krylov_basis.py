@@ -35,9 +35,8 @@ class Basis:
     def extend(self, shifts: Array, tolerance: float, threads: int) -> None:
         """Add the error of each reduced solution at some real shifts, found to this relative tolerance."""
         # On two threads the whole command is 1.3 times faster for a transient field of 100,000 cells.
-        errors = parallel_map(partial(self._errors, tolerance=tolerance), list(shifts), threads)
-        while errors:
-            self._append(self._orthonormalise(errors.pop(0)))
+        errors = np.vstack(parallel_map(partial(self._errors, tolerance=tolerance), list(shifts), threads))
+        self._append(self._orthonormalise(errors))
 
     def coefficients(self, shifts: Array) -> Array:
         """The reduced solutions, [shift, vector, source]."""
@@ -69,7 +68,8 @@ class Basis:
         return np.abs(np.sum(solutions * weighted, axis=0) / np.where(weighted[0], weighted[0], np.inf))
 
     def _matrix(self, shift: complex) -> Array:
-        return np.tensordot([1, *(law(shift) for law in self._laws)], self._projections, 1)
+        terms = zip(self._laws, self._projections[1:], strict=True)
+        return sum((law(shift) * projection for law, projection in terms), self._projections[0])
 
     def _errors(self, shift: float, tolerance: float) -> Array:
         solver = Multigrid(self._levels, self._system.row_sums(shift))

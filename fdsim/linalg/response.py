@@ -8,7 +8,7 @@ import numpy as np
 from fdsim.linalg.conjugate_gradients import conjugate_gradients
 from fdsim.linalg.direct import DirectSolver
 from fdsim.linalg.krylov import reduced_response
-from fdsim.linalg.multigrid.levels import Level, build_levels
+from fdsim.linalg.multigrid.levels import build_levels
 from fdsim.linalg.multigrid.solver import Multigrid
 from fdsim.linalg.prism import Prism
 from fdsim.linalg.selected_nodes import SelectedNodeSolver
@@ -62,7 +62,7 @@ class Preconditioner:
     def __init__(self, system: System) -> None:
         self._system, self._direct = system, DirectSolver(system)
         is_narrow = self._direct.bandwidth <= widest_band(one_shift=True)
-        self._levels: list[Level] = [] if is_narrow else build_levels(system.adjacency())
+        self._levels = None if is_narrow else build_levels(system.adjacency())
 
     def at(self, shift: float) -> Callable[[Array], Array]:
         """From [source, i, j, k] to the same."""

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,7 +13,6 @@ from scipy.spatial import Delaunay
 from fdsim.linalg.errors import ConvergenceError, SingularSystemError
 from fdsim.linalg.multigrid import coarsening as kernels
 from fdsim.linalg.multigrid import solver as multigrid
-from fdsim.linalg.multigrid import sweeps
 from fdsim.linalg.multigrid.levels import build_levels
 from fdsim.linalg.multigrid.solver import Multigrid
 from fdsim.linalg.system import STEPS
@@ -131,13 +131,15 @@ def strong_links(links):
     return links * (links >= kernels.STRONG * links.max(axis=1, keepdims=True))
 
 
-def dense(arrays, width):
-    pointers, columns, values = arrays
-    return sparse.csr_array((values, columns, pointers), shape=(len(pointers) - 1, width)).toarray()
-
-
-def interpolation_of(level):
-    return dense(level.interpolation, level.coarse.sum())
+def level_of(levels, number):
+    """The dense matrices of one level."""
+    size, (first, last) = levels.starts[-1], levels.starts[number : number + 2]
+    own, following = slice(first, last), slice(last, last + levels.coarse[first:last].sum())
+    lower, upper, interpolation = (kernels.matrix_of(each, size)[own].toarray() for each in levels[1:4])
+    matrix = np.diag(levels.degrees[own]) - (lower + upper)[:, own]
+    return SimpleNamespace(
+        matrix=matrix, interpolation=interpolation[:, following], coarse=levels.coarse[own]
+    )
 
 
 def test_product_twin(system):
@@ -147,10 +149,10 @@ def test_product_twin(system):
 
 def test_levels_hold_the_galerkin_product(system):
     matrix = laplacian(system)
-    for level in build_levels(system.adjacency())[:3]:
-        stored = np.diag(level.degrees) - dense(level.lower, len(matrix)) - dense(level.upper, len(matrix))
-        np.testing.assert_allclose(stored, matrix, atol=1e-12 * matrix.max())
-        matrix = interpolation_of(level).T @ matrix @ interpolation_of(level)
+    levels = build_levels(system.adjacency())
+    for level in (level_of(levels, number) for number in range(3)):
+        np.testing.assert_allclose(level.matrix, matrix, atol=1e-12 * matrix.max())
+        matrix = level.interpolation.T @ matrix @ level.interpolation
 
 
 def test_coarsening_twin(system):
@@ -158,11 +160,11 @@ def test_coarsening_twin(system):
     coarse = np.zeros(system.size, bool)
     for node in np.argsort(-strong.sum(axis=0), kind="stable"):
         coarse[node] = not coarse[strong[node]].any()
-    np.testing.assert_array_equal(build_levels(system.adjacency())[0].coarse, coarse)
+    np.testing.assert_array_equal(level_of(build_levels(system.adjacency()), 0).coarse, coarse)
 
 
 def test_interpolation_twin(system):
-    level = build_levels(system.adjacency())[0]
+    level = level_of(build_levels(system.adjacency()), 0)
     strong, coarse = strong_links(links_of(laplacian(system))), level.coarse
     direct, between = strong[:, coarse], strong * ~coarse
     shares = np.divide(between, between + direct.sum(axis=1), out=np.zeros_like(between), where=between > 0)
@@ -170,20 +172,28 @@ def test_interpolation_twin(system):
     weights[coarse] = np.eye(coarse.sum())
     ranked = -np.sort(-weights, axis=1)
     weights *= weights >= np.maximum(ranked[:, [kernels.PARENTS - 1]], kernels.NEGLIGIBLE * ranked[:, :1])
-    np.testing.assert_allclose(interpolation_of(level), weights / weights.sum(axis=1, keepdims=True))
+    np.testing.assert_allclose(level.interpolation, weights / weights.sum(axis=1, keepdims=True))
 
 
-def test_sweep_twin(system):
-    matrix, source = system.matrix(1.0).toarray(), np.random.default_rng(0).random(system.size)
-    level, scales = build_levels(system.adjacency())[0], np.linspace(0.5, 1, system.size)
-    arrays = level.lower, level.upper, level.interpolation, 1 / matrix.diagonal(), scales
-    interpolation = scales[:, None] * interpolation_of(level)
-    x, coarse = sweeps.smooth_and_restrict(*arrays, source, interpolation.shape[1])
-    np.testing.assert_allclose(x, linalg.solve_triangular(matrix, source, lower=True))
-    np.testing.assert_allclose(coarse, interpolation.T @ (source - matrix @ x), atol=1e-12)
-    corrected = x + interpolation @ coarse
-    sweeps.correct_and_smooth(*arrays, source, coarse, x)
-    np.testing.assert_allclose(x, corrected + linalg.solve_triangular(matrix, source - matrix @ corrected))
+def test_cycle_twin(system):
+    levels = build_levels(system.adjacency())
+
+    def cycle(number, row_sums, source):
+        level = level_of(levels, number)
+        matrix = level.matrix + np.diag(row_sums)
+        x = linalg.solve_triangular(matrix, source, lower=True)
+        if not level.coarse.any():
+            return x
+        scales = np.where(level.coarse, 1, level.matrix.diagonal() / matrix.diagonal())
+        interpolation = scales[:, None] * level.interpolation
+        x += interpolation @ cycle(
+            number + 1, row_sums @ interpolation, (source - matrix @ x) @ interpolation
+        )
+        return x + linalg.solve_triangular(matrix, source - matrix @ x)
+
+    source = np.random.default_rng(0).random(system.size)
+    expected = cycle(0, system.row_sums(1.0).ravel(), source)
+    np.testing.assert_allclose(solver_of(system, 1.0).cycle(source), expected)
 
 
 def test_cycle_is_symmetric_and_positive(system):

@@ -1,6 +1,7 @@
 """The hierarchy: ever coarser graphs of conductances, with the interpolation between them."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -10,40 +11,44 @@ from fdsim.linalg.multigrid.coarsening import Csr, arrays_of, matrix_of
 from fdsim.model import Array
 
 
-@dataclass(frozen=True, eq=False)
-class Level:
-    """One graph of the hierarchy.
+class Levels(NamedTuple):
+    """The nodes of all levels are numbered in one sequence, so that one kernel can run a whole cycle.
 
     Attributes:
-        lower: The conductances from each node to earlier nodes.
-        upper: Those to later nodes.
+        starts: The first node of each level, the finest first, and then the number of nodes.
+        lower: The conductances from each node to earlier nodes of its level.
+        upper: Those to later nodes of its level.
+        interpolation: To each node from those of the next level.
         degrees: The sum of each node's conductances.
         coarse: Which nodes go on to the next level.
-        interpolation: From the next level's nodes to these.
     """
 
+    starts: Array
     lower: Csr
     upper: Csr
+    interpolation: Csr
     degrees: Array
     coarse: Array
-    interpolation: Csr
 
 
-def build_levels(adjacency: sparse.csr_array) -> list[Level]:
+def build_levels(adjacency: sparse.csr_array) -> Levels:
     """Coarsen until no two nodes are joined, so that each connected part ends as one node.
 
     `adjacency` holds the conductances, which are the off-diagonal entries of the matrix with their signs
     changed. Its own diagonal is ignored.
     """
-    levels = []
+    starts, levels = [0], []
     while adjacency.shape[0]:
+        starts.append(starts[-1] + adjacency.shape[0])
         level, adjacency = _coarsen(adjacency)
         levels.append(level)
-    return levels
+    lower, upper, interpolation, degrees, coarse = zip(*levels, strict=True)
+    matrices = _stack(lower, starts[:-1]), _stack(upper, starts[:-1]), _stack(interpolation, starts[1:])
+    return Levels(np.array(starts), *matrices, np.concatenate(degrees), np.concatenate(coarse))
 
 
-def _coarsen(adjacency: sparse.csr_array) -> tuple[Level, sparse.csr_array]:
-    """The level of these conductances, and the conductances of the next."""
+def _coarsen(adjacency: sparse.csr_array) -> tuple[tuple, sparse.csr_array]:
+    """One level's part of each array of `Levels`, and the conductances of the next level."""
     size, graph = adjacency.shape[0], arrays_of(adjacency)
     degrees, thresholds = coarsening.degrees_and_thresholds(graph)
     # The nodes on which most others depend strongly are made coarse first.
@@ -53,8 +58,15 @@ def _coarsen(adjacency: sparse.csr_array) -> tuple[Level, sparse.csr_array]:
     numbers[coarse] = np.arange(count)
     interpolation = matrix_of(coarsening.interpolation(graph, thresholds, numbers, count), count).copy()
     # The Galerkin product with the Laplacian, with its sign changed.
-    restriction = interpolation.T.tocsr()
     diagonal = sparse.diags_array(degrees + adjacency.diagonal(), format="csr")
-    coarser = restriction @ (adjacency - diagonal) @ interpolation
+    coarser = interpolation.T.tocsr() @ (adjacency - diagonal) @ interpolation
     lower, upper = coarsening.triangle(graph, -1), coarsening.triangle(graph, 1)
-    return Level(lower, upper, degrees, coarse, arrays_of(interpolation)), coarser
+    return (lower, upper, arrays_of(interpolation), degrees, coarse), coarser
+
+
+def _stack(matrices: Sequence[Csr], first_columns: Sequence[int]) -> Csr:
+    """One below the other, each moved to the right to start at its first column."""
+    pointers, columns, values = zip(*matrices, strict=True)
+    counts = np.concatenate([[0], *map(np.diff, pointers)])
+    moved = [each + np.uint32(first) for each, first in zip(columns, first_columns, strict=True)]
+    return counts.cumsum().astype(np.uint32), np.concatenate(moved), np.concatenate(values)
