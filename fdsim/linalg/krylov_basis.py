@@ -34,7 +34,7 @@ class Basis:
 
     def extend(self, shifts: Array, tolerance: float, threads: int) -> None:
         """Add the error of each reduced solution at some real shifts, found to this relative tolerance."""
-        # On two threads the whole command is 1.3 times faster for a transient field of 100,000 cells.
+        # On two threads the whole command is 1.15 times faster for a transient field of 100,000 cells.
         errors = np.vstack(parallel_map(partial(self._errors, tolerance=tolerance), list(shifts), threads))
         self._append(self._orthonormalise(errors))
 

@@ -1,6 +1,6 @@
 """A system that is the same in every section across y, stored as one section.
 
-Against storing every node, the whole command is 1.3 times faster, in half the memory, for three
+Against storing every node, the whole command is 1.6 times faster, in half the memory, for three
 partial screens in 3-D.
 """
 

@@ -100,7 +100,7 @@ def _solve_directly(
     # The batches do not depend on the number of threads, and so neither does the rounding.
     size = max(_BATCH_WORK // (sources.width * (sources.height + direct.bandwidth)), 1)
     batches = [shifts[first : first + size] for first in range(0, len(shifts), size)]
-    # On two threads the whole command is 1.5 times faster for three partial screens in 3-D.
+    # On two threads the whole command is 1.4 times faster for three partial screens in 3-D.
     return np.concatenate(parallel_map(solve_batch, batches, threads))
 
 

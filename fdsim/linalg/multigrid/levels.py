@@ -1,6 +1,5 @@
 """The hierarchy: ever coarser graphs of conductances, with the interpolation between them."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -42,7 +41,8 @@ def build_levels(adjacency: sparse.csr_array) -> Levels:
         starts.append(starts[-1] + adjacency.shape[0])
         level, adjacency = _coarsen(adjacency)
         levels.append(level)
-    lower, upper, interpolation, degrees, coarse = zip(*levels, strict=True)
+    lower, upper, interpolation, degrees, coarse = map(list, zip(*levels, strict=True))
+    del levels, level  # so that each part is freed once it is stacked
     matrices = _stack(lower, starts[:-1]), _stack(upper, starts[:-1]), _stack(interpolation, starts[1:])
     return Levels(np.array(starts), *matrices, np.concatenate(degrees), np.concatenate(coarse))
 
@@ -64,9 +64,11 @@ def _coarsen(adjacency: sparse.csr_array) -> tuple[tuple, sparse.csr_array]:
     return (lower, upper, arrays_of(interpolation), degrees, coarse), coarser
 
 
-def _stack(matrices: Sequence[Csr], first_columns: Sequence[int]) -> Csr:
-    """One below the other, each moved to the right to start at its first column."""
+def _stack(matrices: list[Csr], first_columns: list[int]) -> Csr:
+    """One below the other, each moved to the right to start at its first column. The list is emptied."""
     pointers, columns, values = zip(*matrices, strict=True)
+    matrices.clear()
     counts = np.concatenate([[0], *map(np.diff, pointers)])
-    moved = [each + np.uint32(first) for each, first in zip(columns, first_columns, strict=True)]
-    return counts.cumsum().astype(np.uint32), np.concatenate(moved), np.concatenate(values)
+    for each, first in zip(columns, first_columns, strict=True):
+        each += np.uint32(first)
+    return counts.cumsum().astype(np.uint32), np.concatenate(columns), np.concatenate(values)
