@@ -16,7 +16,7 @@ import numpy as np
 from fdsim.compiled import kernel
 from fdsim.model import Array
 
-GROUP = 32  # tridiagonal systems that are solved side by side
+GROUP = 28  # tridiagonal systems solved side by side; a power of two would collide in the cache
 AT_ONCE = 4  # entries in a row of a wider band that are summed side by side, in registers
 
 
@@ -87,10 +87,10 @@ def solve_tridiagonal(
                     carried[n] *= multiplier[n]
         for source in range(sources.shape[1]):
             x.fill(0)
-            for place in range(len(source_nodes)):
-                node = source_nodes[place]
-                for n in range(count):
-                    x[node, n] = sources[first + n, source, place]
+            for n in range(count):  # outermost here, to go through the large array in order
+                given = sources[first + n, source]
+                for place in range(len(source_nodes)):
+                    x[np.uint64(source_nodes[place]), n] = given[place]
             for node in range(size - 1):
                 here, after, multiplier = x[node], x[node + 1], multipliers[node]
                 for n in range(count):
@@ -99,10 +99,10 @@ def solve_tridiagonal(
                 here, after, inverse, multiplier = x[node], x[node + 1], inverses[node], multipliers[node]
                 for n in range(count):
                     here[n] = inverse[n] * here[n] + multiplier[n] * after[n]
-            for place in range(len(read_nodes)):
-                node = read_nodes[place]
-                for n in range(count):
-                    readings[first + n, source, place] = x[node, n]
+            for n in range(count):
+                read = readings[first + n, source]
+                for place in range(len(read_nodes)):
+                    read[place] = x[np.uint64(read_nodes[place]), n]
             for row in range(len(sums)):
                 total.fill(0)
                 for node in range(size):
