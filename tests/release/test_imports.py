@@ -1,4 +1,4 @@
-"""The architecture, read from the source: which way imports run, and who may do what."""
+"""Rules on imports and output that the import-linter contracts in pyproject.toml cannot state."""
 
 import ast
 import re
@@ -9,32 +9,13 @@ from importlib.metadata import packages_distributions
 from importlib.util import resolve_name
 from pathlib import Path
 
-import pytest
-
 from fdsim.shapes import SHAPES
 
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 
-# Each part may import itself and those before it.
-ORDER = [
-    "errors",
-    "compiled",
-    "lazy",
-    "model",
-    "case",
-    "shapes",
-    "grid",
-    "assembly",
-    "solvers",
-    "results",
-    "simulation",
-    "analysis",
-    "validation",
-    "cli",
-    "__main__",
-]
-NUMERICAL = {"grid", "assembly", "solvers"}
+NUMERICAL = {"solve", "time", "assembly", "mesh", "linalg"}
+DATA_ONLY = {"tzdata"}  # zoneinfo reads it where the system has no time zones
 
 
 def parsed(folder, package):
@@ -61,42 +42,24 @@ def imports(module, tree):
             yield from (f"{source}.{alias.name}" for alias in node.names)
 
 
-def breaches(module, tree):
-    """Imports against the order. The lazy names of `fdsim` itself count, as they could lead anywhere."""
-    allowed = set(ORDER[: ORDER.index(part(module)) + 1])
-    if part(module) in NUMERICAL:
-        allowed -= {"case", "shapes"}
-    own = [name for name in {*imports(module, tree), *uses(tree)} if name.startswith("fdsim.")]
-    return [name for name in own if part(name) not in {*allowed, "__version__"}]
-
-
 @cache
 def uses(tree):
     """Every plain or dotted name in the code."""
     return {ast.unparse(node) for node in ast.walk(tree) if isinstance(node, ast.Name | ast.Attribute)}
 
 
-def test_imports_run_one_way():
-    found = {name: breaches(name, tree) for name, tree in MODULES.items() if name != "fdsim.__init__"}
-    assert {name: wrong for name, wrong in found.items() if wrong} == {}
+def test_only_commands_import_the_analytical_solutions():
+    """import-linter does not see `fdsim.validation`, whose folder lies outside `fdsim`."""
+    found = {
+        part(name)
+        for name, tree in MODULES.items()
+        if any(each.startswith("fdsim.validation") for each in imports(name, tree))
+    }
+    assert found == {"cli", "validation"}
 
 
-@pytest.mark.parametrize(
-    "source",
-    [
-        "import fdsim\nfdsim.run",
-        "import fdsim.cli",
-        "from fdsim import run",
-        "from fdsim.case import Case",
-        "from ..solvers import direct",
-        "def late():\n    from fdsim.results.result import Result",
-    ],
-)
-def test_an_import_against_the_order_is_seen(source):
-    assert breaches("fdsim.mesh.axis", ast.parse(source))
-
-
-def test_only_the_lazy_names_and_the_shape_lookup_import_by_name():
+def test_only_the_lazy_public_names_are_imported_by_string():
+    """Such an import is hidden from import-linter."""
     importers = {"import_module", "importlib.import_module", "__import__"}
     found = {name for name, tree in MODULES.items() if uses(tree) & importers}
     assert found == {"fdsim.__init__"}
@@ -143,7 +106,7 @@ def test_every_dependency_is_imported_and_every_import_declared():
     foreign = packages - sys.stdlib_module_names - {"fdsim"}
     imported = {canonical(providers.get(package, [package])[0]) for package in foreign}
     declared = [*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["cluster"]]
-    assert imported == set(map(canonical, declared))
+    assert imported | DATA_ONLY == set(map(canonical, declared))
 
 
 def test_every_dependency_has_a_lower_bound_that_make_oldest_can_pin():
