@@ -36,7 +36,7 @@ def source(tmp_path_factory):
     copy = tmp_path_factory.mktemp("source")
     for name in SOURCES:
         shutil.copytree(ROOT / name, copy / name, ignore=not_source)
-    for name in ("pyproject.toml", "README.md"):
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, copy)
     return copy
 
@@ -55,6 +55,12 @@ def installed(source, tmp_path_factory):
 def test_the_wheel_holds_every_file(source, installed):
     wanted = {Path(home, path) for name, home in SOURCES.items() for path in files(source / name)}
     assert wanted - files(installed) == set()
+
+
+def test_the_wheel_carries_its_licence(installed):
+    (info,) = installed.glob("*.dist-info")
+    assert "License-Expression: MIT" in (info / "METADATA").read_text("utf-8")
+    assert (info / "licenses" / "LICENSE").read_bytes() == (ROOT / "LICENSE").read_bytes()
 
 
 def test_the_commands_work_from_the_wheel(installed, tmp_path):
