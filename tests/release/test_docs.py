@@ -17,7 +17,7 @@ from fdsim.cli import main
 ROOT = Path(__file__).parents[2]
 PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text("utf-8")
-    for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+    for path in sorted([*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")])
 }
 BLOCK = re.compile(
     r"(?:(?P<verb>Save|Add)\sthis\s(?:as|to)\s`(?P<file>[^`]+)`:\n\n)?"
@@ -94,5 +94,18 @@ def test_links_resolve(page):
 
 def test_the_readme_lists_every_page():
     listed = {target for target, _ in links("README.md")}
-    pages = [page for page in PAGES if not page.endswith("README.md")]
+    pages = [page for page in PAGES if page != "README.md"]
     assert [page for page in pages if (ROOT / page).resolve() not in listed] == []
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_source_files_that_a_page_names_exist(page):
+    named = re.findall(r"`((?:fdsim|validation|cases|benchmarks|tests)/[\w./-]*)`", PAGES[page])
+    assert [path for path in named if not (ROOT / path).exists()] == []
+
+
+def test_every_dependency_has_its_licence_listed():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    groups = [project["dependencies"], *project["optional-dependencies"].values()]
+    declared = {requirement.split(">=")[0].lower() for group in groups for requirement in group}
+    assert declared - set(re.findall(r"[\w-]+", PAGES["docs/licences.md"].lower())) == set()
