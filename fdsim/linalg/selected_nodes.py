@@ -17,6 +17,8 @@ from fdsim.linalg.separation import profile_through_peak
 from fdsim.linalg.sparse_rows import SparseRows
 from fdsim.model import Array
 
+_SOURCES_AT_ONCE = 12  # work arrays for more would outgrow the processor's cache
+
 
 class SelectedNodeSolver:
     """For a direct solver that is exact. Each list has an item for each modal axis, then the section."""
@@ -24,7 +26,8 @@ class SelectedNodeSolver:
     def __init__(self, direct: DirectSolver, sources: SparseRows, readers: SparseRows) -> None:
         self.direct, terms = direct, direct.system.source_terms
         self.source_nodes, sources = _on_touched_nodes(direct, sources, 0)
-        self.sources = sources.dense().reshape(1, sources.height, *map(len, self.source_nodes))
+        dense = sources.dense().reshape(1, sources.height, *map(len, self.source_nodes))
+        self.sources = np.split(dense, range(_SOURCES_AT_ONCE, sources.height, _SOURCES_AT_ONCE), axis=1)
         self.read_nodes, self.readers = _on_touched_nodes(direct, readers, len(terms))
         by_term = [_profiles(direct, term.weights) for term in terms]
         self.profiles = [np.array(profiles) for profiles in zip(*by_term, strict=True)]
@@ -36,15 +39,18 @@ class SelectedNodeSolver:
 
     def __call__(self, shifts: Array) -> Array:
         """[shift, row, source], with the rows of the readers and then the weighted sum of each term."""
-        factors = Factors(self.direct, shifts, reused=False)
+        factors = Factors(self.direct, shifts, reused=len(self.sources) > 1)
         inward, outward = [], []
         for axis, vectors in enumerate(factors.vectors):
             inward.append(vectors.take(self.source_nodes[axis], 1))
             outward.append(np.hstack([vectors.take(self.read_nodes[axis], 1), self.profiles[axis] @ vectors]))
         selection = Selection(self.source_nodes[-1], self.read_nodes[-1], self.profiles[-1])
-        values = out_of_modes(outward, factors.solve(into_modes(inward, self.sources), selection))
-        values = values.reshape(*values.shape[:2], -1)
-        return np.concatenate([self.readers.read(values), values.take(self.sums, 2)], axis=2).swapaxes(1, 2)
+        rows = []
+        for sources in self.sources:
+            values = out_of_modes(outward, factors.solve(into_modes(inward, sources), selection))
+            values = values.reshape(*values.shape[:2], -1)
+            rows.append(np.concatenate([self.readers.read(values), values.take(self.sums, 2)], axis=2))
+        return np.concatenate(rows, axis=1).swapaxes(1, 2)
 
 
 def _profiles(direct: DirectSolver, weights: Array) -> list[Array]:

@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+from linalg.rough_systems import rough_system
 from scipy.sparse.linalg import spsolve
 from sites import CONFINED, DISTANT_BARRIER, FAULT, WALL, equations_of, site
 
 from fdsim.linalg.conjugate_gradients import conjugate_gradients
 from fdsim.linalg.direct import DirectSolver
 from fdsim.linalg.selected_nodes import SelectedNodeSolver
+from fdsim.linalg.sparse_rows import SparseRows
 
 FOLD = {"shape": "anticline", "conductivity": 1, "specific_storage": 1e-4}
 STEPS = FOLD | {"edges": [-100, -30, 50, 100], "heights": [10, 30, 15]}
@@ -49,3 +51,11 @@ def test_the_direct_solver_agrees_with_sparse_lu(name, shifts):
         assert (
             np.abs(read - expected @ rows.T) <= 1e-8 * np.abs(expected).max() * np.abs(rows).sum(axis=1)
         ).all()
+
+
+def test_many_sources_share_one_factorisation():
+    system, shifts = rough_system((6, 5, 4)), np.array([1 + 3j])
+    rows = SparseRows(np.arange(31), 4 * np.arange(30), np.ones(30), system.size)
+    found = SelectedNodeSolver(DirectSolver(system), rows, rows)(shifts)[0, :30]
+    inverse = np.linalg.inv(system.matrix(shifts[0]).toarray())
+    np.testing.assert_allclose(found, inverse[::4, ::4], rtol=1e-9)
