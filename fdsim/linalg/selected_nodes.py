@@ -17,7 +17,7 @@ from fdsim.linalg.separation import profile_through_peak
 from fdsim.linalg.sparse_rows import SparseRows
 from fdsim.model import Array
 
-_SOURCES_AT_ONCE = 12  # work arrays for more would outgrow the processor's cache
+SOURCES_AT_ONCE = 12  # work arrays for more would outgrow the processor's cache
 
 
 class SelectedNodeSolver:
@@ -27,7 +27,7 @@ class SelectedNodeSolver:
         self.direct, terms = direct, direct.system.source_terms
         self.source_nodes, sources = _on_touched_nodes(direct, sources, 0)
         dense = sources.dense().reshape(1, sources.height, *map(len, self.source_nodes))
-        self.sources = np.split(dense, range(_SOURCES_AT_ONCE, sources.height, _SOURCES_AT_ONCE), axis=1)
+        self.sources = np.split(dense, range(SOURCES_AT_ONCE, sources.height, SOURCES_AT_ONCE), axis=1)
         self.read_nodes, self.readers = _on_touched_nodes(direct, readers, len(terms))
         by_term = [_profiles(direct, term.weights) for term in terms]
         self.profiles = [np.array(profiles) for profiles in zip(*by_term, strict=True)]

@@ -11,6 +11,7 @@ from fdsim.assembly.equations import Equations
 from fdsim.assembly.prism import is_prism
 from fdsim.linalg.direct import DirectSolver
 from fdsim.linalg.response import widest_band
+from fdsim.linalg.selected_nodes import SOURCES_AT_ONCE
 from fdsim.linalg.sparse_rows import SparseRows
 from fdsim.linalg.threads import thread_count
 from fdsim.mesh.tensor.casing import cylinder_grids
@@ -77,7 +78,9 @@ def _solver_bytes(grid: Grid, fields: bool) -> float:
     if direct.is_exact and not fields:
         touched = sum(_section_nodes(direct, rows) for rows in equations.readers_and_sources(equations.free))
         modes, section = prod(direct.shape[:-1]), direct.shape[-1]
-        work = 2 * modes * group * touched + 4 * sum(size**2 for size in direct.shape[:-1])
+        work = 2 * modes * min(group, SOURCES_AT_ONCE) * touched + 4 * sum(
+            size**2 for size in direct.shape[:-1]
+        )
         factors = section * (direct.bandwidth + 4 if direct.bandwidth > 1 else 100)
         return assembly_bytes(grid) + item * at_once * (work + factors) + results
     copies = 4 if direct.is_exact else 13  # conjugate gradients polish an inexact solve

@@ -167,7 +167,8 @@ def test_every_reference_case_builds():
     if not folder.is_dir():
         pytest.skip("the reference cases are not beside this checkout")
     for file in folder.glob("*/case.toml"):
-        assert build_model(load(file)).observations
+        if not file.parent.name.startswith(("dupuit-", "test-")):  # their physics is not in fdsim
+            assert build_model(load(file)).observations
 
 
 def test_setting_a_key_replaces_its_alternative():
