@@ -13,8 +13,11 @@ import numpy as np
 from fdsim.linalg.banded import Selection
 from fdsim.linalg.direct import DirectSolver, Factors, into_modes, out_of_modes
 from fdsim.linalg.prism import Prism
+from fdsim.linalg.separation import profile_through_peak
 from fdsim.linalg.sparse_rows import SparseRows
 from fdsim.model import Array
+
+SOURCES_AT_ONCE = 12  # work arrays for more would outgrow the processor's cache
 
 
 class SelectedNodeSolver:
@@ -23,7 +26,8 @@ class SelectedNodeSolver:
     def __init__(self, direct: DirectSolver, sources: SparseRows, readers: SparseRows) -> None:
         self.direct, terms = direct, direct.system.source_terms
         self.source_nodes, sources = _on_touched_nodes(direct, sources, 0)
-        self.sources = sources.dense().reshape(1, sources.height, *map(len, self.source_nodes))
+        dense = sources.dense().reshape(1, sources.height, *map(len, self.source_nodes))
+        self.sources = np.split(dense, range(SOURCES_AT_ONCE, sources.height, SOURCES_AT_ONCE), axis=1)
         self.read_nodes, self.readers = _on_touched_nodes(direct, readers, len(terms))
         by_term = [_profiles(direct, term.weights) for term in terms]
         self.profiles = [np.array(profiles) for profiles in zip(*by_term, strict=True)]
@@ -35,23 +39,25 @@ class SelectedNodeSolver:
 
     def __call__(self, shifts: Array) -> Array:
         """[shift, row, source], with the rows of the readers and then the weighted sum of each term."""
-        factors = Factors(self.direct, shifts, reused=False)
+        factors = Factors(self.direct, shifts, reused=len(self.sources) > 1)
         inward, outward = [], []
         for axis, vectors in enumerate(factors.vectors):
             inward.append(vectors.take(self.source_nodes[axis], 1))
             outward.append(np.hstack([vectors.take(self.read_nodes[axis], 1), self.profiles[axis] @ vectors]))
         selection = Selection(self.source_nodes[-1], self.read_nodes[-1], self.profiles[-1])
-        values = out_of_modes(outward, factors.solve(into_modes(inward, self.sources), selection))
-        values = values.reshape(*values.shape[:2], -1)
-        return np.concatenate([self.readers.read(values), values.take(self.sums, 2)], axis=2).swapaxes(1, 2)
+        rows = []
+        for sources in self.sources:
+            values = out_of_modes(outward, factors.solve(into_modes(inward, sources), selection))
+            values = values.reshape(*values.shape[:2], -1)
+            rows.append(np.concatenate([self.readers.read(values), values.take(self.sums, 2)], axis=2))
+        return np.concatenate(rows, axis=1).swapaxes(1, 2)
 
 
 def _profiles(direct: DirectSolver, weights: Array) -> list[Array]:
     """Along each modal axis and then over the section, from the lines through the largest weight."""
-    modal, peak = len(direct.shape) - 1, np.unravel_index(weights.argmax(), weights.shape)
-    place, ordered = [peak[axis] for axis in direct.order], weights.transpose(direct.order)
-    lines = [ordered[*place[:n], :, *place[n + 1 :]] / (weights[peak] or 1.0) for n in range(modal)]
-    return [*lines, ordered[*place[:modal]].ravel()]
+    modal, peak = direct.order[: len(direct.shape) - 1], np.unravel_index(weights.argmax(), weights.shape)
+    section = weights.transpose(direct.order)[tuple(peak[axis] for axis in modal)]
+    return [*(profile_through_peak(weights, axis) for axis in modal), section.ravel()]
 
 
 def _on_touched_nodes(direct: DirectSolver, rows: SparseRows, extra: int) -> tuple[list[Array], SparseRows]:
