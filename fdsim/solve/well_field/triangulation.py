@@ -26,7 +26,11 @@ def triangulate(site: Site, window: tuple[Range, Range]) -> tuple[Array, Array, 
     wells = np.array([well.top[:2] for well in site.model.wells])
     around = 12 if len(wells) <= 50 else 8 if len(wells) <= 200 else 6
     rings = min(max(ceil(_RING_NODES / (around * len(wells))), 2), _MOST_RINGS)
-    radii = spacing * _RING_RATIO ** -np.arange(rings)
+    # Rings wider than the gaps between the wells would all be left out, and a dense field would have no node.
+    distinct = np.unique(wells, axis=0)
+    gap = np.median(KDTree(distinct).query(distinct, 2)[0][:, 1])
+    outermost = min(spacing, gap / 4 * _RING_RATIO ** (rings - 1))
+    radii = outermost * _RING_RATIO ** -np.arange(rings)
     angles = 2 * np.pi * (np.arange(around) + np.arange(rings)[:, None] / 2) / around
     offsets = (radii[:, None, None] * np.stack([np.cos(angles), np.sin(angles)], axis=-1)).reshape(-1, 2)
     on_rings, tree = (wells[:, None] + offsets).reshape(-1, 2), KDTree(wells)
@@ -34,7 +38,7 @@ def triangulate(site: Site, window: tuple[Range, Range]) -> tuple[Array, Array, 
     is_kept = tree.query(on_rings)[0] > 0.999 * np.tile(radii.repeat(around), len(wells))
     is_kept &= ((low + radii[-1] / 4 < on_rings) & (on_rings < high - radii[-1] / 4)).all(axis=1)
     to_wells, on_edge = tree.query(lattice)[0], (lattice == low) | (lattice == high)
-    room = np.where(on_edge.any(axis=1), radii[-1], 0.7 * spacing)
+    room = np.where(on_edge.any(axis=1), radii[-1], 0.7 * outermost)
     is_clear = (to_wells > room) | on_edge.all(axis=1)
     points = np.unique(np.concatenate([lattice[is_clear], on_rings[is_kept]]), axis=0)
     triangles = Delaunay(points - low).simplices  # at map coordinates Qhull would lose digits
