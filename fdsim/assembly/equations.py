@@ -10,7 +10,7 @@ from fdsim.assembly.deformed import Deformable
 from fdsim.assembly.fixed_heads import FixedHeads
 from fdsim.assembly.lumping import Lumping
 from fdsim.assembly.prism import extrude, is_prism
-from fdsim.linalg.prism import Prism
+from fdsim.linalg.direct.prism import Prism
 from fdsim.linalg.sparse_rows import SparseRows
 from fdsim.linalg.system import STEPS, Offset, SourceTerm, System, elastic
 from fdsim.mesh.axis import Axis

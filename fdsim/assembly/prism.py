@@ -3,7 +3,7 @@
 import numpy as np
 
 from fdsim.assembly.fixed_heads import FixedHeads
-from fdsim.linalg.prism import Prism
+from fdsim.linalg.direct.prism import Prism
 from fdsim.linalg.system import SourceTerm, System, steady
 from fdsim.mesh.tensor.grid import Grid
 from fdsim.mesh.tensor.segments import displacing_bores

@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from fdsim.linalg.conjugate_gradients import conjugate_gradients
-from fdsim.linalg.direct import DirectSolver
+from fdsim.linalg.direct.conjugate_gradients import conjugate_gradients
+from fdsim.linalg.direct.prism import Prism
+from fdsim.linalg.direct.selected_nodes import SelectedNodeSolver
+from fdsim.linalg.direct.solver import DirectSolver
 from fdsim.linalg.krylov import reduced_response
 from fdsim.linalg.multigrid.levels import build_levels
 from fdsim.linalg.multigrid.solver import Multigrid
-from fdsim.linalg.prism import Prism
-from fdsim.linalg.selected_nodes import SelectedNodeSolver
 from fdsim.linalg.sparse_rows import SparseRows
 from fdsim.linalg.system import System
 from fdsim.linalg.threads import parallel_map

@@ -35,10 +35,8 @@ def check_supply(site: Site) -> None:
             "time.steady: there is no steady state to solve for, because no side resupplies the aquifer or "
             "holds its level. Give output times, or add a stream or a fixed-head or leaky side."
         )
-    stores = site.blocks.materials.specific_storage.any() or any(
-        r.specific_storage for r in model.regions if r.outline
-    )
-    if not model.sides and not stores:
+    in_polygons = any(region.specific_storage for region in model.regions if region.outline)
+    if not (model.sides or in_polygons or site.blocks.materials.specific_storage.any()):
         raise CaseError("aquifer: nothing stores or supplies water. Give a specific_storage above zero.")
 
 

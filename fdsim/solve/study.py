@@ -32,6 +32,7 @@ class RefinementStudy:
     terms: tuple[str, ...] = ()
     _term_of_row: Array = field(default_factory=lambda: np.zeros(0, int))
     _seconds_per_node: float = 0.0
+    _mean_flow: float = 0.0
 
     def solve_grid(self, refinement: int) -> Solver:
         """Add a grid to the study. Its solver is returned, to be used again."""
@@ -43,10 +44,16 @@ class RefinementStudy:
         rows = budget_terms(self.method.site.model, solver.source_terms)
         numbers = {name: number for number, name in enumerate(dict.fromkeys(filter(None, rows)))}
         self.terms = tuple(numbers)
-        if self.method.site.model.times is not None and self.method.site.section_growth:
-            # Along a wedge or a slope, storage is released at any distance, so also beyond the far edge.
+        if self.method.site.model.times is not None and FAR_FIELD in numbers:
+            # What crosses the far edge is released from storage beyond it.
             numbers[FAR_FIELD] = numbers[solver.source_terms[0]]
         self._term_of_row = np.array([numbers.get(row or "", -1) for row in rows])
+        if (
+            times := self.method.site.model.times
+        ) is not None:  # all outputs may fall while the pumps are off
+            volumes = np.abs(self.grid_solutions[refinement].volume).sum(axis=0) / 2
+            elapsed = times[: len(volumes)] - self.method.site.changes[0]
+            self._mean_flow = (volumes[elapsed > 0] / elapsed[elapsed > 0]).max(initial=0.0)
         return solver
 
     def seconds(self, refinement: int) -> float:
@@ -61,7 +68,7 @@ class RefinementStudy:
         """What the tolerance is relative to. It has a floor, for what never feels the pumping."""
         site, sizes = self.method.site, np.abs(quantities)
         count, peaks = len(site.model.observations), sizes.max(axis=1, initial=0.0, keepdims=True)
-        total_flow = sizes[count:].sum(axis=0).max(initial=0.0) / 2
+        total_flow = (sizes[count:].sum(axis=0) / 2).max(initial=self._mean_flow)
         floors = np.full(peaks.shape, total_flow / 1000 or 1.0)
         floors[:count] = site.reference_drawdown / 1000 or 1.0
         # Storage is of interest as a share of the whole flow, however small it is itself. Under a moving

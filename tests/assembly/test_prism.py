@@ -6,9 +6,9 @@ from scipy.sparse.linalg import spsolve
 from sites import CONFINED, FAULT, WALL, equations_of, site, solved
 
 from fdsim.assembly import equations as assembly
-from fdsim.linalg.direct import DirectSolver
-from fdsim.linalg.prism import Prism
-from fdsim.linalg.selected_nodes import SelectedNodeSolver
+from fdsim.linalg.direct.prism import Prism
+from fdsim.linalg.direct.selected_nodes import SelectedNodeSolver
+from fdsim.linalg.direct.solver import DirectSolver
 
 FOLD = {"shape": "anticline", "conductivity": 1, "specific_storage": 1e-4}
 STEPS = FOLD | {"edges": [-100, -30, 50, 100], "heights": [10, 30, 15]}

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fdsim.linalg.banded import GROUP, Bands, Selection, factor_shape, solve_banded, solve_tridiagonal
+from fdsim.linalg.direct.banded import GROUP, Bands, Selection, factor_shape, solve_banded, solve_tridiagonal
 
 
 def matrix_of(links, row_sums):

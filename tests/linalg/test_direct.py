@@ -6,9 +6,9 @@ from linalg.rough_systems import rough_system
 from scipy.sparse.linalg import spsolve
 from sites import CONFINED, DISTANT_BARRIER, FAULT, WALL, equations_of, site
 
-from fdsim.linalg.conjugate_gradients import conjugate_gradients
-from fdsim.linalg.direct import DirectSolver
-from fdsim.linalg.selected_nodes import SelectedNodeSolver
+from fdsim.linalg.direct.conjugate_gradients import conjugate_gradients
+from fdsim.linalg.direct.selected_nodes import SelectedNodeSolver
+from fdsim.linalg.direct.solver import DirectSolver
 from fdsim.linalg.sparse_rows import SparseRows
 
 FOLD = {"shape": "anticline", "conductivity": 1, "specific_storage": 1e-4}

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fdsim.linalg import modes
+from fdsim.linalg.direct import modes
 from fdsim.linalg.system import steady
 
 

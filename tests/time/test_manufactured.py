@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from sites import FAULT, equations_of, site
 
-from fdsim.linalg.direct import DirectSolver
+from fdsim.linalg.direct.solver import DirectSolver
 from fdsim.time.forcing import Forcing
 from fdsim.time.stepper import Stepper
 from fdsim.time.water_table.free_surface import FreeSurfaceAquifer

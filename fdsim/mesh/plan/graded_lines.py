@@ -1,4 +1,4 @@
-"""The lines beside which drawdown varies over a short distance, so that the lattice is graded towards them."""
+"""The lines beside which drawdown varies over a short distance, and towards which lattices are graded."""
 
 import numpy as np
 import shapely

@@ -179,9 +179,9 @@ class Lattice:
         ):
             number = base.sides[self.active[triangle], side]
             for other in self._neighbours[triangle, [side - 1, side - 2]]:
-                if other >= 0 and sorted(feet[other]) == [-1, *sorted(base.chord_ends[number])]:
-                    if corners[other, feet[other].argmin()] != feet[triangle, side - 1]:
-                        yield from ((triangle, number), (other, number))
+                faces_chord = other >= 0 and sorted(feet[other]) == [-1, *sorted(base.chord_ends[number])]
+                if faces_chord and corners[other, feet[other].argmin()] != feet[triangle, side - 1]:
+                    yield from ((triangle, number), (other, number))
 
     def _in_strip(self, corners: Array, number: int) -> Array:
         """Nodes move straight towards the line, so thin cells keep their right angles and bend together."""

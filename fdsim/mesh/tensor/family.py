@@ -21,7 +21,7 @@ from fdsim.mesh.tensor.refinement_points import find_refinement_points
 from fdsim.mesh.tensor.symmetry import Symmetry, find_symmetry
 from fdsim.model import FixedHead, Numerics, Range
 
-FIRST_REACH = 8.0  # diffusion lengths from the outermost well or observation to a far edge
+FIRST_REACH = 4.0  # diffusion lengths from the outermost well or observation to a far edge
 _MOST_DECAY_LENGTHS = 20.0  # in a wedge or on a slope, a far edge beyond this has no effect
 _REFINEMENT_BESIDE_USER_AXES = 4  # for the automatic axes, if the user gave the others
 

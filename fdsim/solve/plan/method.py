@@ -35,7 +35,7 @@ class Topology(NamedTuple):
 class PlanMethod:
     site: Site
     numerics: Numerics
-    reach: float = FIRST_REACH
+    reach: float = 2 * FIRST_REACH
     kept: Topology | None = None
 
     is_explicit = False

@@ -9,9 +9,9 @@ import numpy as np
 
 from fdsim.assembly.equations import Equations
 from fdsim.assembly.prism import is_prism
-from fdsim.linalg.direct import DirectSolver
+from fdsim.linalg.direct.selected_nodes import SOURCES_AT_ONCE
+from fdsim.linalg.direct.solver import DirectSolver
 from fdsim.linalg.response import widest_band
-from fdsim.linalg.selected_nodes import SOURCES_AT_ONCE
 from fdsim.linalg.sparse_rows import SparseRows
 from fdsim.linalg.threads import thread_count
 from fdsim.mesh.tensor.casing import cylinder_grids

@@ -13,7 +13,7 @@ import numpy as np
 
 from fdsim.assembly.equations import Equations
 from fdsim.compiled import kernel
-from fdsim.linalg.modes import Modes
+from fdsim.linalg.direct.modes import Modes
 from fdsim.linalg.system import STEPS, steady
 from fdsim.mesh.axis import Axis
 from fdsim.mesh.tensor.grid import Grid

@@ -36,7 +36,7 @@ class WellFieldMethod:
     layout: Layout
     numerics: Numerics
     kept: Topology
-    reach: float = FIRST_REACH
+    reach: float = 2 * FIRST_REACH
 
     is_explicit = False
     interpolates = True
@@ -55,7 +55,7 @@ class WellFieldMethod:
             return None
         coupled = frozenset(np.flatnonzero(layout.is_coupled).tolist())
         kept = replace(kept, cylinders=kept.cylinders | coupled) if kept else Topology(find_cylinders(layout))
-        method = cls(layout, numerics, kept, earlier.reach if earlier else FIRST_REACH)
+        method = cls(layout, numerics, kept, earlier.reach if earlier else 2 * FIRST_REACH)
         allowed = lenience * _BORE_SHARE * max(wells, 6) * numerics.tolerance
         return method if method._bore_errors.max(initial=0.0) <= allowed else None
 

@@ -10,10 +10,10 @@ from math import prod
 
 import numpy as np
 
-from fdsim.linalg.banded import Bands, Selection, factor_shape, solve_banded, solve_tridiagonal
-from fdsim.linalg.conjugate_gradients import Solve
-from fdsim.linalg.prism import Prism
-from fdsim.linalg.separation import separate
+from fdsim.linalg.direct.banded import Bands, Selection, factor_shape, solve_banded, solve_tridiagonal
+from fdsim.linalg.direct.conjugate_gradients import Solve
+from fdsim.linalg.direct.prism import Prism
+from fdsim.linalg.direct.separation import separate
 from fdsim.linalg.system import System
 from fdsim.model import Array
 

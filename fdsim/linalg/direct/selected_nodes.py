@@ -10,10 +10,10 @@ from math import prod
 
 import numpy as np
 
-from fdsim.linalg.banded import Selection
-from fdsim.linalg.direct import DirectSolver, Factors, into_modes, out_of_modes
-from fdsim.linalg.prism import Prism
-from fdsim.linalg.separation import profile_through_peak
+from fdsim.linalg.direct.banded import Selection
+from fdsim.linalg.direct.prism import Prism
+from fdsim.linalg.direct.separation import profile_through_peak
+from fdsim.linalg.direct.solver import DirectSolver, Factors, into_modes, out_of_modes
 from fdsim.linalg.sparse_rows import SparseRows
 from fdsim.model import Array
 

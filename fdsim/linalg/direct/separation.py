@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdsim.linalg.modes import Modes
-from fdsim.linalg.prism import Prism
+from fdsim.linalg.direct.modes import Modes
+from fdsim.linalg.direct.prism import Prism
 from fdsim.linalg.system import STEPS, Law, Offset, System, steady
 from fdsim.model import Array
 
