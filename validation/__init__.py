@@ -21,11 +21,13 @@ from .formulas.hantush import (
     leaky_well_function,
     unconfined_drawdown,
 )
+from .formulas.lines import contact_image, hunt, hunt_depletion
 from .formulas.unconfined import malama, neuman
 from .formulas.wellbore import jacob_lohman, jacob_lohman_rate, papadopulos_cooper
 
 __all__ = [
     "chen",
+    "contact_image",
     "culmination_point",
     "exact_drawdown",
     "hantush_jacob",
@@ -34,6 +36,8 @@ __all__ = [
     "hantush_wedge",
     "huang",
     "huang_series",
+    "hunt",
+    "hunt_depletion",
     "image_well",
     "jacob_lohman",
     "jacob_lohman_rate",

@@ -1,9 +1,10 @@
 """The random campaign: `python -m fdsim.validation.campaign`. Exits with 1 if a criterion is missed."""
 
 import argparse
+import re
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +12,16 @@ import numpy as np
 from fdsim.case import Case
 from fdsim.errors import CaseError
 from fdsim.output.text import Table
+from fdsim.model import Array
 from fdsim.simulation import run
 
 from .comparison import Comparison
-from .exact import exact_drawdown
+from .exact import exact_drawdown, exact_flows
 from .random_cases import random_case
+from .random_sites import RandomSite, random_site
+
+_TIGHTER = 1e-4  # the tolerance of the run that stands in for a formula
+_CLOSED = 1e-6  # the largest imbalance of a budget
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,8 @@ class Trial:
     within_tolerance: bool = False
     seconds: float = 0.0
     refusal: str = ""
+    budget_error: float = 0.0
+    refused_vaguely: bool = False
 
     @property
     def falsely_converged(self) -> bool:
@@ -44,22 +52,50 @@ class Trial:
 
 
 def try_case(case: Case) -> Trial:
-    exact = exact_drawdown(case)
+    return _compare(case, exact_drawdown(case), exact_flows(case))
+
+
+def try_site(site: RandomSite) -> Trial:
+    """Against the formula for its tidy equivalent, or else against a tighter run."""
+    case = site.case
+    if site.equivalent is not None:
+        trial = _compare(case, exact_drawdown(site.equivalent), exact_flows(site.equivalent))
+    else:
+        trial = _compare_with_tighter_run(case)
+    has_feature = re.search(r"\b(outline|stream|barrier|zone|recharge)", trial.refusal)
+    has_place = re.search(r"\d, (y = )?-?\d", trial.refusal)
+    return replace(trial, refused_vaguely=bool(trial.refusal) and not (has_feature and has_place))
+
+
+def _compare_with_tighter_run(case: Case) -> Trial:
+    try:
+        tight = run(case.with_values({"numerics.tolerance": _TIGHTER, "numerics.max_unknowns": 400_000}))
+    except CaseError as error:
+        return Trial(case.title, 1, refusal=str(error))
+    solution = tight.solution
+    flows = zip(solution.budget.terms, solution.budget.rate, strict=True)
+    trial = _compare(case, solution.drawdown, {name: r for name, r in flows if name.startswith("stream:")})
+    # A run that is hardly better than the one it checks proves nothing.
+    return replace(trial, converged=trial.converged and tight.error_estimate <= 3 * _TIGHTER)
+
+
+def _compare(case: Case, exact: Array, flows: dict[str, Array]) -> Trial:
     try:
         result = run(case)
     except CaseError as error:
         return Trial(case.title, exact.size, refusal=str(error))
     if result.stop:
         return Trial(case.title, exact.size, refusal=result.stop.reason)
-    comparison = Comparison(result, exact)
+    comparison = Comparison(result, exact, flows)
     return Trial(
         case.title,
-        exact.size,
+        comparison.covered.size,
         int(comparison.covered.sum()),
         bool(result.converged),
         comparison.true_error,
         comparison.within_tolerance,
         result.solve_seconds,
+        budget_error=result.solution.budget.error,
     )
 
 
@@ -70,6 +106,10 @@ def missed_criteria(trials: Sequence[Trial]) -> Iterator[str]:
         yield "fewer than 95% of the runs converged"
     if _coverage(trials) < 0.95:
         yield "the estimate covers the true error at fewer than 95% of the points"
+    if not all(trial.budget_error <= _CLOSED for trial in trials):
+        yield "a budget does not close"
+    if any(trial.refused_vaguely for trial in trials):
+        yield "a refusal does not name the feature and the place"
 
 
 def summary(trials: Sequence[Trial]) -> Table:
@@ -103,20 +143,39 @@ def main(arguments: Sequence[str] | None = None) -> int:
         description="Compare the solver with analytical solutions on seeded random cases.",
     )
     parser.add_argument("--cases", type=int, default=200, help="how many to draw (default: 200)")
+    parser.add_argument("--sites", type=int, help="how many mapped sites to draw (default: half as many)")
     parser.add_argument("--seed", type=int, default=0, help="another seed draws other cases (default: 0)")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="save each case that fails in this folder")
     options = parser.parse_args(arguments)
-    if options.cases < 1 or options.seed < 0:
-        parser.error("--cases must be 1 or more, and --seed 0 or more")
-    trials = []
-    for index in range(options.cases):
-        case = random_case(options.seed, index)
-        trials.append(trial := try_case(case))
-        print(f"{index:4} {trial}", flush=True)
-        if options.keep and not (trial.converged and trial.within_tolerance):
-            directory = options.keep / f"seed-{options.seed}-case-{index}"
-            directory.mkdir(parents=True, exist_ok=True)
-            (directory / "case.toml").write_text(case.to_toml(directory), encoding="utf-8")
+    sites = options.cases // 2 if options.sites is None else options.sites
+    if min(options.cases, sites, options.seed) < 0 or options.cases + sites == 0:
+        parser.error("--cases or --sites must be 1 or more, and no number may be negative")
+    missed = []
+    for series, count in (("case", options.cases), ("site", sites)):
+        trials = [_try_and_keep(series, options.seed, index, options.keep) for index in range(count)]
+        if trials:
+            _print_summary(trials)
+            missed += [f"Missed, among the {series}s: {each}." for each in missed_criteria(trials)]
+    print(*missed, sep="\n")
+    return int(bool(missed))
+
+
+def _try_and_keep(series: str, seed: int, index: int, keep: Path | None) -> Trial:
+    if series == "site":
+        site = random_site(seed, index)
+        case, trial = site.case, try_site(site)
+    else:
+        case = random_case(seed, index)
+        trial = try_case(case)
+    print(f"{index:4} {trial}", flush=True)
+    if keep and not (trial.converged and trial.within_tolerance and trial.budget_error <= _CLOSED):
+        directory = keep / f"seed-{seed}-{series}-{index}"
+        directory.mkdir(parents=True, exist_ok=True)
+        (directory / "case.toml").write_text(case.to_toml(directory), encoding="utf-8")
+    return trial
+
+
+def _print_summary(trials: Sequence[Trial]) -> None:
     table = summary(trials)
     print(
         "",
@@ -126,9 +185,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         ),
         sep="\n",
     )
-    missed = list(missed_criteria(trials))
-    print(*(f"Missed: {each}." for each in missed), sep="\n")
-    return int(bool(missed))
 
 
 if __name__ == "__main__":

@@ -10,12 +10,13 @@ import numpy as np
 
 from fdsim.case import Case
 from fdsim.errors import CaseError
-from fdsim.model import Array, FixedHead, Leaky, Model, Observation, Region, Wall, WaterTable, Well
+from fdsim.model import Array, FixedHead, Leaky, Model, Observation, Wall, WaterTable, Well
 from fdsim.shapes import build_model
 
+from .describing import Keywords, material_of, require
+from .exact_sites import MappedSite
 from .formulas import anticline, confined, fault, hantush, unconfined, wellbore
 
-Keywords = dict[str, Any]
 Response = Callable[[Observation, Array], Array]
 """Drawdown at an observation and at some times, for a unit rate (or level) in one well from time zero."""
 
@@ -26,6 +27,11 @@ def exact_drawdown(case: Case) -> Array:
     Wells and changes of rate are superposed. Raises CaseError if no solution here describes the case.
     """
     model = build_model(case)
+    if model.has_mapped_features:
+        try:
+            return MappedSite(model).drawdown()
+        except ValueError as error:
+            raise CaseError(f"no analytical value: {error}") from error
     times = np.array([inf]) if model.times is None else model.times
     drawdown = np.zeros((len(model.observations), len(times)))
     for well in model.wells:
@@ -40,17 +46,10 @@ def exact_drawdown(case: Case) -> Array:
     return drawdown
 
 
-def _require(holds: object, unless: str) -> None:
-    if not holds:
-        raise CaseError(f"no analytical solution describes this case, as it has {unless}")
-
-
-def _material(region: Region, beneath: Region) -> Keywords:
-    names = ("conductivity", "conductivity_y", "conductivity_z", "specific_storage")
-    own, inherited = ((*each.conductivity, each.specific_storage) for each in (region, beneath))
-    values = [first if first is not None else second for first, second in zip(own, inherited, strict=True)]
-    _require(all(value is None or np.isscalar(value) for value in values), "a gridded property")
-    return dict(zip(names, values, strict=True))
+def exact_flows(case: Case) -> dict[str, Array]:
+    """The analytical rates of those terms of the budget that have a formula, by name."""
+    model = build_model(case)
+    return MappedSite(model).flows() if model.has_mapped_features else {}
 
 
 @dataclass
@@ -64,7 +63,7 @@ class _SingleWellProblem:
         model, well = self.model, self.well
         self.x, self.y = well.bottom[:2]
         self.sides = {(side.axis, side.end): side.condition for side in model.sides}
-        self.material = _material(model.regions[0], model.regions[0])
+        self.material = material_of(model.regions[0], model.regions[0])
         self.base, self.thickness = model.box[2][0], model.box[2][1] - model.box[2][0]
         self.screen = (well.bottom[2] - self.base, well.top[2] - self.base)
         self.fully_screened = (well.bottom[2], well.top[2]) == model.box[2]
@@ -74,12 +73,12 @@ class _SingleWellProblem:
 
     def response(self) -> Response:
         model, well = self.model, self.well
-        _require(well.bottom[:2] == well.top[:2], "a slanted well")
-        _require(well.quadratic_loss == 0 and well.max_drawdown == well.max_rise == inf, "a nonlinear well")
+        require(well.bottom[:2] == well.top[:2], "a slanted well")
+        require(well.quadratic_loss == 0 and well.max_drawdown == well.max_rise == inf, "a nonlinear well")
         moving = [each for each in (model.slope, *self.sides.values()) if getattr(each, "moving", False)]
-        _require(not moving, "a moving water table")
+        require(not moving, "a moving water table")
         stores = all(region.specific_storage != 0 for region in model.regions)
-        _require(stores or model.times is None, "no elastic storage")
+        require(stores or model.times is None, "no elastic storage")
         if well.radius > 0:
             return self._real_well()
         if len(model.regions) > 1:
@@ -104,7 +103,7 @@ class _SingleWellProblem:
 
     def _in_plan(self, formula: Callable[..., Array], **parameters: Any) -> Response:
         """For a formula in x and y from the well."""
-        _require(self.fully_screened, "a partial screen in this setting")
+        require(self.fully_screened, "a partial screen in this setting")
 
         def response(point: Observation, time: Array) -> Array:
             x, y = point.x - self.x, (point.y - self.y) * self.stretch
@@ -141,9 +140,9 @@ class _SingleWellProblem:
             return self._beside_boundaries()
         if self.sides:
             leaky = [each for each in self.sides.values() if isinstance(each, Leaky)]
-            _require(len(leaky) == len(self.sides), "a fixed head above or below")
+            require(len(leaky) == len(self.sides), "a fixed head above or below")
             resistance = 1 / sum(1 / each.resistance for each in leaky)
-            _require(
+            require(
                 self.thickness < 1e-5 * resistance * self.material["conductivity_z"],
                 "vertical flow under a leaky face",
             )
@@ -162,10 +161,10 @@ class _SingleWellProblem:
         )
 
     def _beside_boundaries(self) -> Response:
-        _require(
+        require(
             self._is_flat() and not self.bounded[1].any(), "boundaries other than along y in a flat aquifer"
         )
-        _require(
+        require(
             all(axis == 0 and each == FixedHead() for (axis, _), each in self.sides.items()), "a leaky side"
         )
         edges = [edge - self.x for edge in self.model.box[0]]
@@ -177,18 +176,18 @@ class _SingleWellProblem:
 
     def _two_zones(self) -> Response:
         model = self.model
-        _require(
+        require(
             len(model.regions) == 2 and self._is_flat() and not self.sides and not self.bounded.any(),
             "zones or layers",
         )
         (low, high), along, (bottom, top) = model.regions[1].box
-        _require(
+        require(
             np.isinf([low, high]).sum() == 1 and np.isinf(along).all(),
             "a zone or layer that is no half plane",
         )
-        _require(bottom <= model.box[2][0] and top >= model.box[2][1], "a zone in part of the thickness")
-        near, far = self.material, _material(model.regions[1], model.regions[0])
-        _require(
+        require(bottom <= model.box[2][0] and top >= model.box[2][1], "a zone in part of the thickness")
+        near, far = self.material, material_of(model.regions[1], model.regions[0])
+        require(
             np.isclose(far["conductivity"] / far["conductivity_y"], self.stretch**2),
             "zones of unlike anisotropy",
         )
@@ -204,29 +203,29 @@ class _SingleWellProblem:
     def _real_well(self) -> Response:
         model, well = self.model, self.well
         alone = len(model.wells) == len(model.regions) == 1 and not self.sides and not self.bounded.any()
-        _require(alone and self._is_flat() and self.stretch == 1, "a well radius in this setting")
+        require(alone and self._is_flat() and self.stretch == 1, "a well radius in this setting")
         bore = {"well_radius": well.radius, "skin": well.skin}
         if well.schedule.holds_level.any():
-            _require(well.schedule.holds_level.all(), "a well that switches between a rate and a level")
+            require(well.schedule.holds_level.all(), "a well that switches between a rate and a level")
             return self._radial(lambda rate, **rest: wellbore.jacob_lohman(drawdown=rate, **rest), **bore)
         return self._radial(wellbore.papadopulos_cooper, casing_radius=well.casing_radius, **bore)
 
     def _two_layers(self) -> Response:
         model, (aquifer, *others) = self.model, self.model.regions
         base, top = max(aquifer.box[2][0], model.box[2][0]), model.box[2][1]
-        _require(
+        require(
             len(others) <= 1 and len(self.sides) == 1 and not self.bounded.any(), "more layers or boundaries"
         )
-        _require(
+        require(
             (self.well.bottom[2], self.well.top[2]) == (base, top), "a screen other than the whole aquifer"
         )
         water_table: Any = self.sides[2, -1]
         shared = {"thickness": top - base, "specific_yield": water_table.specific_yield}
         if not others:
             return self._in_section(unconfined.neuman, base, **shared)
-        _require(np.isinf(others[0].box[:2]).all() and others[0].box[2][1] == base, "a zone")
-        below = _material(others[0], aquifer)
-        _require(
+        require(np.isinf(others[0].box[:2]).all() and others[0].box[2][1] == base, "a zone")
+        below = material_of(others[0], aquifer)
+        require(
             np.isclose(below["conductivity"] / below.pop("conductivity_y"), self.stretch**2),
             "layers of unlike anisotropy",
         )
@@ -239,9 +238,9 @@ class _SingleWellProblem:
         (outcrop, toe), (low, high), _ = self.model.box
         water_table: Any = self.sides[0, 0]
         walls = {end: each for (_, end), each in self.sides.items() if isinstance(each, Wall)}
-        _require(len(self.sides) == 1 + len(walls), "an open side")
-        _require(all(wall.thickness == inf for wall in walls.values()), "a wall of finite thickness")
-        _require(self.bounded[1, 0] == self.bounded[1, 1], "one end along strike")
+        require(len(self.sides) == 1 + len(walls), "an open side")
+        require(all(wall.thickness == inf for wall in walls.values()), "a wall of finite thickness")
+        require(self.bounded[1, 0] == self.bounded[1, 1], "one end along strike")
         shared = {
             "well_x": self.x - outcrop,
             "dip": np.degrees(np.arcsin(1 / water_table.retreat)),
@@ -272,16 +271,16 @@ class _SingleWellProblem:
 
         if self.fully_screened and not walls:
             return slab
-        _require(np.isinf(low), "leakage or a partial screen in a fault of finite width")
+        require(np.isinf(low), "leakage or a partial screen in a fault of finite width")
         return leaky
 
     def _anticline(self) -> Response:
         model = self.model
-        _require(
+        require(
             model.times is None and self._has_fixed_ends() and not model.roof,
             "a smooth, bounded or transient fold",
         )
-        _require(model.decay_length == inf and not model.slope, "boundaries in a wedge or on a slope")
+        require(model.decay_length == inf and not model.slope, "boundaries in a wedge or on a slope")
         edges = np.unique(np.clip([model.box[0], *(void[0] for void in model.voids)], *model.box[0]))
         tops = [
             min([model.box[2][1], *(void[2][0] for void in model.voids if void[0][0] < middle < void[0][1])])

@@ -43,6 +43,9 @@ def _picture(comparison: Comparison) -> bytes:
         legend.append((drawdown.plot(places[row], result.drawdown[row], **dots)[0], name))
         errors.plot(places[row], comparison.estimates[row], **line)
         errors.plot(places[row], comparison.errors[row], **dots)
+    for name, error, estimate in zip(comparison.flows, *comparison.flow_errors, strict=True):
+        errors.plot(places[0], estimate, color=INK)
+        legend.append((errors.plot(places[0], error, "s", color=INK, markersize=3.5)[0], f"flow of {name}"))
     for axes in (drawdown, errors):
         if steady:
             axes.set(xlabel="Observation", xticks=places.ravel(), xlim=(0.5, len(places) + 0.5))

@@ -84,6 +84,10 @@ _BORE = {**_PUMP, "radius": 0.15}
 _PLAN = _at((10, 0), (-30, 20), (45, 100))
 _IN_AND_BESIDE = [{"well": "PW"}, *_at((1, 0), (20, 0))]
 
+# A line that passes 40 m from the well, and whose ends drawdown does not reach.
+_OBLIQUE = [[-59968, 80024], [60032, -79976]]
+_BEYOND_OBLIQUE = [*_OBLIQUE, [140032, -19976], [20032, 140024]]
+
 # Huang, Yang and Yeh (2014), Table 1.
 _FAULT = {
     "shape": "fault",
@@ -145,6 +149,30 @@ PROBLEMS = {
         _PLAN,
         (1e-4, 10),
         {"zones": [{"x": [25, inf], "conductivity": 1, "specific_storage": 2e-4}]},
+    ),
+    "oblique-contact": Problem(
+        "Image well at an oblique contact",
+        _CONFINED,
+        _PUMP,
+        _PLAN,
+        (1e-4, 10),
+        {"zones": [{"outline": _BEYOND_OBLIQUE, "conductivity": 80, "specific_storage": 4e-4}]},
+    ),
+    "hunt": Problem(
+        "Hunt (1999): drawdown and stream depletion",
+        _CONFINED,
+        _PUMP,
+        _PLAN,
+        (1e-4, 10),
+        {"streams": [{"name": "creek", "line": _OBLIQUE, "conductance": 2}]},
+    ),
+    "glover-balmer": Problem(
+        "Glover and Balmer (1954): depletion of a stream that holds its level",
+        _CONFINED,
+        _PUMP,
+        _at((10, 0), (-30, 20), (45, -100)),
+        (1e-4, 10),
+        {"streams": [{"name": "river", "line": _OBLIQUE}]},
     ),
     "hantush-jacob": Problem(
         "Hantush and Jacob (1955)",

@@ -10,20 +10,20 @@ from fdsim.case import Case
 from .problems import Keys
 
 
-class _Draw:
+class Draw:
     """Values are rounded to four digits, so that a case is easy to read and to quote."""
 
-    def __init__(self, seed: int, index: int) -> None:
-        self._generator = np.random.default_rng([seed, index])
+    def __init__(self, *seeds: int) -> None:
+        self.generator = np.random.default_rng(seeds)
 
     def between(self, low: float, high: float) -> float:
-        return float(f"{self._generator.uniform(low, high):.4g}")
+        return float(f"{self.generator.uniform(low, high):.4g}")
 
     def magnitude(self, low: float, high: float) -> float:
-        return float(f"{np.exp(self._generator.uniform(np.log(low), np.log(high))):.4g}")
+        return float(f"{np.exp(self.generator.uniform(np.log(low), np.log(high))):.4g}")
 
     def chance(self, probability: float = 0.5) -> bool:
-        return bool(self._generator.random() < probability)
+        return bool(self.generator.random() < probability)
 
     def sign(self) -> int:
         return 1 if self.chance() else -1
@@ -85,7 +85,7 @@ def _rate(layer: Keys) -> float:
     return layer["conductivity"] * layer["thickness"]
 
 
-def _fault_zone(draw: _Draw) -> tuple[Keys, float]:
+def _fault_zone(draw: Draw) -> tuple[Keys, float]:
     rock, length = draw.rock(), draw.magnitude(100, 3000)
     zone = {
         "shape": "fault",
@@ -101,7 +101,7 @@ def _fault_zone(draw: _Draw) -> tuple[Keys, float]:
     return zone, round(length * draw.magnitude(0.03, 0.95), 1)
 
 
-def _fault(draw: _Draw) -> Keys:
+def _fault(draw: Draw) -> Keys:
     zone, x = _fault_zone(draw)
     if draw.chance(0.7):
         zone["width"] = draw.magnitude(50, 5000)
@@ -110,7 +110,7 @@ def _fault(draw: _Draw) -> Keys:
     return draw.pumping(zone, {"x": x, "y": y}, points, _rate(zone))
 
 
-def _leaky_fault(draw: _Draw) -> Keys:
+def _leaky_fault(draw: Draw) -> Keys:
     zone, x = _fault_zone(draw)
     zone |= draw.anisotropy(zone, "z", 0.01, 3)
     zone["hanging_wall"] = draw.rock(zone["conductivity"] * draw.magnitude(1e-6, 1))
@@ -125,7 +125,7 @@ def _leaky_fault(draw: _Draw) -> Keys:
     return draw.pumping(zone, {"x": x, "screen": draw.screen(zone["thickness"])}, points, _rate(zone))
 
 
-def _anticline(draw: _Draw) -> Keys:
+def _anticline(draw: Draw) -> Keys:
     crest, rock = draw.magnitude(5, 200), {"conductivity": draw.magnitude(1e-3, 1e3)}
     heights = [crest * draw.between(0.15, 1), crest, crest * draw.between(0.15, 1)]
     if draw.chance(0.3):
@@ -152,12 +152,12 @@ def _anticline(draw: _Draw) -> Keys:
     }
 
 
-def _flat(draw: _Draw) -> tuple[Keys, Keys]:
+def _flat(draw: Draw) -> tuple[Keys, Keys]:
     layer = {"thickness": draw.magnitude(2, 100), **draw.rock()}
     return {"shape": "layered", "top_elevation": layer["thickness"], "layers": [layer]}, layer
 
 
-def _unconfined(draw: _Draw) -> Keys:
+def _unconfined(draw: Draw) -> Keys:
     aquifer, layer = _flat(draw)
     aquifer |= {"top": "water-table", "specific_yield": draw.magnitude(0.005, 0.3)}
     layer |= draw.anisotropy(layer, "z", 0.01, 1)
@@ -177,14 +177,14 @@ def _unconfined(draw: _Draw) -> Keys:
     return draw.pumping(aquifer, {"screen": [0, layer["thickness"]]}, points, _rate(layer))
 
 
-def _partial_screen(draw: _Draw) -> Keys:
+def _partial_screen(draw: Draw) -> Keys:
     aquifer, layer = _flat(draw)
     layer |= draw.anisotropy(layer, "y", 0.1, 10) | draw.anisotropy(layer, "z", 0.01, 1)
     points = [point | draw.height(layer["thickness"]) for point in draw.points()]
     return draw.pumping(aquifer, {"screen": draw.screen(layer["thickness"])}, points, _rate(layer))
 
 
-def _real_well(draw: _Draw) -> Keys:
+def _real_well(draw: Draw) -> Keys:
     aquifer, layer = _flat(draw)
     radius = draw.magnitude(0.025, 0.5)
     well = {"radius": radius, "casing_radius": radius * draw.between(0.5, 3), "skin": draw.between(-2, 20)}
@@ -193,7 +193,7 @@ def _real_well(draw: _Draw) -> Keys:
     )
 
 
-def _boundaries(draw: _Draw) -> Keys:
+def _boundaries(draw: Draw) -> Keys:
     aquifer, layer = _flat(draw)
     low, high = -draw.magnitude(5, 2000) if draw.chance() else -inf, draw.magnitude(5, 2000)
     sides = {
@@ -204,7 +204,7 @@ def _boundaries(draw: _Draw) -> Keys:
     return draw.pumping(aquifer, {}, draw.points(0, (low, high, inf)), _rate(layer), boundaries=sides)
 
 
-def _two_zones(draw: _Draw) -> Keys:
+def _two_zones(draw: Draw) -> Keys:
     aquifer, layer = _flat(draw)
     zone = {
         "x": [draw.magnitude(5, 300), inf],
@@ -213,14 +213,14 @@ def _two_zones(draw: _Draw) -> Keys:
     return draw.pumping(aquifer, {}, draw.points(), _rate(layer), zones=[zone])
 
 
-def _wedge(draw: _Draw) -> Keys:
+def _wedge(draw: Draw) -> Keys:
     wedge: Keys = {"shape": "wedge", "thickness": draw.magnitude(2, 100), **draw.rock()}
     wedge["decay_length"] = draw.sign() * wedge["thickness"] / draw.magnitude(0.001, 0.2)
     reach = 3 * abs(wedge["decay_length"])
     return draw.pumping(wedge, {}, draw.points(0, (-reach, reach, inf)), _rate(wedge))
 
 
-def _sloping(draw: _Draw) -> Keys:
+def _sloping(draw: Draw) -> Keys:
     aquifer: Keys = {
         "shape": "sloping",
         "water_table": "fixed",
@@ -232,7 +232,7 @@ def _sloping(draw: _Draw) -> Keys:
     return draw.pumping(aquifer, {}, draw.points(), 0.05 * aquifer["thickness"] * _rate(aquifer))
 
 
-KINDS: dict[str, Callable[[_Draw], Keys]] = {
+KINDS: dict[str, Callable[[Draw], Keys]] = {
     "fault": _fault,
     "leaky fault": _leaky_fault,
     "anticline": _anticline,
@@ -249,7 +249,7 @@ KINDS: dict[str, Callable[[_Draw], Keys]] = {
 def random_case(seed: int, index: int) -> Case:
     """Case number `index` of a campaign. The kinds take turns, and a case's title is its kind."""
     kind = list(KINDS)[index % len(KINDS)]
-    data = KINDS[kind](_Draw(seed, index))
+    data = KINDS[kind](Draw(seed, index))
     data["observations"] = [
         {"name": f"P{number}", **each} for number, each in enumerate(data["observations"], 1)
     ]

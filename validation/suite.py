@@ -11,13 +11,13 @@ from fdsim.simulation import run
 from fdsim.spelling import suggestion
 
 from .comparison import Comparison
-from .exact import exact_drawdown
+from .exact import exact_drawdown, exact_flows
 from .problems import PROBLEMS
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`true_error` is the largest in drawdown and in any derived quantity."""
+    """`true_error` is the largest in drawdown, in stream depletion and in any derived quantity."""
 
     name: str
     comparison: Comparison
@@ -51,7 +51,7 @@ def validate(name: str, progress: Callable[[str, float], None] | None = None) ->
     """Solve one problem on default settings."""
     problem = PROBLEMS[name]
     case = problem.case()
-    comparison = Comparison(run(case, progress=progress), exact_drawdown(case))
+    comparison = Comparison(run(case, progress=progress), exact_drawdown(case), exact_flows(case))
     errors = [comparison.true_error]
     if problem.derived:
         errors.append(np.abs(np.divide(*problem.derived(comparison.result.solution)) - 1).max())
