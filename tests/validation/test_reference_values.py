@@ -1,4 +1,4 @@
-"""The formulas against drawdown that was computed independently and is kept outside the project."""
+"""The formulas against values that were computed independently and are kept outside the project."""
 
 import csv
 from pathlib import Path
@@ -6,26 +6,46 @@ from pathlib import Path
 import numpy as np
 import pytest
 from fdsim.validation import exact_drawdown
+from fdsim.validation.exact import exact_flows
 
 import fdsim
 from fdsim.shapes import build_model
 
 REFERENCES = Path(__file__).resolve().parents[3] / "shared" / "reference-cases"
-LINEAR = [path.parent for path in sorted(REFERENCES.glob("*/case.toml")) if "moving" not in path.parent.name]
-ABSENT = pytest.param(None, marks=pytest.mark.skip(reason="the reference cases are not beside the project"))
+# Chosen by name, so that a formula which wrongly refuses a case fails the test.
+FAMILIES = ["anticline-*", "fault-*", "layered-*", "leaky-fault-*", "sloping-*", "wedge-*"]
+SITES = [
+    "field-hundred-wells",
+    "plan-infiltration-basin",
+    "plan-reentrant-outline",
+    "plan-stream-depletion",
+    "plan-twenty-wells-by-a-contact",
+    "plan-wall-with-an-end",
+]
+LINEAR = [path.name for each in FAMILIES for path in REFERENCES.glob(each) if "moving" not in path.name]
+
+pytestmark = pytest.mark.skipif(not REFERENCES.is_dir(), reason="no reference cases beside the project")
 
 
-@pytest.mark.parametrize("directory", LINEAR or [ABSENT], ids=lambda path: path and path.name)
-def test_formula_matches_reference(directory):
-    case = fdsim.load(directory)
-    model = build_model(case)
-    names = [observation.name for observation in model.observations]
-    drawdown = exact_drawdown(case)
-    with (directory / "expected.csv").open(newline="", encoding="utf-8") as file:
+def rows_of(path, model):
+    """Each with the number of its time."""
+    with path.open(newline="", encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     assert rows
-    for row in rows:
-        column = np.abs(model.times - float(row["time"])).argmin() if row["time"] else 0
-        assert drawdown[names.index(row["observation"]), column] == pytest.approx(
-            float(row["drawdown"]), rel=1e-5
-        )
+    return [(row, np.abs(model.times - float(row["time"])).argmin() if row["time"] else 0) for row in rows]
+
+
+@pytest.mark.parametrize("name", sorted(LINEAR) + SITES)
+def test_formula_matches_reference(name):
+    case = fdsim.load(REFERENCES / name)
+    model = build_model(case)
+    drawdown = dict(zip((point.name for point in model.observations), exact_drawdown(case), strict=True))
+    for row, column in rows_of(REFERENCES / name / "expected.csv", model):
+        assert drawdown[row["observation"]][column] == pytest.approx(float(row["drawdown"]), rel=1e-5)
+
+
+def test_depletion_matches_reference():
+    case = fdsim.load(directory := REFERENCES / "plan-stream-depletion")
+    flows = exact_flows(case)
+    for row, column in rows_of(directory / "expected-budget.csv", build_model(case)):
+        assert flows[row["term"]][column] == pytest.approx(float(row["rate"]), rel=1e-5)

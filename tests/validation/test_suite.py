@@ -11,6 +11,7 @@ from fdsim.validation.problems import PROBLEMS
 
 from fdsim import CaseError, cli
 from fdsim.assembly import equations
+from fdsim.shapes import build_model
 
 
 def run_command(*arguments):
@@ -77,12 +78,23 @@ def test_one_percent_in_the_storage_of_a_side_trips_the_suite(name, side, monkey
     assert "error" in suite.validate(name).misses()
 
 
+def test_one_percent_in_the_depletion_alone_trips_the_suite(monkeypatch):
+    correct = suite.exact_flows
+    monkeypatch.setattr(suite, "exact_flows", lambda case: {k: 1.01 * v for k, v in correct(case).items()})
+    assert {"error", "estimate"} <= set(suite.validate("hunt").misses())
+
+
+@pytest.mark.parametrize("name", ["hunt", "glover-balmer", "oblique-contact"])
+def test_oblique_problems_have_mapped_features(name):
+    assert build_model(PROBLEMS[name].case()).has_mapped_features
+
+
 def test_command_prints_a_table_and_writes_a_page_that_stands_alone(tmp_path, capsys):
-    assert run_command("theis", "culmination-point", "--report", tmp_path / "plots.html") == 0
+    assert run_command("theis", "culmination-point", "hunt", "--report", tmp_path / "plots.html") == 0
     assert re.search(r"theis +ok +\d\.\de-\d\d +\d\.\de-\d\d +100% +[12]\.\d\d", capsys.readouterr().out)
     page = (tmp_path / "plots.html").read_text(encoding="utf-8")
     sources = re.findall(r'src="data:image/png;base64,([^"]+)"', page)
-    assert len(sources) == page.count("src=") == 2
+    assert len(sources) == page.count("src=") == 3
     assert all(base64.b64decode(each).startswith(b"\x89PNG") for each in sources)
 
 
