@@ -11,8 +11,8 @@ import numpy as np
 
 from fdsim.case import Case
 from fdsim.errors import CaseError
-from fdsim.output.text import Table
 from fdsim.model import Array
+from fdsim.output.text import Table
 from fdsim.simulation import run
 
 from .comparison import Comparison

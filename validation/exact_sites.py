@@ -141,7 +141,7 @@ class MappedSite:
             near, far = self.aquifers[::-1] if is_in_zone else self.aquifers
             shared = {"time": time, "rate": 1, "far_transmissivity": far["transmissivity"], **near}
             (x, y), contact = as_points(np.array(point - well)), as_points(line - well)
-            if np.isclose(*self.diffusivities, rtol=1e-9, atol=0):
+            if np.allclose(self.diffusivities, self.diffusivities[0], rtol=1e-9, atol=0):
                 return lines.contact_image(x=x, y=y, contact=contact, **shared)
             x, y, gap = lines.across_and_along(x, y, contact)
             return confined.two_zones(x=x, y=y, contact_x=gap, far_storativity=far["storativity"], **shared)

@@ -116,7 +116,9 @@ class _Sketch(Draw):
     def untidy(self, points: list) -> list:
         """The same line, with many more vertices, some of them repeated, and perhaps reversed."""
         corners = np.array(points)
-        along = np.append(np.arange(len(corners)), self.generator.uniform(0, len(corners) - 1, _MANY // 2))
+        along: Array = np.append(
+            np.arange(len(corners)), self.generator.uniform(0, len(corners) - 1, _MANY // 2)
+        )
         along = np.sort(np.append(along, 0.5 + self.generator.normal(0, 1 / _FAR, _MANY // 2)))
         dense = np.column_stack([np.interp(along, np.arange(len(corners)), each) for each in corners.T])
         return dense.repeat(self.generator.integers(1, 3, len(dense)), axis=0)[:: self.sign()].tolist()

@@ -14,7 +14,9 @@ GOOD = Trial("fault", points=60, covered=60, converged=True, true_error=1e-4, wi
 
 
 def test_short_campaign_meets_the_criteria(capsys):
-    assert campaign.main(["--cases", str(2 * len(KINDS)), "--sites", "0", "--seed", "1"]) == 0, capsys.readouterr().out
+    assert campaign.main(["--cases", str(2 * len(KINDS)), "--sites", "0", "--seed", "1"]) == 0, (
+        capsys.readouterr().out
+    )
 
 
 @pytest.mark.parametrize("kind", ["held stream", "sector", "recharge", "untidy line", "smooth outline"])

@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import exp1, ive
 
 from fdsim.model import Array
