@@ -217,6 +217,10 @@ def _basin(draw: _Sketch, roughness: float = 0.0) -> Drawn:
     return draw.site(wells, points, boundaries={"outline": outline}), None
 
 
+def _lens(draw: _Sketch) -> Drawn:
+    return draw.anywhere(zones=[draw.zone(draw.basin(0.0) / 2)]), None
+
+
 def _crossing_lines(draw: _Sketch) -> Drawn:
     def line() -> Array:
         return draw.scattered(1, most=1) + 3 * np.exp(1j * draw.between(0, pi)) * np.array([-1, 1])
@@ -260,6 +264,7 @@ SITE_KINDS: dict[str, Callable[[_Sketch], Drawn]] = {
     "rough outline": lambda draw: _basin(draw, draw.magnitude(3e-4, 1e-2)),
     "crossing lines": _crossing_lines,
     "near miss": _near_miss,
+    "smooth zone": _lens,
 }
 
 

@@ -14,6 +14,7 @@ from fdsim.mesh.plan.corners import find_corners
 from fdsim.mesh.plan.graded_lines import graded_lines
 from fdsim.mesh.plan.lattice import Lattice
 from fdsim.mesh.plan.layout import BARRIER, RECHARGE, STREAM, ZONE, Layout
+from fdsim.mesh.plan.roughness import keep_rough_vertices
 from fdsim.mesh.plan.sizes import Sizes
 from fdsim.mesh.plan.triangulation import Triangulation, UnmeshableError, triangulate
 from fdsim.mesh.site import Site
@@ -78,6 +79,7 @@ def build_family(layout: Layout, largest_radius: float = np.inf) -> PlanFamily:
     radii = np.where(np.arange(len(radii)) < len(layout.wells), np.minimum(radii, largest_radius), radii)
     sizes = Sizes(centres, radii, _PER_RING)
     arcs, corners, radii = find_corners(layout, arcs, sizes, graded)
+    arcs = keep_rough_vertices(layout, arcs, sizes)
     try:
         base = triangulate(arcs, sizes.with_points(corners, radii), _outside_bores(layout), graded)
     except UnmeshableError as error:

@@ -14,11 +14,10 @@ from functools import cache, cached_property
 import numpy as np
 import shapely
 from scipy import sparse
-from scipy.integrate import cumulative_trapezoid
 from scipy.sparse.csgraph import connected_components
 
 from fdsim.mesh.plan.arcs import Label, as_complex
-from fdsim.mesh.plan.triangulation import Chord, Triangulation
+from fdsim.mesh.plan.triangulation import Triangulation
 from fdsim.model import Array
 
 _DEGREE = 6  # of interpolation, at most
@@ -63,7 +62,7 @@ class Lattice:
         local = (weights * as_complex(base.points)[corners][:, None]).sum(axis=2)
         for triangle, side in zip(*np.nonzero(base.sides[self.active] >= 0), strict=True):
             number = base.sides[self.active[triangle], side]
-            if (offsets := _mean_offsets(base.chords[number], self._faces(number))).any():
+            if (offsets := base.chords[number].mean_offsets(self._faces(number))).any():
                 # The side's bend fades out linearly towards the opposite corner.
                 start, end = weights[triangle, :, side], weights[triangle, :, (side + 1) % 3]
                 first, last = as_complex(base.points)[base.chord_ends[number]]
@@ -189,7 +188,7 @@ class Lattice:
         is_off_line, (first, last) = base.feet[corners] >= 0, base.chord_ends[number]
         feet = np.where(is_off_line, base.feet[corners], corners)
         along, across = weights @ (feet == last), weights @ is_off_line
-        bend = np.interp(along, self._places(number), _mean_offsets(base.chords[number], self._faces(number)))
+        bend = np.interp(along, self._places(number), base.chords[number].mean_offsets(self._faces(number)))
         straight = weights @ points[feet] + across ** (_GRADING - 1) * (
             weights @ (points[corners] - points[feet])
         )
@@ -237,18 +236,6 @@ def _graded(weights: Array, singular: Array, power: float) -> Array:
     factors = np.where(singular, (1 - distance**power) / (1 - distance), distance ** (power - 1))
     is_mixed = singular.any(axis=-1, keepdims=True) & ~singular.all(axis=-1, keepdims=True)
     return weights * np.where(is_mixed, factors, 1.0)
-
-
-def _mean_offsets(chord: Chord, faces: Array) -> Array:
-    """Of the arc at each node. A mean keeps areas right; a sample would pick up the line's roughness."""
-    along, across = chord.offsets()
-    offsets = np.zeros(len(faces) - 1)
-    if len(along) > 2:
-        along, faces = np.maximum.accumulate(along), faces[1:-1]
-        places = np.union1d(along, faces)
-        areas = cumulative_trapezoid(np.interp(places, along, across), places, initial=0)
-        offsets[1:-1] = np.diff(np.interp(faces, places, areas)) / np.diff(faces)
-    return offsets
 
 
 @cache

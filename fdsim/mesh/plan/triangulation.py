@@ -5,13 +5,15 @@ line, so a chord has to stay close enough to it for the triangles on both sides 
 """
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, compress, pairwise
 
 import numpy as np
 import pythoncdt as cdt
 import shapely
 from scipy import sparse
+from scipy.integrate import cumulative_trapezoid
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 from fdsim.errors import CaseError
 from fdsim.mesh.plan.arcs import Arc, Arcs, Label, as_complex, as_points
@@ -23,7 +25,10 @@ _CLEARANCE = 0.42  # likewise from a free point to a line
 _STRIP = 0.35  # the width of the quadrilaterals along a graded line, in sizes
 _MOST_BEND = 0.12  # how far a line may lie from its chord, over the height of a triangle on that chord
 _MOST_OBTUSE = -0.4  # the cosine of an angle opposite a chord; larger angles make a poor gradient
-_PASSES = 60
+_SHORT = 0.3  # in sizes: round a shorter chord of a bending line, the triangles need points of their own
+_EVEN = np.linspace(0, 1, 13)  # the nodes along a chord on a fine lattice
+_SLIGHT_BEND = 0.005  # over the length of a chord: a line as straight as this fits any triangle
+_PASSES, _OBTUSE_PASSES = 60, 15  # of triangulating; and how many of those mend large angles too
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +44,17 @@ class Chord:
         points = as_complex(self.arc.between(self.start, self.end))
         relative = (points - points[0]) / (points[-1] - points[0] or 1e-100)
         return relative.real, relative.imag
+
+    def mean_offsets(self, faces: Array) -> Array:
+        """Between `faces`, and zero at the ends. A mean keeps areas right; a sample picks up roughness."""
+        along, across = self.offsets()
+        offsets = np.zeros(len(faces) - 1)
+        if len(along) > 2:
+            along, faces = np.maximum.accumulate(along), faces[1:-1]
+            places = np.union1d(along, faces)
+            areas = cumulative_trapezoid(np.interp(places, along, across), places, initial=0)
+            offsets[1:-1] = np.diff(np.interp(faces, places, areas)) / np.diff(faces)
+        return offsets
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +86,8 @@ def triangulate(arcs: Arcs, sizes: Sizes, probes: Array, graded: set[Label]) -> 
     """
     cuts = [_first_cuts(arc, sizes) for arc in arcs.arcs]
     free, straight = _free_points(arcs, sizes, graded), {}
-    for passes_left in reversed(range(_PASSES)):
+    passes = 0
+    while passes < _PASSES:
         owners = [number for number, along in enumerate(cuts) for _ in along[1:]]
         chords = [Chord(arcs.arcs[n], *ends) for n, along in enumerate(cuts) for ends in pairwise(along)]
         lines = np.concatenate([arc.at(along) for arc, along in zip(arcs.arcs, cuts, strict=True)])
@@ -87,14 +104,21 @@ def triangulate(arcs: Arcs, sizes: Sizes, probes: Array, graded: set[Label]) -> 
             is_graded = np.array([not graded.isdisjoint(chord.arc.labels) for chord in chords])
             beside, feet = _beside(arcs, sizes, points, ends[is_graded])
             points, feet = np.concatenate([points, beside]), np.append(np.full(len(points), -1), feet)
+            plain = np.array([len(chord.arc.points) > 2 for chord in chords]) & ~is_graded
+            around = _around_short_chords(arcs, sizes, points, ends[plain], bends[plain, 0], ends[is_graded])
+            points, feet = np.concatenate([points, around]), np.append(feet, np.full(len(around), -1))
             triangles, neighbours, sides = _delaunay(points, ends)
-            places = _poorly_shaped(points, triangles, sides, chords, ends, bends, passes_left > _PASSES / 2)
+            places = _poorly_shaped(points, triangles, sides, chords, ends, bends, passes < _OBTUSE_PASSES)
+            passes += 1
             if np.isnan(places).all():
                 faces = _faces(arcs, triangles, neighbours, sides, chords, ends)
                 return Triangulation(points, triangles, neighbours, sides, chords, ends, faces, feet)
-        for number in np.flatnonzero(~np.isnan(places)):
-            cuts[owners[number]] = np.union1d(cuts[owners[number]], places[number : number + 1])
-    raise UnmeshableError(chords[number].arc, points[ends[number, 0]])
+        numbers = np.flatnonzero(~np.isnan(places))
+        count, of_arc = sum(map(len, cuts)), np.take(owners, numbers)
+        cuts = [np.union1d(along, places[numbers[of_arc == n]]) for n, along in enumerate(cuts)]
+        if sum(map(len, cuts)) == count:
+            break
+    raise UnmeshableError(chords[numbers[0]].arc, points[ends[numbers[0], 0]])
 
 
 class UnmeshableError(CaseError):
@@ -117,10 +141,11 @@ def _first_cuts(arc: Arc, sizes: Sizes) -> Array:
         local = sizes(arc.at(distances))
     counts = np.concatenate([[0.0], (2 * np.diff(distances) / (local[:-1] + local[1:])).cumsum()])
     cuts = [arc.distances[kept]]
-    for first, last in pairwise(np.interp(cuts[0], distances, counts)):
-        cuts.append(
-            np.interp(np.linspace(first, last, round(last - first + 0.1) + 1)[1:-1], counts, distances)
-        )
+    # A lattice that is graded towards both ends of a chord has cells along it that are too thin to bend.
+    least = np.where(np.diff(np.flatnonzero(kept)) > 1, 2, 1)
+    for (first, last), fewest in zip(pairwise(np.interp(cuts[0], distances, counts)), least, strict=True):
+        count = max(round(last - first + 0.1), fewest)
+        cuts.append(np.interp(np.linspace(first, last, count + 1)[1:-1], counts, distances))
     return np.unique(np.concatenate(cuts))
 
 
@@ -143,14 +168,22 @@ def _free_points(arcs: Arcs, sizes: Sizes, graded: set[Label]) -> Array:
 
 
 def _largest_offset(chord: Chord) -> tuple[float, float]:
-    """Of the arc from the chord, over the chord's length; and how far along the arc it is."""
+    """Of the arc from the chord, over the chord's length; and how far along the arc it is.
+
+    A short, steep stretch would fold a lattice, so it counts like an arch that is nearly as steep.
+    """
     along, across = chord.offsets()
     offsets = np.abs(across) + np.maximum(np.maximum.accumulate(along) - along, along - 1)
     if len(offsets) == 2:
         return 0.0, np.nan
     worst = offsets[1:-1].argmax()
     place = chord.arc.distances[chord.arc.distances.searchsorted(chord.start, "right") + worst]
-    return offsets[1 + worst], place
+    ends = chord.arc.junctions[chord.arc.distances.searchsorted([chord.start, chord.end])]
+    slope = 0.0
+    for nodes in compress((_EVEN, _EVEN**3, 1 - _EVEN[::-1] ** 3), (True, *ends)):  # graded to a junction
+        means = chord.mean_offsets(np.concatenate([[0.0], (nodes[:-1] + nodes[1:]) / 2, [1.0]]))
+        slope = max(slope, np.abs(np.diff(means) / np.diff(nodes)).max())
+    return max(offsets[1 + worst], slope / 6), place
 
 
 def _in_conflict(points: Array, ends: Array, bends: Array, probes: Array) -> Array:
@@ -224,6 +257,44 @@ def _beside(arcs: Arcs, sizes: Sizes, points: Array, chords: Array) -> tuple[Arr
     beside, feet, widths = beside[has_room], feet[has_room], np.abs(offsets[has_room])
     kept = thinned(beside, widths / 50)
     return beside[kept], feet[kept]
+
+
+def _around_short_chords(
+    arcs: Arcs, sizes: Sizes, points: Array, chords: Array, bends: Array, graded: Array
+) -> Array:
+    """Free points that lead from the short chords up to `sizes`, clear of the strips along `graded` chords.
+
+    They lie on square grids, each twice as coarse as the last. A bent chord gets a corner of its own on each
+    side instead: with any other it would be cut, and then its neighbour, and so on all along a rough line.
+    """
+    ends = as_complex(points)[chords]
+    middles, steps = ends.mean(axis=1), ends[:, 1] - ends[:, 0]
+    lengths, local = np.abs(steps), sizes(as_points(middles))
+    existing, strips = KDTree(points), shapely.multilinestrings(shapely.linestrings(points[graded]))
+
+    def has_room(places: Array, room: Array | float) -> Array:
+        places = as_points(places)
+        is_in_strip = shapely.dwithin(strips, shapely.points(places), _STRIP * sizes(places) + room)
+        return (np.minimum(existing.query(places)[0], arcs.distance(places)) > room) & ~is_in_strip
+
+    is_short = lengths < _SHORT * local
+    bent = np.flatnonzero(is_short & (bends > _SLIGHT_BEND))
+    bent = bent[np.argsort(-lengths[bent])]
+    corners, rooms = (middles[bent, None] + steps[bent, None] * [0.7j, -0.7j]).ravel(), lengths[bent].repeat(2)
+    corners, rooms = (each[has_room(corners, 0.35 * rooms)] for each in (corners, rooms))
+    corners = corners[thinned(as_points(corners), 0.3 * rooms)]
+
+    spacings = np.where(is_short, 2.0 ** np.ceil(np.log2(1.5 * lengths)), np.inf)
+    block = (np.arange(-1, 2)[:, None] + 1j * np.arange(-1, 2)).ravel()
+    grids, spacing = [np.zeros(0, complex)], spacings.min(initial=np.inf)
+    while spacing < local.max(initial=0.0) / 2:
+        cells = np.round(as_points(middles[(spacings <= spacing) & (spacing < local / 2)]) / spacing)
+        nodes = spacing * np.unique(np.unique(as_complex(cells))[:, None] + block)
+        grids.append(nodes[has_room(nodes, 0.6 * spacing)])
+        spacing *= 2
+    nodes = as_points(np.unique(np.concatenate(grids)))
+    in_the_way = KDTree(nodes).query_ball_point(as_points(middles[bent]), lengths[bent])
+    return np.concatenate([as_points(corners), np.delete(nodes, [*chain(*in_the_way)], axis=0)])
 
 
 def _faces(
