@@ -211,9 +211,8 @@ class Lattice:
         chord = self.base.chords[number := self.base.sides[self.active[triangle], side]]
         steps = np.diff(chord.arc.between(chord.start, chord.end), axis=0) * [1, self.stretch]
         distances = np.concatenate([[0.0], np.hypot(*steps.T).cumsum()])
-        lengths = np.diff(
-            np.interp(self._faces(number), np.maximum.accumulate(chord.offsets()[0]), distances)
-        )
+        inner = np.interp(self._faces(number)[1:-1], np.maximum.accumulate(chord.offsets()[0]), distances)
+        lengths = np.diff(inner, prepend=0.0, append=distances[-1])  # a rough arc may pass beyond the ends
         return lengths if self._is_forward[triangle, side] else lengths[::-1]
 
     def _places(self, chord: int) -> Array:

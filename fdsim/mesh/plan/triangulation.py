@@ -280,7 +280,10 @@ def _around_short_chords(
     is_short = lengths < _SHORT * local
     bent = np.flatnonzero(is_short & (bends > _SLIGHT_BEND))
     bent = bent[np.argsort(-lengths[bent])]
-    corners, rooms = (middles[bent, None] + steps[bent, None] * [0.7j, -0.7j]).ravel(), lengths[bent].repeat(2)
+    corners, rooms = (
+        (middles[bent, None] + steps[bent, None] * [0.7j, -0.7j]).ravel(),
+        lengths[bent].repeat(2),
+    )
     corners, rooms = (each[has_room(corners, 0.35 * rooms)] for each in (corners, rooms))
     corners = corners[thinned(as_points(corners), 0.3 * rooms)]
 
