@@ -106,6 +106,7 @@ def triangulate(arcs: Arcs, sizes: Sizes, probes: Array, graded: set[Label]) -> 
             points, feet = np.concatenate([points, beside]), np.append(np.full(len(points), -1), feet)
             plain = np.array([len(chord.arc.points) > 2 for chord in chords]) & ~is_graded
             around = _around_short_chords(arcs, sizes, points, ends[plain], bends[plain, 0], ends[is_graded])
+            around = _outside_circles(around, points[ends], 0.5)
             points, feet = np.concatenate([points, around]), np.append(feet, np.full(len(around), -1))
             triangles, neighbours, sides = _delaunay(points, ends)
             places = _poorly_shaped(points, triangles, sides, chords, ends, bends, passes < _OBTUSE_PASSES)
@@ -296,8 +297,14 @@ def _around_short_chords(
         grids.append(nodes[has_room(nodes, 0.6 * spacing)])
         spacing *= 2
     nodes = as_points(np.unique(np.concatenate(grids)))
-    in_the_way = KDTree(nodes).query_ball_point(as_points(middles[bent]), lengths[bent])
-    return np.concatenate([as_points(corners), np.delete(nodes, [*chain(*in_the_way)], axis=0)])
+    return np.concatenate([as_points(corners), _outside_circles(nodes, points[chords[bent]], 1.0)])
+
+
+def _outside_circles(points: Array, segments: Array, radius: float) -> Array:
+    """The points farther than `radius` lengths from the middle of each segment; at 0.5 no angle is obtuse."""
+    lengths = np.hypot(*(segments[:, 1] - segments[:, 0]).T)
+    inside = KDTree(points).query_ball_point(segments.mean(axis=1), radius * lengths)
+    return np.delete(points, [*chain(*inside)], axis=0)
 
 
 def _faces(

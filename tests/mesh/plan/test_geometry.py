@@ -132,3 +132,12 @@ def test_interpolation_never_reaches_across_a_barrier(line, k):
     assert len(above) == len(below) == 1
     assert above != below
     assert lattice.weights_along((BARRIER, 0)).sum() > 0
+
+
+def test_a_sliver_between_two_zones_needs_few_more_triangles():
+    def triangles(overlap):
+        left, right = (1e5 * np.array([0, side, side + 1j, 1j]) + 20j for side in (-1, 1))
+        zones = [{"outline": mapped(each), "conductivity": 30} for each in (left + overlap, right)]
+        return len(family_of(zones=zones).base.triangles)
+
+    assert triangles(0.005) < 2 * triangles(0.0)
