@@ -19,10 +19,10 @@ def test_short_campaign_meets_the_criteria(capsys):
     )
 
 
-@pytest.mark.parametrize("kind", ["held stream", "sector", "recharge", "untidy line", "smooth outline"])
-def test_a_random_site_meets_the_criteria(kind):
-    trial = campaign.try_site(random_site(1, list(SITE_KINDS).index(kind)))
-    assert not list(missed_criteria([trial])), trial
+def test_a_few_random_sites_meet_the_criteria():
+    kinds = ["held stream", "sector", "recharge", "untidy line", "smooth outline"]
+    trials = [campaign.try_site(random_site(1, list(SITE_KINDS).index(kind))) for kind in kinds]
+    assert not list(missed_criteria(trials)), trials
 
 
 def test_cases_depend_on_the_seed_alone():
