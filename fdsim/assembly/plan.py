@@ -21,6 +21,10 @@ from fdsim.mesh.plan.lattice import Lattice
 from fdsim.mesh.plan.layout import BARRIER, FAR_EDGE, SIDE, STREAM
 from fdsim.model import Array, FixedHead, Leaky, Model, WaterTable
 
+# Of a vertical conductance over the transmissivity. Wide, thin cells far away would have 1e15, which rounding
+# in multigrid cannot bear. The limit adds at most Q / T over this number to a drawdown.
+_MOST_VERTICAL = 1e8
+
 
 @dataclass(frozen=True, eq=False)
 class Boundary:
@@ -136,7 +140,7 @@ class PlanEquations:
     @property
     def _conductances(self) -> sparse.csr_array:
         axis, size = self.axis, self.lattice.size
-        total = self._barriers[0]
+        total, most = self._barriers[0], _MOST_VERTICAL * (self.properties[0] @ np.diff(axis.edges)).max()
         for areas, chosen, column in self._materials:
             corners = self.lattice.triangles[chosen]
             ends = np.roll(corners, -1, axis=-1).ravel(), np.roll(corners, -2, axis=-1).ravel()
@@ -147,8 +151,8 @@ class PlanEquations:
                 in_plan = sparse.csr_array((shapes.ravel(), ends), (size, size))
                 total += sparse.kron(in_plan, sparse.diags_array(axis.lump(conductivity)), "csr")
             if not axis.is_collapsed:
-                vertical = sparse.diags_array(column[2] * axis.link, offsets=1, shape=(axis.size,) * 2)
-                total += sparse.kron(sparse.diags_array(areas).tocsr(), vertical, "csr")
+                vertical = np.minimum(np.outer(areas, np.append(column[2] * axis.link, 0.0)), most)
+                total += sparse.diags_array(vertical.ravel()[:-1], offsets=1, format="csr")
         return total + total.T
 
     @cached_property

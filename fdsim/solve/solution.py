@@ -26,8 +26,12 @@ class Budget:
     def error(self) -> float:
         """The largest imbalance of rates or of volumes, over the largest total flow up to that time."""
         worst = 0.0
-        for amounts in (self.rate, np.nan_to_num(self.volume)):
-            total_flow = np.maximum.accumulate(np.abs(amounts).sum(axis=0) / 2)
+        # The scales stand in for the flow where every output falls while the pumps are off.
+        for amounts, least in (
+            (self.rate, self.rate_scale.max(axis=0) / 10),
+            (np.nan_to_num(self.volume), 0.0),
+        ):
+            total_flow = np.maximum.accumulate(np.maximum(np.abs(amounts).sum(axis=0) / 2, least))
             imbalance = np.abs(amounts.sum(axis=0))[total_flow > 0] / total_flow[total_flow > 0]
             worst = max(worst, float(imbalance.max(initial=0.0)))
         return worst

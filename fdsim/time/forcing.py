@@ -60,11 +60,15 @@ def known_loads(site: Site) -> Loads:
 
 @dataclass(frozen=True, eq=False)
 class Forcing:
-    """Every well has either `segments`, in the order of the wells, or a part in the `loads`."""
+    """Every well has either `segments`, in the order of the wells, or a part in the `loads`.
+
+    `shortest_step` is the least time over which the mesh can resolve a level that is held in a well.
+    """
 
     site: Site
     segments: Sequence[ScreenSegment]
     loads: tuple[Schedule, ...] = ()
+    shortest_step: float = 0.0
 
     @cached_property
     def numbers(self) -> list[int]:

@@ -30,7 +30,7 @@ def solve_linear(
         exponentials = exponentials_for(*site.lags, tolerance)
         solution = convolve(forcing, exponentials, respond(exponentials.shifts), field_times)
     else:
-        exponentials = exponentials_for_steps(site, tolerance)
+        exponentials = exponentials_for_steps(site, tolerance, forcing.shortest_step)
         model = ReducedModel(exponentials, respond(exponentials.shifts))
         solution = Stepper(forcing, model, tolerance).run(field_times)
     return forcing.for_all_wells(solution)

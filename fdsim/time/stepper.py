@@ -10,14 +10,13 @@ from math import ceil, isfinite
 
 import numpy as np
 
-from fdsim.errors import CaseError
 from fdsim.mesh.site import Site
 from fdsim.model import Array
 from fdsim.time.exponentials import Exponentials, exponentials_for
 from fdsim.time.forcing import Forcing
 from fdsim.time.grid_solution import Cutback, GridSolution, Stop
 from fdsim.time.stage import StageFailure, TransientModel
-from fdsim.time.wells import UnresolvedLevel, WellEquations
+from fdsim.time.wells import WellEquations
 
 _DIAGONAL = 1 / 4
 _TABLEAU = [
@@ -35,11 +34,11 @@ SHORTEST_STEP = 1 / 400  # of the shortest lag from a change of pumping to an ou
 _INSTANT = 1e-5  # of that lag; the grid cannot resolve a well's level over so short a period
 
 
-def exponentials_for_steps(site: Site, tolerance: float) -> Exponentials:
+def exponentials_for_steps(site: Site, tolerance: float, shortest_step: float = 0.0) -> Exponentials:
     """Accurate up to the largest shift of any stage: that of the shortest step, or of the shortest period."""
     assert site.model.times is not None
     periods = np.diff(site.changes[site.changes < site.model.times[-1]])
-    shortest = min(SHORTEST_STEP * site.lags[0], periods.min(initial=np.inf) / 3)
+    shortest = min(max(SHORTEST_STEP * site.lags[0], shortest_step), periods.min(initial=np.inf) / 3)
     return exponentials_for(10 * _DIAGONAL * shortest, site.lags[1], tolerance)
 
 
@@ -73,7 +72,7 @@ class Stepper:
         self.cutbacks: dict[int, Cutback] = {}
         self.last_change = float(site.changes[0])
         self.elapsed = self.next_length = self.first_length = 0.0
-        self.least_length = SHORTEST_STEP * site.lags[0]
+        self.least_length = max(SHORTEST_STEP * site.lags[0], forcing.shortest_step)
 
     def run(self, field_times: Array | None) -> GridSolution:
         """`field_times` indexes the outputs at which to keep the whole field. The run ends at the last."""
@@ -122,22 +121,14 @@ class Stepper:
         """Step to `end`, so as to be accurate at `horizon`. Both count from the last change of pumping."""
         if self.elapsed == 0:
             # The first steps cannot follow the change itself, but their error has decayed by the horizon.
-            self.first_length = min(max(self.tolerance ** (1 / 3) / 2, SHORTEST_STEP) * horizon, end / 3)
+            fraction = max(self.tolerance ** (1 / 3) / 2, SHORTEST_STEP)
+            self.first_length = min(max(fraction * horizon, self.least_length), end / 3)
             self.next_length = self.first_length
         while self.elapsed < end:
             remaining = end - self.elapsed
             length = remaining / max(ceil(remaining / self.next_length - 0.1), 1)
             try:
                 step = self._step(length)
-            except UnresolvedLevel as name:
-                if length == remaining:
-                    raise CaseError(
-                        f"wells.{name}.schedule: the grid cannot resolve a level that is held for so short a "
-                        "time, in which drawdown spreads much less than the well's radius. Lengthen the "
-                        "period, or ask for a later first output."
-                    ) from None
-                self.next_length = self.first_length = self.least_length = 2 * length
-                continue
             except StageFailure as failure:
                 self.next_length = length / 4
                 if self.next_length < 1e-9 * horizon:

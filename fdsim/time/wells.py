@@ -17,10 +17,6 @@ from fdsim.model import Array, Well
 from fdsim.time.forcing import Forcing, rate_after
 
 
-class UnresolvedLevel(Exception):
-    """The step is too short for the grid to show drawdown in the named well, so no level can be held."""
-
-
 @dataclass(frozen=True, eq=False)
 class WellFlows:
     """`inflow` is by segment. The rest are by well, and `limited` marks those that had to cut back."""
@@ -129,9 +125,6 @@ class WellEquations:
             answer = unpumped + self._per_inflow @ self.settings
             return WellFlows(answer[:segments], answer[segments:], self.settings, np.zeros(wells, bool))
         at_screens, coupling = unpumped[segments:], self._per_inflow[segments:]
-        unresolved = self.started & self.holds_level & (coupling.diagonal() <= 0)
-        if unresolved.any():
-            raise UnresolvedLevel(self.wells[unresolved.argmax()].name)
         flows, limited = np.zeros((3, wells)), np.zeros(wells, bool)
         laws = np.column_stack([self.losses, self.storage, level_history, np.reshape(self.limits, (-1, 2))])
         controls = self.started, self.holds_level, self._was_limited, self.settings

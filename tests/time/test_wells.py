@@ -7,6 +7,7 @@ import pytest
 from fdsim.validation import exact_drawdown, jacob_lohman_rate
 from sites import CONFINED, DISTANT_BARRIER, FAULT, equations_of, mismatch, site, solved, term
 
+from fdsim import CaseError
 from fdsim.mesh.site import Site
 from fdsim.shapes import build_model, build_numerics
 from fdsim.solve.refinement import solve
@@ -181,3 +182,20 @@ def test_a_well_with_casing_stays_at_its_limit_once_it_has_reached_it():
     later_stage = wells.solve(undisturbed, np.array([0.998]))
     assert later_stage.limited
     assert later_stage.level == 1
+
+
+def pulse(aquifer, length):
+    well = {"x": 50, "radius": 0.1, "schedule": [{"start": 0, "drawdown": 1}, {"start": length, "rate": 0}]}
+    return site(aquifer, [well], [{"well": "W0"}, {"x": 55}], [0.001])
+
+
+def test_a_level_held_briefly_in_a_rectangular_grid_is_that_of_the_axisymmetric_well():
+    layer = {"shape": "layered", "layers": [{"thickness": 30, "conductivity": 1, "specific_storage": 1e-4}]}
+    solution = solved(pulse(FAULT | {"water_table": "fixed"}, "0.3 s"))
+    assert solution.converged
+    assert mismatch(solution, solved(pulse(layer, "0.3 s")).drawdown) < 1e-3
+
+
+def test_a_level_held_too_briefly_for_a_rectangular_grid_is_refused_at_once():
+    with pytest.raises(CaseError, match=r"wells\.W0\.schedule: .* within 5e-07 of a change"):
+        solved(pulse(FAULT, "1 ms"))

@@ -57,7 +57,8 @@ def degrees_and_thresholds(graph: Csr) -> tuple[Array, Array]:
             if columns[link] != node:
                 total += values[link]
                 largest = max(largest, values[link])
-        degrees[node] = max(total, 0.0)
+        # Beside a fixed head, negative conductances can outweigh the rest. A larger diagonal is safe.
+        degrees[node] = total if total > 0 else largest
         thresholds[node] = STRONG * largest if largest > 0 else np.inf
     return degrees, thresholds
 

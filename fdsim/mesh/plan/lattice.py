@@ -58,7 +58,7 @@ class Lattice:
     @cached_property
     def points(self) -> Array:
         base, corners = self.base, self.base.triangles[self.active]
-        weights = _graded(local_nodes(self.k) / self.k, self.singular[corners], _GRADING)
+        weights = _graded(local_nodes(self.k) / self.k, self._graded_points[corners], _GRADING)
         local = (weights * as_complex(base.points)[corners][:, None]).sum(axis=2)
         for triangle, side in zip(*np.nonzero(base.sides[self.active] >= 0), strict=True):
             number = base.sides[self.active[triangle], side]
@@ -70,7 +70,8 @@ class Lattice:
                 bend = np.interp(along, self._places(number), offsets)
                 local[triangle] += 1j * (last - first) * bend * (start + end)
         for triangle, number in self._strips():
-            local[triangle] = self._in_strip(corners[triangle], number)
+            if self._graded_points[base.chord_ends[number]].all():
+                local[triangle] = self._in_strip(corners[triangle], number)
         points = np.empty(self.nodes.max() + 1, complex)
         points[self.nodes] = local
         return np.column_stack([points.real, points.imag * self.stretch])
@@ -169,6 +170,22 @@ class Lattice:
         """Whether each side runs the same way as its chord."""
         return self.base.triangles[self.active] == self.base.chord_ends[self.base.sides[self.active], 0]
 
+    @cached_property
+    def _graded_points(self) -> Array:
+        """The singular points, less an end of each edge between two that is not in a quadrilateral.
+
+        Grading a lone triangle towards its side would give angles near 180 degrees.
+        """
+        graded, corners = self.singular.copy(), self.base.triangles[self.active]
+        lone = np.setdiff1d(
+            np.flatnonzero(graded[corners].sum(axis=1) > 1), [each for each, _ in self._strips()]
+        )
+        room = np.bincount(self.base.feet[self.base.feet >= 0], minlength=len(graded))
+        for points in corners[lone]:
+            marked = points[graded[points]]
+            graded[marked[room[marked].argsort()[:-1]]] = False
+        return graded
+
     def _strips(self) -> Iterator[tuple[int, int]]:
         """The triangles that pair up into a quadrilateral along a graded chord, each with that chord."""
         base, corners = self.base, self.base.triangles[self.active]
@@ -219,7 +236,7 @@ class Lattice:
         """Of the nodes along a chord, from 0 to 1."""
         even = np.linspace(0, 1, self.k + 1)
         return _graded(
-            np.column_stack([1 - even, even]), self.singular[self.base.chord_ends[chord]], _GRADING
+            np.column_stack([1 - even, even]), self._graded_points[self.base.chord_ends[chord]], _GRADING
         )[:, 1]
 
     def _faces(self, chord: int) -> Array:

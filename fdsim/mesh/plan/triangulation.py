@@ -4,8 +4,9 @@ A line with many vertices is followed by a few chords only. The lattice later be
 line, so a chord has to stay close enough to it for the triangles on both sides to bend with it.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
-from itertools import chain, compress, pairwise
+from itertools import chain, compress, pairwise, product
 
 import numpy as np
 import pythoncdt as cdt
@@ -108,7 +109,9 @@ def triangulate(arcs: Arcs, sizes: Sizes, probes: Array, graded: set[Label]) -> 
             around = _around_short_chords(arcs, sizes, points, ends[plain], bends[plain, 0], ends[is_graded])
             around = _outside_circles(around, points[ends], 0.5)
             points, feet = np.concatenate([points, around]), np.append(feet, np.full(len(around), -1))
-            triangles, neighbours, sides = _delaunay(points, ends)
+            triangles, neighbours, sides = _delaunay(
+                points, ends, _outer_edges(points, ends, is_graded, feet)
+            )
             places = _poorly_shaped(points, triangles, sides, chords, ends, bends, passes < _OBTUSE_PASSES)
             passes += 1
             if np.isnan(places).all():
@@ -202,11 +205,11 @@ def _in_conflict(points: Array, ends: Array, bends: Array, probes: Array) -> Arr
     return conflict & (bends > 0)
 
 
-def _delaunay(points: Array, ends: Array) -> tuple[Array, Array, Array]:
+def _delaunay(points: Array, ends: Array, other_edges: Array) -> tuple[Array, Array, Array]:
     """The triangles of the convex hull, their neighbours, and the chords on their sides."""
     mesh = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0)
     mesh.insert_vertices(points.ravel().data)
-    mesh.insert_edges(ends.astype(np.uintc).ravel().data)
+    mesh.insert_edges(np.concatenate([ends, other_edges]).astype(np.uintc).ravel().data)
     mesh.erase_super_triangle()
     table = mesh.triangles_array()
     triangles = table["vertices"].astype(np.int64)
@@ -305,6 +308,21 @@ def _outside_circles(points: Array, segments: Array, radius: float) -> Array:
     lengths = np.hypot(*(segments[:, 1] - segments[:, 0]).T)
     inside = KDTree(points).query_ball_point(segments.mean(axis=1), radius * lengths)
     return np.delete(points, [*chain(*inside)], axis=0)
+
+
+def _outer_edges(points: Array, ends: Array, is_graded: Array, feet: Array) -> Array:
+    """Those that close a quadrilateral on a graded chord and cross nothing."""
+    places, beside, edges = as_complex(points), defaultdict(list), []
+    for point in np.flatnonzero(feet >= 0):
+        beside[feet[point]].append(point)
+    for first, last in ends[is_graded]:
+        for pair in product(beside[first], beside[last]):
+            if ((places[list(pair)] - places[first]) / (places[last] - places[first])).imag.prod() > 0:
+                edges.append(pair)
+    every = np.concatenate([np.reshape(edges, (-1, 2)).astype(int), ends])
+    lines = shapely.linestrings(points[every])
+    crossing = shapely.STRtree(lines).query(lines[: len(edges)], "crosses")[0]
+    return np.delete(every[: len(edges)], crossing, axis=0)
 
 
 def _faces(

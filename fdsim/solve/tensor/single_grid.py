@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from fdsim.assembly.equations import Equations
+from fdsim.errors import CaseError
 from fdsim.linalg.threads import thread_count
 from fdsim.mesh.tensor.casing import casing_correction
 from fdsim.mesh.tensor.grid import Grid
@@ -40,11 +41,13 @@ class GridSolver:
     def solve(self, tolerance: float, field_times: Array | None = None) -> GridSolution:
         """`tolerance` is that of time. `field_times` indexes the outputs at which to keep every node."""
         site, equations = self.site, self.equations
-        forcing = Forcing(site, equations.segments)
+        forcing = Forcing(site, equations.segments, shortest_step=_shortest_step(equations.grid))
         if site.is_nonlinear and site.model.times is None:
             return solve_steady_nonlinear(forcing, self._free_surface(None, tolerance / 100))
         if site.is_nonlinear:
-            model = self._free_surface(exponentials_for_steps(site, tolerance), tolerance)
+            model = self._free_surface(
+                exponentials_for_steps(site, tolerance, forcing.shortest_step), tolerance
+            )
             return Stepper(forcing, model, tolerance).run(field_times)
         respond = partial(self._respond, tolerance=tolerance, fields=field_times is not None)
         solution = solve_linear(forcing, respond, tolerance, field_times)
@@ -68,6 +71,24 @@ class GridSolver:
         _, levels = casing_correction(equations.grid, equations.segments, np.zeros(1), grid_response)
         aquifer.resistance += np.squeeze(levels)
         return aquifer
+
+
+def _shortest_step(grid: Grid) -> float:
+    """A Cartesian grid has no nodes on a bore's wall. In shorter steps a level held there is unstable."""
+    site, shortest = grid.site, 0.0
+    for intake in () if grid.symmetry.revolution else site.intakes:
+        if intake.well.schedule.holds_level.any() and not intake.is_oblique:
+            diffusion_time = intake.radius**2 / intake.diffusivity
+            # The preconditioner of a moving water table leaves the bore out, so it needs longer steps.
+            step = diffusion_time / (6 if site.is_nonlinear else 60)
+            if site.lags[0] < (least := max(3 * step, diffusion_time / 3)):
+                raise CaseError(
+                    f"wells.{intake.well.name}.schedule: on this site the grid cannot resolve a held level "
+                    f"within {least:.2g} of a change, when drawdown has spread less than the "
+                    "well's radius. Lengthen the shortest period, or ask for a later first output."
+                )
+            shortest = max(shortest, step)
+    return shortest
 
 
 def grid_response(grid: Grid, shifts: Array) -> tuple[Array, Array]:
