@@ -8,7 +8,7 @@ from math import inf, pi
 import numpy as np
 import shapely
 
-from fdsim.mesh.plan.arcs import as_points
+from fdsim.mesh.plan.base.arcs import as_points
 from fdsim.model import EVERYWHERE, Array, Model, Schedule
 
 from .describing import Keywords, material_of, require

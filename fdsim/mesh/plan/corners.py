@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from fdsim.mesh.plan.arcs import Arc, Arcs, as_complex
+from fdsim.mesh.plan.base.arcs import Arc, Arcs, as_complex
+from fdsim.mesh.plan.base.sizes import Sizes
 from fdsim.mesh.plan.layout import BARRIER, BORE, FAR_EDGE, OUTLINE, SIDE, STREAM, ZONE, Label, Layout
-from fdsim.mesh.plan.sizes import Sizes
 from fdsim.model import Array
 
 _SHARP = radians(22)  # round a gentler bend the error is all but of second order

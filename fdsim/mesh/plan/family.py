@@ -9,14 +9,14 @@ import shapely
 
 from fdsim.errors import CaseError
 from fdsim.mesh.blocks import Materials
-from fdsim.mesh.plan.arcs import Arcs, as_complex, cut_into_arcs
+from fdsim.mesh.plan.base.arcs import Arcs, as_complex, cut_into_arcs
+from fdsim.mesh.plan.base.sizes import Sizes
+from fdsim.mesh.plan.base.triangulation import Triangulation, UnmeshableError, triangulate
 from fdsim.mesh.plan.corners import find_corners
 from fdsim.mesh.plan.graded_lines import graded_lines
 from fdsim.mesh.plan.lattice import Lattice
 from fdsim.mesh.plan.layout import BARRIER, RECHARGE, STREAM, ZONE, Layout
 from fdsim.mesh.plan.roughness import keep_rough_vertices
-from fdsim.mesh.plan.sizes import Sizes
-from fdsim.mesh.plan.triangulation import Triangulation, UnmeshableError, triangulate
 from fdsim.mesh.site import Site
 from fdsim.model import Array
 

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from fdsim.mesh.plan.arcs import Label
+from fdsim.mesh.plan.base.arcs import Label
 from fdsim.mesh.plan.layout import BARRIER, BORE, STREAM, ZONE, Layout
 from fdsim.model import Barrier, Stream
 
@@ -33,10 +33,14 @@ def _has_boundary_layer(layout: Layout, number: int) -> bool:
 
 
 def _is_slow_on_one_side(layout: Layout, label: Label) -> bool:
-    """Judged where the zone is nearest to a well or an observation."""
-    site = layout.site
-    nearest = shapely.shortest_line(layout.lines[label], shapely.multipoints(layout.probes))
-    properties = layout.properties_around(np.array(nearest.coords[0]))
-    storage = properties[:, 3] + site.specific_yield / min(site.thickness, layout.span)
-    diffusivity = properties[:, 0] / np.maximum(storage, 1e-100)
-    return site.model.times is not None and (diffusivity.max(axis=0) > _SLOW * diffusivity.min(axis=0)).any()
+    """Judged where the zone is nearest to a well or an observation, and at some more points round it."""
+    site, line = layout.site, layout.lines[label]
+    nearest = shapely.shortest_line(line, shapely.multipoints(layout.probes)).coords[0]
+    others = shapely.get_coordinates(line.interpolate((np.arange(8) + 0.4) / 8, normalized=True))
+    for point in () if site.model.times is None else (nearest, *others):
+        properties = layout.properties_around(np.array(point))
+        storage = properties[:, 3] + site.specific_yield / min(site.thickness, layout.span)
+        diffusivity = properties[:, 0] / np.maximum(storage, 1e-100)
+        if (diffusivity.max(axis=0) > _SLOW * diffusivity.min(axis=0)).any():
+            return True
+    return False

@@ -1,4 +1,4 @@
-"""A base mesh with each triangle cut k by k, and interpolation on it.
+"""A base mesh with each triangle cut k by k.
 
       2            Local nodes are numbered by their whole barycentric coordinates, which sum to k.
      / \\           Triangles share the nodes of a side unless a barrier lies on it.
@@ -12,16 +12,13 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
-import shapely
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from fdsim.mesh.plan.arcs import Label, as_complex
-from fdsim.mesh.plan.triangulation import Triangulation
+from fdsim.mesh.plan.base.arcs import Label, as_complex
+from fdsim.mesh.plan.base.triangulation import Triangulation
 from fdsim.model import Array
 
-_DEGREE = 6  # of interpolation, at most
-_NEWTON_STEPS = 12
 _GRADING = 3.0  # with a power of 2, the end of a wall would leave an error in h² log h
 
 
@@ -90,7 +87,7 @@ class Lattice:
         lengths = np.array(
             [self._lengths(*place) for place in zip(triangle.tolist(), side.tolist(), strict=True)]
         )
-        is_shared = self._neighbours[triangle, side] >= 0
+        is_shared = self.neighbours[triangle, side] >= 0
         nodes = self.nodes[triangle[:, None], local_sides(self.k)[side]]
         return nodes, lengths.reshape(-1, self.k + 1) / (1 + is_shared[:, None])
 
@@ -103,63 +100,13 @@ class Lattice:
     def across_cuts(self) -> tuple[Array, Array, Array, Array]:
         """For each side on a cut: its chord, its nodes, those facing them, and the length of each pair."""
         chords = self.base.sides[self.active]
-        chosen = np.append(self.cut, False)[chords] & self._is_forward & (self._neighbours >= 0)
+        chosen = np.append(self.cut, False)[chords] & self._is_forward & (self.neighbours >= 0)
         own, other = (self.nodes.ravel()[places] for places in self._facing_nodes(chosen))
         lengths = [self._lengths(*place) for place in zip(*np.nonzero(chosen), strict=True)]
         return chords[chosen], own, other, np.reshape(lengths, own.shape)
 
-    def interpolation(self, points: Array) -> sparse.csr_array:
-        """[point, node]: a polynomial through nodes of one base triangle, so never across a line."""
-        owners, place = self._locate(points)
-        degree, powers = min(self.k, _DEGREE), local_nodes(min(self.k, _DEGREE))[:, 1:]
-        shifts = local_nodes(self.k - degree)  # of a triangle of that degree within the base triangle
-        shift = shifts[((place[:, None] - shifts - degree / 3) ** 2).sum(axis=2).argmin(axis=1)]
-        nodes = self.nodes[owners[:, None], _local_number(shift[:, None] + local_nodes(degree), self.k)]
-
-        def monomials(places: Array) -> Array:
-            return ((2 * places[:, None] / degree - 2 / 3) ** powers).prod(axis=2)
-
-        # The polynomial is in the lattice's own coordinates, which Newton's method finds for each point.
-        to_weights, place = np.linalg.inv(monomials(powers)), (place - shift)[:, 1:]
-        coefficients = to_weights @ (self.points[nodes] - points[:, None])
-        best, least = place, np.full(len(points), np.inf)
-        for _ in range(_NEWTON_STEPS):
-            miss, *nudged = (
-                np.einsum("pm,pmc->pc", monomials(place + step), coefficients)
-                for step in 1e-6 * np.eye(3, 2, -1)
-            )
-            is_better = np.hypot(*miss.T) < least
-            best, least = np.where(is_better[:, None], place, best), np.minimum(least, np.hypot(*miss.T))
-            step = np.linalg.pinv(np.stack(nudged - miss, axis=2) / 1e-6) @ miss[..., None]
-            place = np.clip(place - np.clip(step[..., 0], -0.5, 0.5), -0.5, degree + 0.5)
-        rows = np.arange(len(points)).repeat(nodes.shape[1])
-        return sparse.csr_array(
-            ((monomials(best) @ to_weights).ravel(), (rows, nodes.ravel())), (len(points), self.size)
-        )
-
-    def _locate(self, points: Array) -> tuple[Array, Array]:
-        """The base triangle of each point, and roughly its barycentric coordinates times k."""
-        corners = self.base.points[self.base.triangles[self.active]] * [1, self.stretch]
-        nearest = shapely.STRtree(shapely.polygons(corners)).query_nearest(
-            shapely.points(points), all_matches=False
-        )[1]
-        # Grading curves the edges, so it may be a neighbour. But a chord has the point on the right side.
-        is_open = (self._neighbours[nearest] >= 0) & (self.base.sides[self.active[nearest]] < 0)
-        candidates = np.column_stack(
-            [nearest, np.where(is_open, self._neighbours[nearest], nearest[:, None])]
-        )
-        small = as_complex(self.points)[self.triangles[candidates]].reshape(len(points), 4 * self.k**2, 3)
-        small -= as_complex(points)[:, None, None]
-        areas = (np.roll(small, -1, axis=2).conj() * np.roll(small, -2, axis=2)).imag
-        weights = areas / areas.sum(axis=2, keepdims=True)
-        chosen, each = weights.min(axis=2).argmax(axis=1), np.arange(len(points))
-        candidate, triangle = np.divmod(chosen, self.k**2)
-        weights = np.maximum(weights[each, chosen], 0.0)
-        place = np.einsum("pc,pcb->pb", weights, local_nodes(self.k)[local_triangles(self.k)[triangle]])
-        return candidates[each, candidate], place / weights.sum(axis=1, keepdims=True)
-
     @cached_property
-    def _neighbours(self) -> Array:
+    def neighbours(self) -> Array:
         """Numbered among the active triangles; -1 if there is none."""
         numbers = np.full(len(self.base.triangles) + 1, -1)
         numbers[self.active] = np.arange(len(self.active))
@@ -194,7 +141,7 @@ class Lattice:
             *np.nonzero((base.sides[self.active] >= 0) & (np.roll(feet, 1, 1) >= 0)), strict=True
         ):
             number = base.sides[self.active[triangle], side]
-            for other in self._neighbours[triangle, [side - 1, side - 2]]:
+            for other in self.neighbours[triangle, [side - 1, side - 2]]:
                 faces_chord = other >= 0 and sorted(feet[other]) == [-1, *sorted(base.chord_ends[number])]
                 if faces_chord and corners[other, feet[other].argmin()] != feet[triangle, side - 1]:
                     yield from ((triangle, number), (other, number))
@@ -217,8 +164,8 @@ class Lattice:
 
     def _facing_nodes(self, chosen: Array) -> tuple[Array, Array]:
         """The places in the flattened `nodes` of those on the chosen sides, and of those facing them."""
-        triangle, side = np.nonzero(chosen & (self._neighbours >= 0))
-        other, corners = self._neighbours[triangle, side], self.base.triangles[self.active]
+        triangle, side = np.nonzero(chosen & (self.neighbours >= 0))
+        other, corners = self.neighbours[triangle, side], self.base.triangles[self.active]
         other_side = (corners[other] == corners[triangle, (side + 1) % 3][:, None]).argmax(axis=1)
         count, on_sides = len(local_nodes(self.k)), local_sides(self.k)
         return count * triangle[:, None] + on_sides[side], count * other[:, None] + on_sides[other_side, ::-1]
@@ -260,7 +207,7 @@ def local_nodes(k: int) -> Array:
     return np.array([(k - i - j, i, j) for j in range(k + 1) for i in range(k + 1 - j)])
 
 
-def _local_number(coordinates: Array, k: int) -> Array:
+def local_number(coordinates: Array, k: int) -> Array:
     i, j = coordinates[..., 1], coordinates[..., 2]
     return j * (k + 1) - j * (j - 1) // 2 + i
 
@@ -269,7 +216,7 @@ def _local_number(coordinates: Array, k: int) -> Array:
 def local_triangles(k: int) -> Array:
     upward = local_nodes(k - 1)[:, None] + np.eye(3, dtype=int)
     downward = local_nodes(k - 2).reshape(-1, 1, 3).astype(int) + 1 - np.eye(3, dtype=int)
-    return _local_number(np.concatenate([upward, downward]), k)
+    return local_number(np.concatenate([upward, downward]), k)
 
 
 @cache
@@ -277,5 +224,5 @@ def local_sides(k: int) -> Array:
     """[side, k + 1]: the nodes from each corner to the next."""
     steps, corners = np.arange(k + 1)[:, None], np.eye(3, dtype=int)
     return np.array(
-        [_local_number((k - steps) * corners[n] + steps * corners[(n + 1) % 3], k) for n in range(3)]
+        [local_number((k - steps) * corners[n] + steps * corners[(n + 1) % 3], k) for n in range(3)]
     )

@@ -14,7 +14,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from fdsim.mesh.blocks import Blocks
-from fdsim.mesh.plan.arcs import Label, as_points
+from fdsim.mesh.plan.base.arcs import Label, as_points
 from fdsim.mesh.site import Site
 from fdsim.mesh.tensor.refinement_points import bore_matters
 from fdsim.model import EVERYWHERE, Array, Box
@@ -127,7 +127,11 @@ class Layout:
         """To which coordinates are rounded: far below any length that matters, and far above rounding."""
         radii = [self.site.intakes[number].radius for number in self.bores]
         farthest = np.abs(shapely.bounds(self.aquifer)).max()
-        return max(min([1e-6 * self.span, *(1e-4 * radius for radius in radii)]), 1e-12 * farthest)
+        lines = [line for (kind, _), line in self._mapped_lines() if kind == STREAM]
+        gaps = shapely.distance(np.array(lines, object)[:, None], shapely.points(self.probes))
+        # Drawdown near a stream is in proportion to the distance from it, unless that is none.
+        lengths = [self.span / 100, *radii, *gaps[gaps > 1e-6 * self.span] / 10]
+        return max(1e-4 * min(lengths), 1e-12 * farthest)
 
     @cached_property
     def lines(self) -> dict[Label, shapely.Geometry]:

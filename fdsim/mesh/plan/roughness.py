@@ -9,9 +9,9 @@ from math import inf
 
 import numpy as np
 
-from fdsim.mesh.plan.arcs import Arc, Arcs, as_complex
+from fdsim.mesh.plan.base.arcs import Arc, Arcs, as_complex
+from fdsim.mesh.plan.base.sizes import Sizes
 from fdsim.mesh.plan.layout import BARRIER, OUTLINE, STREAM, ZONE, Layout
-from fdsim.mesh.plan.sizes import Sizes
 from fdsim.model import Array
 
 _MOST_SHIFT = 0.25  # in sizes, over the tolerance

@@ -12,6 +12,7 @@ from fdsim.assembly.plan import PlanEquations
 from fdsim.errors import CaseError
 from fdsim.mesh.axis import Axis
 from fdsim.mesh.plan.family import PlanFamily
+from fdsim.mesh.plan.interpolation import interpolation
 from fdsim.mesh.plan.layout import BORE
 from fdsim.mesh.site import Site
 from fdsim.model import Array
@@ -76,7 +77,7 @@ def find_probes(site: Site, family: PlanFamily, equations: PlanEquations, axis: 
     outside = np.array(
         [point.well is None for point in model.observations + model.surface_stations], bool
     )  # others get the well's level
-    points = equations.lattice.interpolation(np.column_stack([x, y])[outside] - family.layout.origin)
+    points = interpolation(equations.lattice, np.column_stack([x, y])[outside] - family.layout.origin)
     bores, rows = np.unique(coupled, return_inverse=True)
     readers = Products(
         sparse.vstack([points, wells[bores]], "csr"),
@@ -92,7 +93,7 @@ def _wells_in_plan(site: Site, family: PlanFamily, equations: PlanEquations) -> 
     """A bore acts evenly round its wall. A line sink acts as an observation there reads, by reciprocity."""
     lattice, layout, wells = equations.lattice, family.layout, site.model.wells
     lines = [number for number in range(len(wells)) if number not in layout.bores]
-    rows = [lattice.interpolation(np.reshape([wells[n].top[:2] for n in lines], (-1, 2)) - layout.origin)]
+    rows = [interpolation(lattice, np.reshape([wells[n].top[:2] for n in lines], (-1, 2)) - layout.origin)]
     for number in layout.bores:
         lengths = lattice.weights_along((BORE, number))
         if not lengths.any():

@@ -5,8 +5,9 @@ import pytest
 import shapely
 from sites import CONFINED, site
 
-from fdsim.mesh.plan.arcs import as_complex, as_points
+from fdsim.mesh.plan.base.arcs import as_complex, as_points
 from fdsim.mesh.plan.family import build_family
+from fdsim.mesh.plan.interpolation import interpolation
 from fdsim.mesh.plan.layout import BARRIER, OUTLINE, STREAM, Layout
 from fdsim.mesh.site import Site
 from fdsim.shapes import build_model
@@ -106,13 +107,13 @@ def test_interpolation_is_exact_for_polynomials_of_the_lattices_degree(k):
     def polynomial(at):
         return (1 + at @ [0.004, -0.003]) ** min(k, 6)
 
-    assert lattice.interpolation(points) @ polynomial(lattice.points) == pytest.approx(polynomial(points))
+    assert interpolation(lattice, points) @ polynomial(lattice.points) == pytest.approx(polynomial(points))
 
 
 @pytest.mark.parametrize("k", [2, 6])
 def test_interpolation_finds_its_point_on_a_graded_lattice(walled, k):
     lattice, points = walled.lattice(k), np.random.default_rng(0).uniform(-90, 90, (60, 2))
-    assert lattice.interpolation(points) @ lattice.points == pytest.approx(points, abs=1e-5)
+    assert interpolation(lattice, points) @ lattice.points == pytest.approx(points, abs=1e-5)
 
 
 @pytest.mark.parametrize("k", [2, 6])
@@ -127,7 +128,7 @@ def test_interpolation_never_reaches_across_a_barrier(line, k):
     lattice = family.lattice(k)
     faces = np.empty(lattice.size)
     faces[lattice.nodes] = family.base.faces[lattice.active][:, None]
-    weights = lattice.interpolation(family.layout.observed)
+    weights = interpolation(lattice, family.layout.observed)
     above, below = (set(faces[weights[rows].indices]) for rows in (slice(2), slice(2, 4)))
     assert len(above) == len(below) == 1
     assert above != below

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from fdsim.validation import theis
+from fdsim.validation import exact_drawdown, theis
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sites import CONFINED, SAND, mismatch, site, solved, term
@@ -283,3 +283,10 @@ def test_the_memory_estimate_is_within_three_times_the_peak(name):
     finally:
         tracemalloc.stop()
     assert 0.8 < method.bytes_needed(size) / peak < 3
+
+
+def test_a_well_close_to_a_long_held_stream_is_not_moved_by_rounding():
+    streams = [{"name": "river", "line": [[-6e5 + 0.3, 8e5], [6e5 + 0.3, -8e5]]}]
+    case = site(CONFINED, [SINK], [{"x": -20, "y": 9}, {"x": -2000}], [1, 10], streams=streams)
+    solution = solved(case)
+    assert (np.abs(solution.drawdown - exact_drawdown(case)) <= solution.error).all()

@@ -6,7 +6,7 @@ from math import ceil, exp, log, pi, sqrt
 import numpy as np
 from scipy.spatial import KDTree
 
-from fdsim.mesh.plan.arcs import as_complex, as_points
+from fdsim.mesh.plan.base.arcs import as_complex, as_points
 from fdsim.model import Array
 
 _CHUNK = 2_000_000  # distances that are held at once
