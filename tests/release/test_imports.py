@@ -105,7 +105,8 @@ def test_every_dependency_is_imported_and_every_import_declared():
     packages = {each.split(".")[0] for name, tree in MODULES.items() for each in imports(name, tree)}
     foreign = packages - sys.stdlib_module_names - {"fdsim"}
     imported = {canonical(providers.get(package, [package])[0]) for package in foreign}
-    declared = [*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["cluster"]]
+    extras = PROJECT["optional-dependencies"]
+    declared = [*PROJECT["dependencies"], *extras["cluster"], *extras["gis"]]
     assert imported | DATA_ONLY == set(map(canonical, declared))
 
 
