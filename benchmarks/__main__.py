@@ -8,6 +8,7 @@ from pathlib import Path
 from benchmarks import growth, releases, startup, well_fields
 from benchmarks.peers import modflow, report
 from benchmarks.peers.comparison import compare
+from benchmarks.plan.comparison import plan_sites
 from benchmarks.problems import problems
 from benchmarks.tables import Table
 
@@ -19,6 +20,7 @@ STUDIES: dict[str, Callable[[Path], Table]] = {
     "schedules": growth.schedules,
     "startup": startup.startup,
     "well-fields": well_fields.well_fields,
+    "plan-sites": plan_sites,
 }
 
 
