@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import tomli_w
 from fdsim.validation.exact import exact_drawdown, exact_flows
 
 import fdsim
@@ -39,7 +40,7 @@ HEADER = [
 
 @dataclass(frozen=True)
 class Problem:
-    """`settings` are the cheapest found that reach the tolerance, or else the best for about 100 s."""
+    """`settings` are the cheapest found that reach the tolerance, or else a level that takes about 100 s."""
 
     title: str
     site: Site
@@ -107,7 +108,9 @@ def reference(problem: Problem, case: Path) -> Array:
 
 def _row(problem: Problem, directory: Path) -> list[str]:
     print(problem.title, file=sys.stderr)
-    case = ours.write_case(problem.site, directory / "fdsim", tolerance=TOLERANCE)
+    case, site = directory / "fdsim", problem.site | {"numerics": {"tolerance": TOLERANCE}}
+    case.mkdir(parents=True, exist_ok=True)
+    (case / "case.toml").write_text(tomli_w.dumps(site), encoding="utf-8")
     exact = reference(problem, case)
     our_error = scaled_error(series(ours.solve(case)), exact)  # this also compiles the kernels
 
