@@ -69,7 +69,7 @@ def try_site(site: RandomSite) -> Trial:
 
 def _compare_with_tighter_run(case: Case) -> Trial:
     try:
-        tight = run(case.with_values({"numerics.tolerance": _TIGHTER, "numerics.max_unknowns": 400_000}))
+        tight = run(case.with_values({"numerics.tolerance": _TIGHTER, "numerics.max_unknowns": 1_000_000}))
     except CaseError as error:
         return Trial(case.title, 1, refusal=str(error))
     solution = tight.solution

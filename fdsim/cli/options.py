@@ -24,7 +24,8 @@ Settings = Annotated[
     ),
 ]
 Tolerance = Annotated[
-    float | None, typer.Option("--tolerance", metavar="X", help="The relative error allowed in drawdown.")
+    float | None,
+    typer.Option("--tolerance", metavar="X", help="The relative error allowed in drawdown and flows."),
 ]
 NoFields = Annotated[bool, typer.Option("--no-fields", help="Leave out the VTK and GIS files.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.html and its figures.")]

@@ -19,7 +19,8 @@ class Result:
         drawdown: NaN where a point has fallen dry.
         error: The estimated absolute numerical error; NaN if no estimate was asked for.
         log_derivative: ds / d ln t; NaN if steady.
-        budget: Its `terms`, their `rate` and cumulative `volume` as [term, time], and its relative `error`.
+        budget: Its `terms`; their `rate`, `rate_error` and cumulative `volume` as [term, time]; and its
+            relative imbalance, `error`.
         converged: Whether the tolerance was met; None if no estimate was asked for. False if the run
             stopped before its first output time.
         error_estimate: The largest error over its scale, to compare with the tolerance; NaN if there is none.

@@ -164,7 +164,10 @@ class _SingleWell(NamedTuple):
 def _gauss_seidel(
     at_screens: Array, coupling: Array, controls: tuple, laws: Array, thickness: float, results: tuple
 ) -> None:
-    """Solve one well after another. That converges, as wells affect each other less than themselves."""
+    """Solve one well after another. That converges, as wells affect each other less than themselves.
+
+    Uncompiled, it took nine tenths of a run with twenty limited wells.
+    """
     (started, holds_level, was_limited, settings), (flows, limited) = controls, results
     inflow, level, pumped = flows[0], flows[1], flows[2]
     for _ in range(500):

@@ -30,7 +30,7 @@ METHODS = (
 )
 RESULT_ATTRIBUTES = """
     case names times drawdown error log_derivative converged error_estimate warnings stop
-    budget.terms budget.rate budget.volume budget.error
+    budget.terms budget.rate budget.volume budget.error budget.rate_error
 """
 
 
