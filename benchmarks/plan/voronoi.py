@@ -108,7 +108,7 @@ def _along(line: list[list[float]], sizes: _Sizes, offset: float) -> Array:
     for start, end in pairwise(np.array(line) @ [1, 1j]):
         direction, distance = (end - start) / abs(end - start), 0.0
         while distance < abs(end - start):
-            size = sizes(start + distance * direction)
+            size = float(sizes(start + distance * direction))
             foot = start + (distance + size / 2) * direction
             if abs(foot) + size < sizes.radius:
                 points.append(foot + 1j * direction * offset * ROW_SPACING * size)

@@ -88,7 +88,7 @@ class Numerics(Section):
     """What is asked of the solver."""
 
     tolerance: Annotated[float, Quantity(units.NUMBER, least=1e-10, most=0.5)] = Field(
-        default=1e-3, description="The error allowed, relative to each drawdown and flows's scale."
+        default=1e-3, description="The error allowed, relative to the scale of each drawdown and flow."
     )
     estimate_error: Flag = Field(default=True, description="If false, only one grid is solved.")
     max_unknowns: Count = Field(default=4_000_000, le=limits.UNKNOWNS, description="In the finest grid.")

@@ -10,6 +10,8 @@ from fdsim.linalg.direct.prism import Prism
 from fdsim.linalg.direct.selected_nodes import SelectedNodeSolver
 from fdsim.linalg.direct.solver import DirectSolver
 
+pytestmark = pytest.mark.usefixtures("tensor_grid")
+
 FOLD = {"shape": "anticline", "conductivity": 1, "specific_storage": 1e-4}
 STEPS = FOLD | {"edges": [-100, -30, 50, 100], "heights": [10, 30, 15]}
 ROOF = FOLD | {"profile": [[-100, 10], [0, 30], [100, 15]]}

@@ -10,6 +10,8 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from fdsim.linalg import response
 from fdsim.linalg.threads import parallel_map, serial_blas
 
+pytestmark = pytest.mark.usefixtures("tensor_grid")
+
 
 def test_items_run_side_by_side_and_come_back_in_order():
     both = threading.Barrier(2, timeout=60)

@@ -7,6 +7,8 @@ from sites import CONFINED, FAULT, SAND, WALL, equations_of, site, solved
 from fdsim.mesh.tensor.casing import casing_correction, casing_error
 from fdsim.solve.tensor.single_grid import grid_response
 
+pytestmark = pytest.mark.usefixtures("tensor_grid")
+
 WELL = {"x": 0, "radius": 0.1, "rate": 500, "screen": [8, 16]}
 UNIFORM_HEAD = {"inflow": "uniform-head"}
 LEVEL = {"well": "W0"}

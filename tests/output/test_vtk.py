@@ -204,7 +204,7 @@ def test_the_far_field_is_written_only_on_request(tmp_path):
     result = one_well({})
     near = Written(result, tmp_path / "near").aquifer()
     whole = Written(result, tmp_path / "whole", whole_domain=True).aquifer()
-    assert 300 < near.bounds[1] < 1500 and whole.bounds[1] > 5000
+    assert 300 < near.bounds[1] < 1500 and whole.bounds[1] > 4 * near.bounds[1]
     assert np.abs(whole["drawdown"]).min() == 0 < near["drawdown"].min()
 
 

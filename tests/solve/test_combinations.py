@@ -80,7 +80,10 @@ def drawn(seed):
 @pytest.mark.parametrize(
     "seed", [*range(30), *(pytest.param(n, marks=pytest.mark.long) for n in range(30, 150))]
 )
-def test_a_random_mixture(seed):
+@pytest.mark.parametrize("on_tensor_grid", [True, False], ids=["tensor", "chosen"])
+def test_a_random_mixture(seed, on_tensor_grid, request):
+    if on_tensor_grid:
+        request.getfixturevalue("tensor_grid")
     try:
         case = drawn(seed)
         solution = solved(case, (1,))
@@ -90,7 +93,7 @@ def test_a_random_mixture(seed):
     assert solution.stop is None
     assert np.isfinite(solution.drawdown).all()
     assert solution.budget.error < 1e-6
-    if seed % 3 == 0:
+    if on_tensor_grid and seed % 3 == 0:
         fields = solve_fields(build_model(case), build_numerics(case), solution, solution.times, 1)
         assert np.isfinite(fields.drawdown).all()
         assert fields.points.shape[1:4] == fields.drawdown.shape[1:]

@@ -13,6 +13,8 @@ from fdsim.mesh.site import Site
 from fdsim.mesh.slabs import find_slab
 from fdsim.shapes import build_model
 
+pytestmark = pytest.mark.usefixtures("tensor_grid")
+
 EDGES = (np.array([-inf, 0, 1, inf]), np.array([0.0, 2, 3]), np.arange(5.0))
 
 

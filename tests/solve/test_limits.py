@@ -14,6 +14,8 @@ from fdsim.solve import limits
 from fdsim.solve.tensor.memory import peak_bytes, upper_bound
 from fdsim.solve.tensor.single_grid import GridSolver
 
+pytestmark = pytest.mark.usefixtures("tensor_grid")
+
 LEAKY = CONFINED | {"top": {"resistance": 100}}
 WATER_TABLE = CONFINED | {"top": "water-table", "specific_yield": 0.2}
 WELL = {"x": 0, "rate": 500, "screen": [8, 16]}

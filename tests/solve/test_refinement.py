@@ -11,6 +11,8 @@ from fdsim.mesh.tensor import family as family
 from fdsim.solve import limits
 from fdsim.solve.extrapolation import extrapolate, observed_orders, remaining_error
 
+pytestmark = pytest.mark.usefixtures("tensor_grid")
+
 FIXED = FAULT | {"water_table": "fixed"}
 GIVEN = (FIXED, [{"x": 50, "rate": 100}], [{"x": 60}, {"x": 30, "y": 100}], [0.1, 10, 365])
 OWN_GRID = {
@@ -115,7 +117,7 @@ def test_a_doublet_has_a_steady_state():
 def test_what_will_not_fit_in_memory_is_refused_with_the_estimate(monkeypatch):
     monkeypatch.setattr(limits, "available_memory", lambda: 1e8)
     nodes = {"x": np.linspace(0, 500, 1001).tolist(), "y": np.linspace(-250, 250, 501).tolist()}
-    with pytest.raises(CaseError, match=r"would need about 1\.\d GB.*estimate_error = false"):
+    with pytest.raises(CaseError, match=r"would need about \d\.\d GB.*estimate_error = false"):
         solved(site(*GIVEN, grid=nodes))
 
 

@@ -9,6 +9,8 @@ from fdsim.linalg.errors import SingularSystemError
 from fdsim.linalg.multigrid import solver
 from fdsim.time.laplace import explaining_solver_errors
 
+pytestmark = pytest.mark.usefixtures("tensor_grid")
+
 RIVER = {"x_max": {"at": 200, "type": "fixed-head"}}
 
 

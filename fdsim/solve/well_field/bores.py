@@ -51,7 +51,9 @@ def bore_errors(layout: Layout, cylinders: frozenset[int]) -> Array:
         distances = np.maximum(np.abs(places - centres[numbers, None]), radii)
         # The part that varies round a bore does not change the level inside it.
         outside = ~is_own * radii**2 / distances
-        single = outside / nearest + is_own * (radii / nearest) ** 2 * np.log1p(nearest / radii)
+        single = outside / nearest + is_own * (radii / nearest) ** 2 * np.log1p(
+            np.minimum(nearest / radii, 1e9)
+        )
         single += _elliptical(layout, numbers, distances, is_own)
         errors[0] = np.maximum(errors[0], single.max(axis=0))
         errors[1] += (outside * gradient).sum(axis=0)
