@@ -17,11 +17,13 @@ from fdsim.mesh.site import Site
 from fdsim.mesh.tensor.family import FIRST_REACH
 from fdsim.model import Array, Leaky, Numerics, Range
 from fdsim.solve.plan.fields import extrapolated_fields
+from fdsim.solve.plan.probes import can_tie
 from fdsim.solve.plan.solver import PlanSolver
 from fdsim.solve.solution import Discretisation, PrismFields
 from fdsim.time.forcing import known_loads
 
 _MAP_RADIUS = 0.02  # of a map's width: the triangles at a well are no larger
+_MOST_MAP_WORK = 600_000  # unknowns times steady solves; a few seconds
 # Bytes for each unknown, measured with tracemalloc: assembly and factors, and a Krylov basis for one column.
 _IN_PLAN, _COUPLED, _PER_COLUMN = 1600, 1500, 450
 
@@ -62,7 +64,7 @@ class PlanMethod:
 
     def node_count(self, refinement: int) -> int:
         """Where the vertical separates, only the plan is ever solved on."""
-        levels = refinement * sum(self.levels.cell_counts[2]) + 1 if self.levels and not self.separates else 1
+        levels = 1 if self.separates else self._level_count(refinement)
         return self.family.node_count(self._cuts(refinement)) * levels
 
     def bytes_at_most(self, refinement: int) -> float:
@@ -70,19 +72,14 @@ class PlanMethod:
 
     def bytes_needed(self, refinement: int) -> float:
         site, loads = self.site, known_loads(self.site)
-        coupled = [well for number, well in enumerate(site.model.wells) if number not in set(loads.wells)]
         if not self.separates:
-            levels = self.node_count(refinement) / self.family.node_count(self._cuts(refinement))
-            columns = len(loads.schedules) + sum(levels / 2 if well.uniform_head else 1 for well in coupled)
-            return self.node_count(refinement) * (
-                _COUPLED + columns * (50 if site.model.times is None else _PER_COLUMN)
-            )
+            per_column = 50 if site.model.times is None else _PER_COLUMN
+            return self.node_count(refinement) * (_COUPLED + per_column * self._columns(refinement))
         screens = len({site.screen(well) for well in site.model.wells}) if self.levels else 1
-        seeds = len(coupled) + min(len(loads.schedules) * screens, len(loads.mixing), len(site.observed) + 3)
-        # The vertical's modes widen the range of the pencil by about six decades.
-        decades = (0 if site.model.times is None else np.log10(site.lags[1] / site.lags[0]) + 2) + 6 * bool(
-            self.levels
-        )
+        seeds = min(len(loads.schedules) * screens, len(loads.mixing), len(site.observed) + 3)
+        seeds += len(site.model.wells) - len(loads.wells)
+        decades = 0 if site.model.times is None else np.log10(site.lags[1] / site.lags[0]) + 2
+        decades += 6 if self.levels else 0  # the vertical's modes widen the range of the pencil
         vectors = basis_size(seeds, (1.0, 10.0**decades), self.numerics.tolerance / 10)
         return self.node_count(refinement) * (_IN_PLAN + 8.0 * vectors)
 
@@ -95,8 +92,22 @@ class PlanMethod:
 
     def prism_fields(self, times: Array | None, window: tuple[Range, Range], tolerance: float) -> PrismFields:
         family = build_family(self.layout, _MAP_RADIUS * np.ptp(window, axis=1).max())
-        coarse, fine = (self._solver(family, 2 * refinement, refinement, False) for refinement in (1, 2))
-        return extrapolated_fields(coarse, fine, times, window, tolerance)
+        work = family.node_count(4) * self._level_count(2) * self._columns(2)
+        cuts = 2 if self.separates or work * (1 if times is None else 8) < _MOST_MAP_WORK else 1
+        coarse, fine = (self._solver(family, cuts * refinement, refinement, False) for refinement in (1, 2))
+        return extrapolated_fields(
+            coarse, fine, times, window, tolerance if self.separates else 10 * tolerance
+        )
+
+    def _level_count(self, refinement: int) -> int:
+        return refinement * sum(self.levels.cell_counts[2]) + 1 if self.levels else 1
+
+    def _columns(self, refinement: int) -> float:
+        """Of the Laplace response of a 3-D mesh. A screen has a segment on about half of the levels."""
+        wells, loads = self.site.model.wells, known_loads(self.site)
+        coupled = set(range(len(wells))) - set(loads.wells)
+        by_level = sum(wells[number].uniform_head and not can_tie(self.site, number) for number in coupled)
+        return len(loads.schedules) + len(coupled) + by_level * self._level_count(refinement) / 2
 
     def _cuts(self, refinement: int) -> int:
         """Of each base edge. A finer plan is cheap where it is solved apart from the vertical."""

@@ -18,6 +18,8 @@ from fdsim.mesh.site import Site
 from fdsim.model import Array
 from fdsim.time.forcing import known_loads
 
+_LEAST_SKIN = 1e-5  # stands for none, where a well is linked to the aquifer by conductances
+
 
 class Segment(NamedTuple):
     """A length of screen. The well's level is the drawdown there plus `resistance` times its inflow."""
@@ -44,19 +46,30 @@ class Products(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Probes:
-    """The columns of a Laplace response are `mixing.T @ sources`, and its rows begin with `readers`."""
+    """The columns of a Laplace response are `mixing.T @ sources`, and its rows begin with `readers`.
+
+    The segments in `tied` each stand for a whole well with a uniform head. Its water is a node of its own,
+    with these conductances to the unknowns.
+    """
 
     segments: list[Segment]
     sources: Products
     mixing: sparse.csr_array
     readers: Products
+    tied: dict[int, sparse.csr_array]
 
 
 def find_probes(site: Site, family: PlanFamily, equations: PlanEquations, axis: Axis) -> Probes:
     """`equations` gives the plan, and `axis` the levels."""
     model, loads, wells = site.model, known_loads(site), _wells_in_plan(site, family, equations)
-    segments, shares = [], []
+    segments: list[Segment] = []
+    shares, tied = [], {}
     for number in sorted(set(range(len(model.wells))) - set(loads.wells)):
+        if equations.axis is axis and (links := _links_to_well(site, number, equations, wells)) is not None:
+            tied[len(segments)] = links
+            segments.append(Segment(number, 1.0, 0.0))
+            shares.append(axis.shares(*site.screen(model.wells[number])))
+            continue
         for segment, levels in _segments(site, number, axis):
             segments.append(segment)
             shares.append(levels)
@@ -85,7 +98,11 @@ def find_probes(site: Site, family: PlanFamily, equations: PlanEquations, axis: 
         np.concatenate([axis.means(ranges)[screen], screens]),
     )
     return Probes(
-        segments, sources, sparse.block_diag([sparse.eye_array(len(segments)), loads.mixing], "csr"), readers
+        segments,
+        sources,
+        sparse.block_diag([sparse.eye_array(len(segments)), loads.mixing], "csr"),
+        readers,
+        tied,
     )
 
 
@@ -114,13 +131,37 @@ def _recharge_in_plan(
     return sparse.csr_array(areas[None] / areas.sum())
 
 
+def can_tie(site: Site, number: int) -> bool:
+    """Whether a well has a uniform head from the first change on. Before its start it connects nothing."""
+    well = site.model.wells[number]
+    return well.uniform_head and well.bottom != well.top and well.schedule.starts[0] == site.changes[0]
+
+
+def _links_to_well(
+    site: Site, number: int, equations: PlanEquations, wells: sparse.csr_array
+) -> sparse.csr_array | None:
+    """Through its skin. None unless it `can_tie`, and has several levels and none at a fixed head."""
+    if equations.axis.is_collapsed or not can_tie(site, number):
+        return None
+    skin = max(site.model.wells[number].skin, _LEAST_SKIN)
+    by_level = 2 * pi * _transmissivities(site, number, equations.axis) / skin
+    links = equations.on_unknowns(Products(wells, np.array([number]), by_level[None]).on_nodes())
+    return links if np.isclose(links.sum(), by_level.sum(), rtol=1e-9) else None
+
+
+def _transmissivities(site: Site, number: int, axis: Axis) -> Array:
+    """Of the part of a well's screen that belongs to each level."""
+    well = site.model.wells[number]
+    along_x, along_y, _ = site.blocks_at(*well.top[:2]).at(*well.top[:2], axis.centres).conductivity
+    screened = np.diff(np.clip(axis.edges, *site.screen(well))) / np.diff(axis.edges)
+    return axis.lump(np.sqrt(along_x * along_y) * screened)
+
+
 def _segments(site: Site, number: int, axis: Axis) -> list[tuple[Segment, Array]]:
     """With its share of each level. A well with a uniform head has a segment for each level of its screen."""
     well, (low, high) = site.model.wells[number], site.screen(site.model.wells[number])
     shares = axis.shares(low, high)
-    along_x, along_y, _ = site.blocks_at(*well.top[:2]).at(*well.top[:2], axis.centres).conductivity
-    screened = np.clip(axis.edges, low, high)
-    transmissivity = axis.lump(np.sqrt(along_x * along_y) * np.diff(screened) / np.diff(axis.edges))
+    transmissivity = _transmissivities(site, number, axis)
     pieces = np.eye(axis.size)[shares > 0] if well.uniform_head else np.ones((1, axis.size))
     segments = []
     for piece in pieces:

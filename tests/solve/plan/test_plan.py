@@ -290,3 +290,15 @@ def test_a_well_close_to_a_long_held_stream_is_not_moved_by_rounding():
     case = site(CONFINED, [SINK], [{"x": -20, "y": 9}, {"x": -2000}], [1, 10], streams=streams)
     solution = solved(case)
     assert (np.abs(solution.drawdown - exact_drawdown(case)) <= solution.error).all()
+
+
+@pytest.mark.parametrize("skin", [0, 2])
+def test_a_uniform_head_in_a_3d_mesh_is_one_node_and_agrees_with_the_axisymmetric_well(skin):
+    well = BORE | {"screen": [-40, -5], "inflow": "uniform-head", "skin": skin}
+    given = LAYERS, [well], IN_WELL + at(-30), None
+    distant = [{"outline": np.add(PIT, 2e4).tolist(), "z": [-10, 0], "conductivity": 11}]
+    case = site(*given, zones=distant)
+    solution, axisymmetric = solved(case, (1, 2, 3)), solved(site(*given))
+    assert len(method_of(case).solver(1)._probes.segments) == 1
+    assert (np.abs(solution.drawdown - axisymmetric.drawdown) <= solution.error).all()
+    assert mismatch(solution, axisymmetric.drawdown) < 3e-3
