@@ -169,6 +169,16 @@ class Recharge:
 
 
 @dataclass(frozen=True)
+class Excavation:
+    """Holds the drawdown of its schedule over a polygon and `z`. A period with a rate holds nothing."""
+
+    name: str
+    outline: "Polygon | MultiPolygon"
+    z: Range
+    schedule: Schedule
+
+
+@dataclass(frozen=True)
 class Observation:
     """The mean drawdown over the finite range `z` (a point if its ends are equal), or a well's level.
 
@@ -205,6 +215,7 @@ class Model:
         surface_stations: Points of the undisturbed water table at which its fall is reported.
         surface_fall: How far a point of the water table moves per unit of drawdown.
         outline: The aquifer ends here in plan, with no flow across.
+        dupuit_layer: The range of z of a depth-integrated top layer, whose thickness falls with drawdown.
     """
 
     box: Box
@@ -224,12 +235,15 @@ class Model:
     streams: tuple[Stream, ...] = ()
     barriers: tuple[Barrier, ...] = ()
     recharge: tuple[Recharge, ...] = ()
+    excavations: tuple[Excavation, ...] = ()
+    dupuit_layer: Range | None = None
 
     @property
     def has_mapped_features(self) -> bool:
         """Whether it holds any line or polygon in plan, which a tensor grid cannot follow."""
         polygons = self.outline, *(region.outline for region in self.regions)
-        return bool(self.streams or self.barriers or self.recharge) or any(p is not None for p in polygons)
+        features = self.streams or self.barriers or self.recharge or self.excavations
+        return bool(features) or any(polygon is not None for polygon in polygons)
 
 
 @dataclass(frozen=True, eq=False)

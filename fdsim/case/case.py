@@ -15,7 +15,8 @@ from pydantic import ValidationError
 
 from fdsim import limits
 from fdsim.case import paths
-from fdsim.case.checking import CaseFile, check_fit, missing_storage, read_data, with_position_problems
+from fdsim.case.checking import CaseFile, check_fit, missing_storage, with_position_problems
+from fdsim.case.data_files import read_data
 from fdsim.case.input_warnings import input_warnings
 from fdsim.case.map_warnings import map_warnings
 from fdsim.case.origin import Origin, dotted, printable

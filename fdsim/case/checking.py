@@ -4,20 +4,17 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Annotated, Any
 
-import numpy as np
 from pydantic import Field, ValidationError
 
 from fdsim import limits
 from fdsim.case import paths
-from fdsim.readers.series import Measurements
 from fdsim.schema.aquifer import Aquifer
 from fdsim.schema.document import Document
 from fdsim.schema.files import Files
 from fdsim.schema.problems import Invalid, Problem, shown
 from fdsim.schema.section import Either
 from fdsim.schema.settings import Grid
-from fdsim.schema.site import ZONE_PROPERTIES, Boundaries
-from fdsim.schema.sources import GriddedSource, MeasurementSource, RechargeSource, ScheduleSource
+from fdsim.schema.site import Boundaries
 from fdsim.schema.wells import Observation, Well
 from fdsim.shapes import SHAPES
 from fdsim.shapes.building.boundaries import with_boundaries
@@ -52,31 +49,6 @@ def missing_storage(document: Document) -> Iterator[Problem]:
         for name in ("specific_storage", "specific_yield"):
             if getattr(section, name, 0) is None and (name != "specific_yield" or section.has_water_table):
                 yield (*key, name), "is missing; give it, or set steady = true in [time]"
-
-
-def read_data(document: Document, files: Files, problems: list[Problem]) -> dict[str, Measurements]:
-    """Read every data file into `files`, and return the measurements by observation."""
-    measurements = {}
-    with Invalid.gathered(problems):
-        document.aquifer.read_files(files)
-    for index, observation in enumerate(document.observations):
-        data = observation.data
-        if isinstance(data, MeasurementSource):
-            with Invalid.gathered(problems):
-                measurements[observation.name] = files.measurements(("observations", index, "data"), data)
-        elif data:  # a steady case ignores the time
-            measurements[observation.name] = Measurements(np.zeros(1), np.array([data.drawdown]), data.weight)
-    for name in ("wells", "recharge"):
-        for index, entry in enumerate(getattr(document, name)):
-            if isinstance(entry.schedule, ScheduleSource | RechargeSource):
-                with Invalid.gathered(problems):
-                    files.schedule((name, index, "schedule"), entry.schedule)
-    for index, zone in enumerate(document.zones):
-        for name in ZONE_PROPERTIES:
-            if name in zone.model_fields_set and isinstance(source := getattr(zone, name), GriddedSource):
-                with Invalid.gathered(problems):
-                    files.gridded(("zones", index, name), source)
-    return measurements
 
 
 def check_fit(document: Document) -> Iterator[Problem]:

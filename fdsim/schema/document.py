@@ -1,13 +1,14 @@
 """The top level of a case file, and the checks that span its tables."""
 
+import datetime
 from collections.abc import Iterator
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from fdsim import limits
 from fdsim.schema.aquifer import Aquifer
-from fdsim.schema.features import Barrier, Recharge, Stream
+from fdsim.schema.features import Barrier, Excavation, Recharge, Stream
 from fdsim.schema.problems import Key, Problem
 from fdsim.schema.section import (
     Section,
@@ -24,6 +25,10 @@ FORMAT = 1
 LAYERED_ONLY = 'is only for shape = "layered"; use that shape, or remove it'
 
 
+def _date_as_text(given: object) -> object:
+    return str(given) if isinstance(given, datetime.date) else given
+
+
 class Units(Section):
     """What a bare number means, and the units of all results."""
 
@@ -36,6 +41,11 @@ class Document(Section):
 
     format: Literal[1] = Field(default=1, description="The format's version.")
     title: str = Field(default="", max_length=1000, description="Shown in the report.")
+    project: str = Field(default="", max_length=1000, description="Shown in the report.")
+    author: str = Field(default="", max_length=1000, description="Shown in the report.")
+    date: Annotated[str, BeforeValidator(_date_as_text)] = Field(
+        default="", max_length=100, description="Shown in the report. Default: the day of the run."
+    )
     crs: CoordinateSystem | None = Field(
         default=None,
         description='The projected system of east and north, such as `"EPSG:32631"`, in the case\'s length '
@@ -48,10 +58,11 @@ class Document(Section):
     streams: list[Stream] = Field([], max_length=limits.FEATURES)
     barriers: list[Barrier] = Field([], max_length=limits.FEATURES)
     recharge: list[Recharge] = Field([], max_length=limits.FEATURES)
+    excavations: list[Excavation] = Field([], max_length=limits.FEATURES)
     wells: list[Well] = Field(
         [],
         max_length=limits.WELLS,
-        description="Required, unless there is recharge. See also [Point source](#point-source).",
+        description="Required without recharge or an excavation. See also [Point source](#point-source).",
     )
     observations: list[Observation] = Field([], max_length=limits.OBSERVATIONS)
     time: Time = Field(default_factory=Time)
@@ -67,8 +78,9 @@ class Document(Section):
         yield from unique_names("streams", self.streams, "stream")
         yield from unique_names("barriers", self.barriers, "barrier")
         yield from unique_names("recharge", self.recharge, "recharge")
+        yield from unique_names("excavations", self.excavations, "excavation")
         yield from self._check_mapped_features()
-        if not (self.wells or self.recharge):
+        if not (self.wells or self.recharge or self.excavations):
             yield ("wells",), "is missing; add it. Each starts with [[wells]]."
         if not self.observations:
             yield ("observations",), "is missing; add an [[observations]] entry: accuracy is judged there"
@@ -88,15 +100,19 @@ class Document(Section):
 
     def _check_mapped_features(self) -> Iterator[Problem]:
         """Lines and polygons need flat layers and a plan mesh, which cannot hold all that a grid can."""
-        keys: list[Key] = [(name,) for name in ("streams", "barriers", "recharge") if getattr(self, name)]
+        tables = "streams", "barriers", "recharge", "excavations"
+        keys: list[Key] = [(name,) for name in tables if getattr(self, name)]
         keys += [("boundaries", "outline")] if self.boundaries.outline else []
         keys += [("zones", index, "outline") for index, zone in enumerate(self.zones) if zone.outline]
         if not self.aquifer.takes_maps:
             yield from ((key, LAYERED_ONLY) for key in ([("crs",), *keys] if self.crs else keys))
             return
-        if not keys:
+        if keys:
+            clash = f"cannot stand with {'an outline' if keys[0][-1] == 'outline' else f'[[{keys[0][0]}]]'}"
+        elif getattr(self.aquifer, "water_table", None) == "dupuit":
+            clash = 'cannot stand with water_table = "dupuit"'
+        else:
             return
-        clash = f"cannot stand with {'an outline' if keys[0][-1] == 'outline' else f'[[{keys[0][0]}]]'}"
         if self.grid.x or self.grid.y or self.grid.z:
             yield ("grid",), f"{clash}, for which fdsim makes its own mesh of triangles; remove [grid]"
         for index, zone in enumerate(self.zones):

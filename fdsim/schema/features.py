@@ -1,4 +1,4 @@
-"""Lines and polygons in plan, and the tables made of them: `[[streams]]`, `[[barriers]]`, `[[recharge]]`."""
+"""Lines and polygons in plan, and what is made of them: streams, barriers, recharge and excavations."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any
@@ -13,6 +13,7 @@ from fdsim.schema.section import (
     Name,
     Position,
     Quantity,
+    Rate,
     Section,
     Span,
     in_time_order,
@@ -89,3 +90,32 @@ class Recharge(Section):
     def check(self) -> Iterator[Problem]:
         yield from one_of(self, "rate", "schedule")
         yield from in_time_order(self.schedule if isinstance(self.schedule, list) else [])
+
+
+class ExcavationStage(Section):
+    """One entry of an excavation's schedule."""
+
+    start: Instant = Field(description="It lasts until the next.")
+    drawdown: Position | None = Field(None, description="The level held.")
+    rate: Rate | None = Field(None, description="Only 0, in place of `drawdown`: the pumps stop.")
+
+    def check(self) -> Iterator[Problem]:
+        yield from one_of(self, "drawdown", "rate")
+        if self.rate:
+            yield ("rate",), "can only be 0, which stops the pumps; give a drawdown, or pump from [[wells]]"
+
+
+class Excavation(Section):
+    """A pit in which drawdown is held. Its inflow is the term `excavation:NAME` of the budget."""
+
+    name: Name = Field("", description="Default: excavation-1, ...")
+    outline: Outline = Field(description="`[[x, y], ...]`, or a file. Only the part in the aquifer counts.")
+    drawdown: Position | None = Field(None, description="Held from t = 0.")
+    schedule: Annotated[list[ExcavationStage], Field(min_length=1, max_length=limits.FEATURES)] | None = (
+        Field(None, description="Replaces `drawdown`.")
+    )
+    z: Levels | None = Field(None, description="`[from, to]`, or a layer's name. Default: the top layer.")
+
+    def check(self) -> Iterator[Problem]:
+        yield from one_of(self, "drawdown", "schedule")
+        yield from in_time_order(self.schedule or [])

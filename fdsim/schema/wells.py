@@ -123,6 +123,9 @@ class Well(Place):
     inflow: Literal["uniform-flux", "uniform-head"] = Field("uniform-flux", description="Along the screen.")
     max_drawdown: Size | None = Field(None, description="The rate is cut back at this level.")
     max_rise: Size | None = Field(None, description="The rate is cut back at this level.")
+    capacity: Annotated[float, Quantity(units.RATE, positive=True)] | None = Field(
+        None, description="The most that `fdsim design` may ask of it. Without a `rate`, it is idle in a run."
+    )
 
     def check(self) -> Iterator[Problem]:
         if self.path is None:
@@ -130,6 +133,8 @@ class Well(Place):
         else:
             for key in self.given("x", "y", "east", "north", "screen", "depth"):
                 yield (key,), "cannot stand with path, which places the whole screen; remove one"
+        if self.capacity and self.rate is None and self.schedule is None:
+            self.fill(rate=0.0)
         yield from one_of(self, "rate", "schedule")
         periods = self.schedule if isinstance(self.schedule, list) else []
         yield from in_time_order(periods)

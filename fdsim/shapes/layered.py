@@ -58,7 +58,12 @@ class Layered(LevelAquifer):
     layers: list[Layer] = Field(
         min_length=1, max_length=limits.LAYERS, description="From the top down, each as [[aquifer.layers]]."
     )
-    top: Top = Field("no-flow", description="A water table is linearised.")
+    top: Top = Field("no-flow", description="Over the first layer.")
+    water_table: Literal["fixed", "dupuit"] = Field(
+        "fixed",
+        description='`"fixed"` is linearised, with vertical flow. With `"dupuit"` the top layer is '
+        "depth-integrated, and its thickness falls with drawdown.",
+    )
     bottom: Bottom = Field("no-flow", description="Under the last layer.")
     specific_yield: SpecificYield | None = Field(None, description="Of the water table.")
 
@@ -75,6 +80,10 @@ class Layered(LevelAquifer):
             yield ("bottom",), "has no place under an infinite layer; remove it, or end the layer"
         if self.specific_yield is not None and not self.has_water_table:
             yield ("specific_yield",), 'has no effect without top = "water-table"; set that, or remove it'
+        if self.water_table == "dupuit" and not self.has_water_table:
+            yield ("water_table",), 'needs top = "water-table"; set that, or remove it'
+        if self.water_table == "dupuit" and isinf(self.layers[0].thickness):
+            yield ("layers", 0, "thickness"), 'must be finite with water_table = "dupuit"'
 
     def build(self, files: Files) -> Model:
         offsets = [self.top_elevation, *(-layer.thickness for layer in self.layers)]
@@ -89,6 +98,7 @@ class Layered(LevelAquifer):
             regions=regions,
             sides=(*self._side("top", self.top, -1), *self._side("bottom", self.bottom, 0)),
             frame=self.frame(),
+            dupuit_layer=(levels[1], levels[0]) if self.water_table == "dupuit" else None,
         )
 
     def _side(self, name: str, kind: str | Cover, end: Literal[0, -1]) -> Iterator[Side]:

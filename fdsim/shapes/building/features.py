@@ -1,9 +1,11 @@
-"""The streams, barriers and recharge of a case, as the Model holds them."""
+"""The streams, barriers, recharge and excavations of a case, as the Model holds them."""
 
 from dataclasses import replace
 from math import inf, isinf
 
-from fdsim.model import Barrier, Model, Range, Recharge, Stream
+import numpy as np
+
+from fdsim.model import Barrier, Excavation, Model, Range, Recharge, Schedule, Stream
 from fdsim.schema import features
 from fdsim.schema.document import Document
 from fdsim.schema.files import Files
@@ -18,7 +20,7 @@ def with_features(
     model: Model, bare: Model, document: Document, files: Files, problems: list[Problem]
 ) -> Model:
     geometry = Geometry(model)
-    streams, barriers, recharge = [], [], []
+    streams, barriers, recharge, excavations = [], [], [], []
     for index, stream in enumerate(document.streams):
         with Invalid.gathered(problems):
             streams.append(_stream(("streams", index), stream, geometry, bare, files))
@@ -28,7 +30,17 @@ def with_features(
     for index, area in enumerate(document.recharge):
         with Invalid.gathered(problems):
             recharge.append(_recharge(("recharge", index), area, model, document.time.steady, files))
-    return replace(model, streams=tuple(streams), barriers=tuple(barriers), recharge=tuple(recharge))
+    for index, pit in enumerate(document.excavations):
+        with Invalid.gathered(problems):
+            key = "excavations", index
+            excavations.append(_excavation(key, pit, geometry, bare, document.time.steady, files))
+    return replace(
+        model,
+        streams=tuple(streams),
+        barriers=tuple(barriers),
+        recharge=tuple(recharge),
+        excavations=tuple(excavations),
+    )
 
 
 def _stream(key: Key, given: features.Stream, geometry: Geometry, bare: Model, files: Files) -> Stream:
@@ -53,6 +65,23 @@ def _recharge(key: Key, given: features.Recharge, model: Model, steady: bool, fi
     outline = area_inside((*key, "outline"), drawn((*key, "outline"), given.outline, model, files), model)
     schedule = schedule_of(key, given, files)
     return Recharge(given.name, outline, steady_schedule(key, schedule) if steady else schedule)
+
+
+def _excavation(
+    key: Key, given: features.Excavation, geometry: Geometry, bare: Model, steady: bool, files: Files
+) -> Excavation:
+    outline = drawn((*key, "outline"), given.outline, bare, files)
+    outline = area_inside((*key, "outline"), outline, geometry.model)
+    z = _levels((*key, "z"), given.z or bare.regions[0].name, geometry, bare)
+    if isinf(z[0]):
+        raise refusal((*key, "z"), "a pit cannot span an infinite layer; give a finite z = [from, to]")
+    stages = [(stage.start, stage.drawdown) for stage in given.schedule or ()] or [(0.0, given.drawdown)]
+    schedule = Schedule(
+        np.array([start for start, _ in stages]),
+        np.array([level or 0.0 for _, level in stages]),
+        np.array([level is not None for _, level in stages]),
+    )
+    return Excavation(given.name, outline, z, steady_schedule(key, schedule) if steady else schedule)
 
 
 def _levels(key: Key, given: list[float] | str, geometry: Geometry, bare: Model) -> Range:
