@@ -13,6 +13,7 @@ from fdsim.output.safe.destination import Destination
 from fdsim.output.safe.identity import CaseIdentity
 from fdsim.output.safe.manifest import command_of, read_manifest
 from fdsim.output.safe.transaction import SUMMARY
+from fdsim.output.sections import Estimates, Section
 from fdsim.output.summary import strict_json, summary
 from fdsim.output.tables import write_tables
 from fdsim.output.text import Table
@@ -22,7 +23,10 @@ from fdsim.results.slices import has_maps
 from fdsim.shapes import build_model
 
 FIT_SUMMARY, FITTED_CASE = "fit.json", "fitted/case.toml"
-_FIGURES = (
+FIGURES = (
+    "comparison",
+    "design",
+    "dewatering",
     "map",
     "maps",
     "depletion",
@@ -36,6 +40,7 @@ _FIGURES = (
     "budget",
     "convergence",
 )
+_FIGURE_FILE = re.compile(rf"({'|'.join(FIGURES)})(-\d+)?\.png")
 
 
 @dataclass(frozen=True)
@@ -44,13 +49,17 @@ class Supplement:
 
     Attributes:
         files: The text of further files, by their path inside the results.
-        tables: Shown at the head of the report, and in the terminal.
+        tables: Shown in the terminal, and in the report: at its head, or at its end if there are `estimates`.
         seconds: The time that the analysis took, apart from the run itself.
+        sections: Shown at the head of the report, after the aquifer's properties if there are `estimates`.
+        estimates: Those of a fit, from which the report derives the aquifer's properties.
     """
 
     files: Mapping[str, str] = field(default_factory=dict)
     tables: Sequence[Table] = ()
     seconds: float = 0.0
+    sections: Sequence[Section] = ()
+    estimates: Estimates | None = None
 
 
 def checked_destination(
@@ -69,7 +78,8 @@ def checked_destination(
         names += ["fields.pvd", *(f"fields/{name}" for name in ["aquifer_000.vtu", *sorted(found)])]
         names += gis.names_to_check(case, directory)
     if report:
-        names += ["report.html", *(f"figures/{name}.png" for name in _FIGURES)]
+        found = [path.name for path in directory.glob("figures/*.png") if _FIGURE_FILE.fullmatch(path.name)]
+        names += ["report.html", *(f"figures/{name}" for name in dict.fromkeys(["site.png", *sorted(found)]))]
     destination = Destination(directory, command, CaseIdentity.of(case), force)
     destination.check(names)
     return destination
@@ -135,7 +145,9 @@ def write_results(
         if report:
             from fdsim.output.report.page import write_report
 
-            write_report(result, domain, supplement.tables, all_warnings, folder, progress)
+            write_report(
+                result, domain, supplement.tables, supplement.sections, all_warnings, folder, progress
+            )
         contents = summary(result, perf_counter() - started)
         contents |= {"warnings": all_warnings, "fields": legend, "gis": gis_files, "fit": fit}
         (folder / SUMMARY).write_text(strict_json(contents), encoding="utf-8")

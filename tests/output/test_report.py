@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 
 import fdsim
-from fdsim.output.figures import figure_style
+from fdsim.output.figures import figure_style, new_figure
 from fdsim.output.report import contour_plots, series_plots, site_plot
 from fdsim.output.report.measured import readings
 from fdsim.output.safe.destination import Destination
+from fdsim.output.sections import Plot, Section
 from fdsim.output.text import Table
-from fdsim.output.writing import Supplement, write_results
+from fdsim.output.writing import Supplement, checked_destination, write_results
 from fdsim.results.fields import solve_domain
 from fdsim.results.geometry import near_site
 from tests.results.sites import SITES, site, solved
@@ -131,3 +132,15 @@ def test_pictures_frame_the_site_and_span_its_drawdown(name):
     for axes in (plan, section):
         levels = axes.collections[0].levels
         assert levels[0] < result.drawdown[0, -1] < levels[-1]
+
+
+def test_an_analysis_adds_sections_at_the_head(tmp_path):
+    items = ["In <b>words</b>.", Table("Rates", ["Well"], [["PW"]]), Plot("design-2", new_figure, "Empty.")]
+    supplement = Supplement(sections=[Section("The design", items)])
+    write_results(solved("slope"), Destination(tmp_path, "run"), fields=False, supplement=supplement)
+    text = Page(tmp_path / "report.html").text
+    places = [text.index(one) for one in ("The design", "In <b>words</b>.", "Rates", "Empty.", "The site.")]
+    assert places == sorted(places)
+    (tmp_path / "figures" / "design-3.png").write_text("the user's")
+    with pytest.raises(fdsim.CaseError, match=r"design-3\.png is in the way"):
+        checked_destination(tmp_path, "run", solved("slope").case, False, True, False)

@@ -17,6 +17,7 @@ from fdsim.output.report.budget import budget_plot, budget_table, depletion_plot
 from fdsim.output.report.measured import residual_table
 from fdsim.output.report.peak_tables import receptor_table, well_table
 from fdsim.output.report.plan_map import LayerMaps
+from fdsim.output.sections import Plot, Section
 from fdsim.output.summary import (
     depletion_table,
     drawdown_table,
@@ -48,17 +49,24 @@ def write_report(
     result: Result,
     domain: Domain | None,
     tables: Sequence[Table],
+    sections: Sequence[Section],
     warnings: Sequence[str],
     directory: Path,
     progress: Callable[[str, float], None],
 ) -> None:
     """Write the page and its figures. `tables` are shown before the run's own."""
     (directory / "figures").mkdir()
-    plots, figures = list(_plots(result, domain)), {}
+    if result.model.excavations or result.model.dupuit_layer:
+        from fdsim.output.report import dewatering
+
+        sections = [*sections, *dewatering.sections(result, domain)]
+    plots = [item for section in sections for item in section.items if isinstance(item, Plot)]
+    plots += [Plot(one.name, partial(one.draw, result), one.caption) for one in _plots(result, domain)]
+    figures = {}
     with figure_style():
         for done, plot in enumerate(plots):
             progress("Drawing the report", done / len(plots))
-            if figure := plot.draw(result):
+            if figure := plot.draw():
                 png = png_bytes(figure)
                 (directory / "figures" / f"{plot.name}.png").write_bytes(png)
                 figures[plot.name] = {"source": data_uri(png), "caption": plot.caption}
@@ -91,6 +99,7 @@ def write_report(
         warnings=some_warnings(warnings),
         answer=answer,
         leading_tables=tables,
+        sections=sections,
         figures=figures,
         drawdown=drawdown_table(result),
         residuals=residual_table(result),
