@@ -1,4 +1,4 @@
-"""Saving for the commands: failures explained, and the end of `run` and `fit`."""
+"""Saving for the commands: failures explained, and the end of `run`, `fit` and `design`."""
 
 import errno
 import signal
@@ -63,7 +63,7 @@ def save_and_describe(
         unknowns,
         verdict,
     )
-    from fdsim.output.writing import fit_status, write_results
+    from fdsim.output.writing import write_results
 
     with saving(destination.directory), progress_bar(quiet) as progress:
         write_results(
@@ -87,8 +87,10 @@ def save_and_describe(
         budget = f"The water budget closes to {result.budget.error:.0e}. " if result.budget.rate.size else ""
         say(f"{budget}Solved in {result.solve_seconds:.2f} s with up to {unknowns(result):,} unknowns.")
         say(f"Results are in {destination.directory}" + (" (open report.html)" if report else ""))
-        if fit_status(destination) == "earlier":
+        if destination.command == "run" and destination.status_of("fit") == "earlier":
             say("They use the case's own values. fit.json and fitted/ are kept from an earlier fit.")
+        if destination.status_of("design") == "earlier":
+            say("They use the case's own rates. design.json and designed/ are kept from an earlier design.")
     warn(*some_warnings(result.warnings), *destination.warnings)
     if result.converged is False:
         notify(verdict(result), "red")

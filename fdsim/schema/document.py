@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field
 
 from fdsim import limits
 from fdsim.schema.aquifer import Aquifer
+from fdsim.schema.design import Design
 from fdsim.schema.features import Barrier, Excavation, Recharge, Stream
 from fdsim.schema.problems import Key, Problem
 from fdsim.schema.section import (
@@ -70,6 +71,7 @@ class Document(Section):
     numerics: Numerics = Field(default_factory=Numerics)
     fit: Fit | None = None
     sweep: Sweep | None = None
+    design: Design | None = None
 
     def check(self) -> Iterator[Problem]:
         yield from unique_names("wells", self.wells, "well")
@@ -94,9 +96,17 @@ class Document(Section):
             if isinstance(observation.data, SteadyReading) and not self.time.steady:
                 message = "is one reading with no time; set steady = true in [time], or give a file"
                 yield ("observations", index, "data"), message
+        if self.design:
+            yield from self._check_design(self.design)
         measured = any(observation.data for observation in self.observations)
         if not (self.time.steady or self.time.outputs or measured):
             yield ("time",), "is missing; add [time] with outputs = [...] or steady = true"
+
+    def _check_design(self, design: Design) -> Iterator[Problem]:
+        yield from design.check_names(self.wells, self.observations, self.streams)
+        for index, target in enumerate(design.targets):
+            if target.outline and not self.aquifer.takes_maps:
+                yield ("design", "targets", index, "outline"), LAYERED_ONLY
 
     def _check_mapped_features(self) -> Iterator[Problem]:
         """Lines and polygons need flat layers and a plan mesh, which cannot hold all that a grid can."""

@@ -17,7 +17,7 @@ from fdsim.output.safe.transaction import commit, folders_above, remove_leftover
 _BACKUP_FOLDER = "earlier-results"
 _MAX_NAMED = 4
 # The other commands whose files go out of date when a command writes.
-_SUPERSEDES = {"run": ("view",), "fit": ("run", "view")}
+_SUPERSEDES = {"run": ("view",), "fit": ("run", "view"), "design": ("run", "view")}
 
 
 @dataclass
@@ -52,10 +52,28 @@ class Destination:
         remove_leftovers(self.directory.resolve())
         self._plan(names)
 
+    def status_of(self, command: str) -> str | None:
+        """How a command's files there relate to those now being written; None if it has none.
+
+        They are "current", or "earlier" and from the same input, or "outdated".
+        """
+        if command == self.command:
+            return "current"
+        records = read_manifest(self.directory)
+        hashes = {record.input_hash for name, record in records.items() if command_of(name) == command}
+        if not hashes:
+            return None
+        return "earlier" if hashes == {self.case.input_hash} else "outdated"
+
     @contextmanager
     def replacing(self) -> Iterator[Path]:
         """Give an empty folder, whose files replace the command's earlier ones if the block succeeds."""
         self._check_folders([])
+        if self.command in ("run", "fit") and self.status_of("design") == "outdated":
+            self.warnings.append(
+                "design.json and designed/ are kept from an earlier design, which may not hold for the case "
+                "as it is now. Run `fdsim design` to renew them."
+            )
         target = self.directory.resolve()
         with staging(target) as new:
             yield new
@@ -121,7 +139,7 @@ class Destination:
 
     @property
     def _or_elsewhere(self) -> str:
-        has_out_option = self.command in ("run", "fit", "sweep")
+        has_out_option = self.command in ("run", "fit", "design", "sweep")
         return ", or write to another folder with --out" * has_out_option
 
     def _check_replaceable(self, path: Path) -> None:

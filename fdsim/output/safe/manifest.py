@@ -10,6 +10,7 @@ from pathlib import Path
 from fdsim.output.safe.filesystem import file_hash
 
 MANIFEST = ".fdsim-files"
+DESIGN_FILES = ("design.json", "designed/case.toml")
 SWEEP_FILES = ("sweep.csv", "members.csv", "bands.csv", "bands.png", "sweep.json")
 
 
@@ -32,9 +33,11 @@ class Record:
 
 
 def command_of(name: str) -> str:
-    """The command that a file belongs to. A fit ends with a run, whose files belong to `run`."""
+    """The command that a file belongs to. A fit or a design ends with a run, whose files are `run`'s."""
     if name == "fit.json" or name.startswith("fitted/"):
         return "fit"
+    if name in DESIGN_FILES:
+        return "design"
     if name in SWEEP_FILES:
         return "sweep"
     return {"expected.csv": "check", "view.png": "view"}.get(name, "run")

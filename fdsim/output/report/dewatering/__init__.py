@@ -1,0 +1,11 @@
+"""The sections that open the report of a dewatering case."""
+
+from collections.abc import Sequence
+
+from fdsim.output.sections import Section
+from fdsim.results.domain import Domain
+from fdsim.results.result import Result
+
+
+def sections(result: Result, domain: Domain | None) -> Sequence[Section]:
+    return []
