@@ -15,12 +15,13 @@ from pydantic import ValidationError
 
 from fdsim import limits
 from fdsim.case import paths
-from fdsim.case.checking import CaseFile, check_fit, missing_storage, with_position_problems
+from fdsim.case.checking import checked, with_position_problems
 from fdsim.case.data_files import read_data
 from fdsim.case.input_warnings import input_warnings
 from fdsim.case.map_warnings import map_warnings
 from fdsim.case.origin import Origin, dotted, printable
 from fdsim.case.screen_warnings import screen_warnings
+from fdsim.case.starting_values import left_out, with_stand_in
 from fdsim.case.tables import TABLES, file_entries, listed, with_rows
 from fdsim.errors import CaseError
 from fdsim.readers.gis.formats import sidecars
@@ -28,7 +29,7 @@ from fdsim.readers.gis.projection import check_case_system
 from fdsim.readers.series import Measurements
 from fdsim.schema.document import FORMAT, Document, Units
 from fdsim.schema.files import Files
-from fdsim.schema.problems import Problem, problems_in, shown
+from fdsim.schema.problems import Key, Problem, shown
 from fdsim.schema.settings import Fit
 from fdsim.schema.sources import Source, crs_text
 from fdsim.schema.sweep import Sweep
@@ -66,13 +67,12 @@ class Case:
         self._read_tables()
         names = [entry["file"] for name in TABLES for _, entry in file_entries(data, name)]
         self._point_file_names: set[str] = {*names, *(original._point_file_names if original else ())}
-        data = self._data
-        try:
-            self.document: Document = CaseFile.model_validate(data, context=(units.length, units.time))
-        except ValidationError as error:
-            problems = list(problems_in(error))
-        else:
-            problems = [*missing_storage(self.document), *check_fit(self.document)]
+        data, document, problems = self._data, *checked(self._data, units)
+        self._left_out: dict[str, Key] = {}
+        if problems:
+            data, document, problems = self._with_stand_ins(units) or (data, document, problems)
+        if document:
+            self.document: Document = document
             self.measurements: dict[str, Measurements] = read_data(self.document, self.files, problems)
         if problems:
             raise self.error(with_position_problems(problems, data, self.files))
@@ -126,8 +126,18 @@ class Case:
         found += self.files.notes
         return tuple(printable(f"{dotted(self._data, key)}: {message}") for key, message in _grouped(found))
 
+    def require_values(self) -> None:
+        """Raise CaseError if a parameter of [fit] has no value: only a fit can do without."""
+        if self._left_out:
+            message = "has no value. Give it one, or estimate it with `fdsim fit` and run fitted/case.toml"
+            raise self.error((key, message) for key in self._left_out.values())
+
+    def is_left_out(self, path: str) -> bool:
+        """Whether a parameter of [fit] has only a stand-in for a value."""
+        return path in self._left_out
+
     def value(self, path: str) -> float:
-        """The number that a dotted path names, in the case's units."""
+        """The number that a dotted path names, in the case's units. If left to a fit, a typical one."""
         with _errors_at(path):
             return paths.number(self.document, path)
 
@@ -201,6 +211,23 @@ class Case:
 
     def __repr__(self) -> str:
         return f"<Case {self.title or self.document.aquifer.shape!r} in {self.directory}>"
+
+    def _with_stand_ins(self, units: Units) -> tuple[dict[str, Any], Document | None, list[Problem]] | None:
+        """Check the case again, with a typical value for each parameter of [fit] that it leaves out."""
+        stand_ins = list(left_out(self._data))
+        while stand_ins:
+            data = self._data
+            for _, key, value in stand_ins:
+                data = with_stand_in(data, key, value)
+            document, problems = checked(data, units)
+            faulty = {key for key, _ in problems}
+            # A path in the wrong place is reported under [fit], where the user wrote it.
+            kept = [entry for entry in stand_ins if entry[1] not in faulty]
+            if len(kept) == len(stand_ins):
+                self._left_out = {path: key for path, key, _ in stand_ins}
+                return data, document, problems
+            stand_ins = kept
+        return None
 
     def _checked_crs(self, units: Units) -> str | None:
         """Checked ahead of the other keys, as files are projected to it."""

@@ -9,9 +9,9 @@ from pydantic import Field, ValidationError
 from fdsim import limits
 from fdsim.case import paths
 from fdsim.schema.aquifer import Aquifer
-from fdsim.schema.document import Document
+from fdsim.schema.document import Document, Units
 from fdsim.schema.files import Files
-from fdsim.schema.problems import Invalid, Problem, shown
+from fdsim.schema.problems import Invalid, Problem, problems_in, shown
 from fdsim.schema.section import Either
 from fdsim.schema.settings import Grid
 from fdsim.schema.site import Boundaries
@@ -39,6 +39,15 @@ class CaseFile(Document):
     aquifer: Annotated[Aquifer, Either(_shape_of)] = Field(
         description='One shape, named as in `shape = "fault"`.'
     )
+
+
+def checked(data: dict[str, Any], units: Units) -> tuple[Document | None, list[Problem]]:
+    """The document, if its keys and values are valid, and the problems that need no data file to find."""
+    try:
+        document = CaseFile.model_validate(data, context=(units.length, units.time))
+    except ValidationError as error:
+        return None, list(problems_in(error))
+    return document, [*missing_storage(document), *check_fit(document)]
 
 
 def missing_storage(document: Document) -> Iterator[Problem]:

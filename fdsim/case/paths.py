@@ -20,7 +20,7 @@ from fdsim.units import parse_quantity
 _MAX_DOTS = 60
 # Setting either key of a pair removes the other.
 _PAIRS = DEPTH_INTEGRALS | {"rate": "schedule", "outputs": "steady"}
-_ALTERNATIVE = _PAIRS | {second: first for first, second in _PAIRS.items()}
+ALTERNATIVE = _PAIRS | {second: first for first, second in _PAIRS.items()}
 
 
 def children(node: Any) -> dict[Any, Any]:
@@ -142,8 +142,8 @@ def replaced(data: Any, key: Key, value: Any) -> Any:
     table[step] = replaced(table.get(step), rest, value)
     if table[step] is None:
         del table[step]
-    elif step in _ALTERNATIVE and not rest and value is not False:
-        table.pop(_ALTERNATIVE[step], None)
+    elif step in ALTERNATIVE and not rest and value is not False:
+        table.pop(ALTERNATIVE[step], None)
     return table
 
 

@@ -16,6 +16,7 @@ from fdsim.schema.section import (
     Either,
     Flag,
     Instant,
+    Number,
     Position,
     Quantity,
     Section,
@@ -99,10 +100,38 @@ Bound = Annotated[float | str, Either(lambda given: str if isinstance(given, str
 AnyNumber = Annotated[float, Quantity(units.NUMBER, infinite=True)]
 
 
+class FitUncertainty(Section):
+    """Written by `fdsim fit` in the fitted case. A run then gives each result a 95% band."""
+
+    values: dict[str, Number] = Field(
+        min_length=1, max_length=100, description="By path, as fitted. One that you change counts as exact."
+    )
+    covariance: list[list[Annotated[float, Field(allow_inf_nan=False)]]] = Field(
+        description="Of those values, in their order, widened so that 1.96 deviations hold 95%."
+    )
+    undetermined: list[str] = Field([], description="The paths that the fit gave no interval.")
+
+    def check(self) -> Iterator[Problem]:
+        count, remedy = len(self.values), "fit again, or remove [fit.uncertainty]"
+        if len(self.covariance) != count or any(len(row) != count for row in self.covariance):
+            yield ("covariance",), f"must have {count} rows of {count}, one for each of the values; {remedy}"
+        elif not _is_covariance(np.array(self.covariance)):
+            yield ("covariance",), f"must be symmetric, with no negative eigenvalue; {remedy}"
+
+
+def _is_covariance(matrix: Array) -> bool:
+    deviations = np.sqrt(np.abs(np.diag(matrix))) + 1e-150
+    if (np.abs(matrix) > 1.001 * np.outer(deviations, deviations)).any():
+        return False
+    correlation = matrix / np.outer(deviations, deviations)
+    return np.allclose(correlation, correlation.T, atol=1e-6) and np.linalg.eigvalsh(correlation)[0] > -1e-6
+
+
 class Fit(Section):
     """What `fdsim fit` estimates."""
 
     parameters: list[str] = Field(
-        [], max_length=100, description="Dotted paths. The case's values are the first guess."
+        [], max_length=100, description="Dotted paths. A value in the case is a first guess, and optional."
     )
     bounds: dict[str, tuple[Bound, Bound]] = Field({}, description='`"path" = [low, high]`.')
+    uncertainty: FitUncertainty | None = None

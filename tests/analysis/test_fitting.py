@@ -148,7 +148,6 @@ def test_the_users_own_grid_is_the_one_fitted(tmp_path):
             "measurements",
         ),
         ({"fit.bounds": {CONDUCTIVITY: [30, 40]}}, "between 30 and 40"),
-        ({"fit.parameters": ["wells.PW.quadratic_loss"], "wells.PW.radius": 0.1}, "rough first guess"),
     ],
 )
 def test_what_cannot_be_fitted_is_refused(tmp_path, change, message):

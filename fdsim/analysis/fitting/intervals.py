@@ -14,7 +14,7 @@ from scipy.special import stdtr
 
 from fdsim.model import Array
 
-CONFIDENCE = 0.95
+CONFIDENCE, NORMAL_QUANTILE = 0.95, 1.959964
 _AUTOCORRELATIONS = 16
 _POOLED_READINGS = 4  # the weight of the pooled variance in each series' variance, in readings
 _FREE = 20.0  # a standard deviation, in the search's coordinates, that is as good as infinite

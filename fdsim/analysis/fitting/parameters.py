@@ -1,16 +1,19 @@
 """The coordinates that a fit searches in. In each, the first guess is zero and a step of one is large."""
 
 from dataclasses import dataclass
-from math import exp, inf, isfinite, log
+from math import exp, inf, isfinite, log, sqrt
 from typing import Any
 
 import numpy as np
 
 from fdsim.case import Case
+from fdsim.case.paths import find
+from fdsim.case.starting_values import typical_value
 from fdsim.errors import CaseError
 from fdsim.model import Model
 
 _FARTHEST = log(1e8)  # from the first guess
+_UNBOUNDED = (-inf, inf)
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,10 @@ class Parameter:
         """Never outside the bounds."""
         offset = exp(coordinate) if self.logarithmic else coordinate
         return float(min(max(self.origin + self.size * offset, self.low), self.high))
+
+    def slope(self, coordinate: float) -> float:
+        """d value / d coordinate."""
+        return self.size * exp(coordinate) if self.logarithmic else self.size
 
     def coordinate(self, value: float) -> float:
         offset = (value - self.origin) / self.size
@@ -47,35 +54,56 @@ def parameters_of(case: Case, model: Model) -> tuple[Parameter, ...]:
             'parameters = ["aquifer.conductivity"]; `fdsim new pumping-test DIR` gives an example.'
         )
     bounds = case.fit.bounds
-    return tuple(_parameter(case, model, path, bounds.get(path, (-inf, inf))) for path in case.fit.parameters)
+    return tuple(
+        parameter_at(case, model, path, bounds.get(path, _UNBOUNDED)) for path in case.fit.parameters
+    )
 
 
-def _parameter(case: Case, model: Model, path: str, bounds: tuple[Any, Any]) -> Parameter:
-    guess, limits = case.value(path), case.limits(path)
+def parameter_at(case: Case, model: Model, path: str, bounds: tuple[Any, Any] = _UNBOUNDED) -> Parameter:
+    """Its first guess is the case's value, or a typical one if that is left out, zero or infinite."""
+    guess, limits, (key, _) = case.value(path), case.limits(path), find(case.document, path)
     low, high = max(bounds[0], limits[0]), min(bounds[1], limits[1])
-    if not isfinite(guess) or not low <= guess <= high or low == high:
-        raise CaseError(
-            f"{path}: the first guess is {guess:g}. Give it a finite value between {low:g} and {high:g}."
-        )
-    keys = path.split(".")
     features = np.array(
         [
             *(end for well in model.wells for end in (well.bottom, well.top)),
             *((point.x, point.y, z) for point in model.observations for z in point.z),
         ]
     )
-    if keys[0] == "boundaries" and keys[-1] == "at":
+    span, signed, unit = float(np.ptp(features, axis=0).max()), limits[0] < 0, case.unit(path)
+    origin, step = 0.0, 0.0
+    if key[0] == "boundaries" and key[-1] == "at":
         # Drawdown depends on the distance to a boundary, not on its map coordinate.
-        along = features[:, "xy".index(keys[1][0])]
-        nearest = float(along.min() if keys[1].endswith("min") else along.max())
-        if guess != nearest:
-            return Parameter(path, nearest, guess - nearest, True, low, high)
-    signed = limits[0] < 0
-    if signed and case.unit(path) == case.units.length and keys[-1] != "decay_length":
-        span = float(np.ptp(features, axis=0).max())
-        return Parameter(path, guess, span / 4 or 1.0, False, low, high)
-    if signed and not case.unit(path):  # a skin, which is a logarithm already
-        return Parameter(path, guess, 1.0, False, low, high)
-    if guess == 0:
+        side = str(key[1])
+        along, outwards = features[:, "xy".index(side[0])], -1 if side.endswith("min") else 1
+        origin = float(outwards * (outwards * along).max())
+        if not isfinite(guess):
+            guess = _inside(origin + outwards * max(3 * span, case.convert(path, "100 m")), low, high)
+        step = (span / 4 or 1.0) * (guess == origin)
+    elif signed and unit == case.units.length and key[-1] not in ("decay_length", "slug"):
+        step = span / 4 or 1.0
+    elif signed and not unit:  # a skin, which is a logarithm already
+        step = 1.0
+    if (typical := typical_value(key)) and (
+        case.is_left_out(path) or not isfinite(guess) or guess == step == 0
+    ):
+        guess = _inside(case.convert(path, typical), low, high)
+    elif step and not low <= guess <= high and guess == 0:  # the default, and not the user's
+        guess = _inside(guess, low, high)
+    if not isfinite(guess) or not low <= guess <= high or low == high:
+        raise CaseError(
+            f"{path}: the first guess is {guess:g}. Give it a finite value between {low:g} and {high:g}."
+        )
+    if step:
+        return Parameter(path, guess, step, False, low, high)
+    if guess == origin:
         raise CaseError(f"{path}: zero gives the fit no size to start from. Give a rough first guess.")
-    return Parameter(path, 0.0, guess, True, low, high)
+    return Parameter(path, origin, guess - origin, True, low, high)
+
+
+def _inside(value: float, low: float, high: float) -> float:
+    """The value if it is between the bounds; otherwise their middle, or a value beyond the finite one."""
+    if low < value < high:
+        return value
+    if isfinite(low) and isfinite(high):
+        return sqrt(low * high) if low > 0 else (low + high) / 2
+    return low + abs(low) / 2 if isfinite(low) else high - abs(high) / 2

@@ -14,9 +14,7 @@ from fdsim.solve.refinement import default_discretisation, solve
 from fdsim.solve.solution import Discretisation, Solution
 
 SPARE_READINGS = 2  # beyond one for each parameter, to tell how large the errors are
-_STEP = (
-    2e-3  # of a finite difference: well above the noise of a solve, and small enough for an accurate gradient
-)
+STEP = 2e-3  # of a finite difference: well above a solve's noise, and small enough for an accurate gradient
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +128,7 @@ class Problem:
         columns = []
         for index, unit in enumerate(np.eye(len(self.parameters))):
             slopes = []
-            for step in (_STEP, -_STEP):
+            for step in (STEP, -STEP):
                 if self.lower[index] <= trial.point[index] + step <= self.upper[index]:
                     nearby = self.trial(trial.point + step * unit, trial.discretisation)
                     slopes += [] if nearby.failure else [(nearby.drawdown - trial.drawdown) / step]

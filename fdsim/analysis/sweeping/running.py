@@ -48,6 +48,7 @@ def sweep(
         for member, values in enumerate(members):
             try:
                 variant = case.with_values(values)
+                variant.require_values()
                 members[member] = {
                     path: _in_case_units(variant, path, value) for path, value in values.items()
                 }
