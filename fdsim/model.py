@@ -33,6 +33,20 @@ Property = float | Raster | None
 
 
 @dataclass(frozen=True)
+class Matrix:
+    """Slabs of rock between fractures, which give water to them through a skin of some `resistance`.
+
+    Flow in a slab is normal to its faces. With no storage it is no matrix at all.
+    """
+
+    name: str
+    conductivity: float
+    specific_storage: float
+    block_thickness: float
+    resistance: float = 0.0
+
+
+@dataclass(frozen=True)
 class Region:
     """Material inside a box, and inside `outline` if it has one. A property that is None stays as it was."""
 
@@ -41,6 +55,7 @@ class Region:
     conductivity: tuple[Property, Property, Property]
     specific_storage: Property
     outline: "Polygon | MultiPolygon | None" = None
+    matrix: Matrix | None = None
 
 
 @dataclass(frozen=True)
@@ -60,12 +75,14 @@ class WaterTable:
     """A free surface that retreats into the aquifer by `retreat` per unit of drawdown, and drains it.
 
     Unless `moving`, the retreat only yields water and the surface stays where it was.
-    Only the lower x side can move.
+    Only the lower x side can move. With `drainage_rates`, an equal share of the yield is released
+    exponentially at each rate; such a surface cannot move.
     """
 
     specific_yield: float
     retreat: float = 1.0
     moving: bool = False
+    drainage_rates: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from fdsim.assembly.delayed_storage import drainage_law
 from fdsim.assembly.lumping import Lumping
-from fdsim.linalg.system import Law, SourceTerm, elastic, steady
+from fdsim.linalg.system import Law, SourceTerm, steady
 from fdsim.mesh.tensor.grid import Grid
 from fdsim.model import Array, FixedHead, Leaky, Side, Wall, WaterTable
 
@@ -78,7 +79,7 @@ def boundary_term(lumping: Lumping, side: Side) -> SourceTerm:
     condition, areas = side.condition, face_areas(lumping, side)
     law: Law
     if isinstance(condition, WaterTable):
-        areas, law = areas * (condition.specific_yield * condition.retreat), elastic
+        areas, law = areas * (condition.specific_yield * condition.retreat), drainage_law(condition)
     elif isinstance(condition, Leaky):
         areas, law = areas / condition.resistance, steady
     else:

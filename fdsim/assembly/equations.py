@@ -7,6 +7,7 @@ import numpy as np
 
 from fdsim.assembly.boundaries import DRAINAGE, ELASTIC_STORAGE, WallLaw, boundary_term, grid_sides
 from fdsim.assembly.deformed import Deformable
+from fdsim.assembly.delayed_storage import MatrixLaw
 from fdsim.assembly.fixed_heads import FixedHeads
 from fdsim.assembly.lumping import Lumping
 from fdsim.assembly.prism import extrude, is_prism
@@ -48,7 +49,7 @@ class Equations:
     @cached_property
     def whole(self) -> System:
         """On every node, before those at a fixed head are taken out. Elastic storage comes first."""
-        grid, model, lumping, in_bores = self.grid, self.grid.site.model, self.lumping, None
+        grid, model, lumping = self.grid, self.grid.site.model, self.lumping
         if model.roof is None:
             conductances, storage = straight_cells(lumping)
         else:
@@ -56,12 +57,20 @@ class Equations:
             conductances = {offset: values for offset, values in conductances.items() if values.any()}
         source_terms = [boundary_term(lumping, side) for side in self.sides if side not in self.held.sides]
         if model.times is not None and storage is not None:
-            source_terms.insert(0, SourceTerm(DRAINAGE if model.slope else ELASTIC_STORAGE, storage, elastic))
-            in_bores = bore_storage(grid, storage)
+            source_terms[:0] = self._storage_terms(storage)
         inactive = np.zeros(grid.shape, bool)
         if model.voids:
             inactive = lumping.volumes(lumping.materials.region >= 0) == 0
-        return System(grid.shape, conductances, tuple(source_terms), inactive, in_bores)
+        return System(grid.shape, conductances, tuple(source_terms), inactive)
+
+    def _storage_terms(self, storage: Array) -> list[SourceTerm]:
+        """Elastic storage and then each matrix, less what lies inside the bores."""
+        site = self.grid.site
+        terms = [SourceTerm(DRAINAGE if site.model.slope else ELASTIC_STORAGE, storage, elastic)]
+        for matrix, inside in site.blocks.matrices.items():
+            law = MatrixLaw(matrix)
+            terms.append(SourceTerm(law.name, self.lumping.volumes(inside), law))
+        return [replace(term, removed=bore_storage(self.grid, term.weights)) for term in terms]
 
     @cached_property
     def held(self) -> FixedHeads:

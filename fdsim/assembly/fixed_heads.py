@@ -1,7 +1,5 @@
 """Taking the nodes at a fixed head out of a system. What is left is a box of free nodes."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from fdsim.assembly.boundaries import plane
@@ -46,14 +44,13 @@ class FixedHeads:
                 for axis, step in enumerate(offset):
                     if step:  # these links leave the box
                         kept.swapaxes(0, axis)[-1 if step > 0 else 0] = 0.0
-        terms = [replace(term, weights=term.weights[self.free].copy()) for term in whole.source_terms]
+        terms = [term.on_nodes(self.free) for term in whole.source_terms]
         sharing = np.zeros(whole.shape, np.int8)  # how many sides each node is on
         for axis, index in self.planes:
             sharing.swapaxes(0, axis)[index] += 1
         for side, (axis, index) in zip(self.sides, self.planes, strict=True):
             terms.append(SourceTerm(side.name, self._links_to(whole, axis, index, sharing), steady))
-        removed_mass = None if whole.removed_mass is None else whole.removed_mass[self.free].copy()
-        return System(inactive.shape, conductances, tuple(terms), inactive, removed_mass)
+        return System(inactive.shape, conductances, tuple(terms), inactive)
 
     def _links_to(self, whole: System, axis: int, index: int, sharing: Array) -> Array:
         """The conductance from each free node to the plane of nodes at `index` along an axis."""

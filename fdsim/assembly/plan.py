@@ -14,11 +14,13 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from fdsim.assembly.boundaries import ELASTIC_STORAGE, FAR_FIELD
+from fdsim.assembly.delayed_storage import MatrixLaw, drainage_law
 from fdsim.linalg.network import Network
 from fdsim.linalg.system import Law, SourceTerm, elastic, steady
 from fdsim.mesh.axis import Axis
 from fdsim.mesh.plan.lattice import Lattice
 from fdsim.mesh.plan.layout import BARRIER, FAR_EDGE, SIDE, STREAM
+from fdsim.mesh.site import Site
 from fdsim.model import Array, FixedHead, Leaky, Model, WaterTable
 
 # Of a vertical conductance over the transmissivity. Wide, thin cells far away would have 1e15, which rounding
@@ -45,9 +47,16 @@ def level_boundaries(model: Model, axis: Axis) -> Iterator[tuple[str, Array, Law
         elif side.axis == 2 and isinstance(condition, Leaky):
             yield side.name, ends[side.end] / condition.resistance, steady
         elif side.axis == 2 and isinstance(condition, WaterTable) and model.times is not None:
-            yield side.name, ends[side.end] * condition.specific_yield, elastic
+            yield side.name, ends[side.end] * condition.specific_yield, drainage_law(condition)
     if model.box[2][0] == -inf:
         yield FAR_FIELD, ends[0], None
+
+
+def matrix_terms(site: Site, axis: Axis) -> tuple[SourceTerm, ...]:
+    """With weights by level, for a unit of area. A matrix belongs to a layer, so it is the same all over."""
+    found = {} if site.model.times is None else site.blocks.matrices_at(0.0, 0.0, axis.centres)
+    laws = {MatrixLaw(matrix): inside for matrix, inside in found.items()}
+    return tuple(SourceTerm(law.name, axis.lump(inside), law) for law, inside in laws.items())
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +68,7 @@ class PlanEquations:
         far_edge: The number of the far edge that bounds the lattice, if one does.
         holds_far_edge: Whether drawdown is zero there. Otherwise no water crosses it.
         storage_supplies: Whether the first term of the network yields water.
+        matrices: As `matrix_terms` gives them.
     """
 
     model: Model
@@ -68,10 +78,11 @@ class PlanEquations:
     far_edge: int | None
     holds_far_edge: bool
     storage_supplies: bool
+    matrices: tuple[SourceTerm, ...] = ()
 
     @cached_property
     def network(self) -> Network:
-        """Its first term is elastic storage, even if the flow is steady. Then comes each boundary."""
+        """Its first term is elastic storage, even if the flow is steady. Matrices and boundaries follow."""
         *terms, last = self._network.source_terms
         # Nothing is pumped from a part that is cut off, so any weight there gives it no drawdown and no flow.
         weights = last.weights + self.cut_off * self._network.laplacian.diagonal()
@@ -181,7 +192,8 @@ class PlanEquations:
 
     @cached_property
     def _boundaries(self) -> list[Boundary]:
-        model, lattice, axis, boundaries = self.model, self.lattice, self.axis, []
+        model, lattice, axis = self.model, self.lattice, self.axis
+        boundaries = [Boundary(m.name, self.areas(slice(None)), m.weights, m.law) for m in self.matrices]
         for name, vertical, law in () if axis.is_collapsed else level_boundaries(model, axis):
             boundaries.append(Boundary(name, self.areas(slice(None)), vertical, law))
         for number, side in enumerate(model.sides):

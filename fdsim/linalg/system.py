@@ -33,11 +33,24 @@ def elastic(shift: Any) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class SourceTerm:
-    """A named part of the row sums: `weights * law(shift)`, node by node."""
+    """A named part of the row sums: `(weights - removed) * law(shift)`, node by node.
+
+    What is `removed` is kept apart because it is at a few nodes only, and would keep a system from
+    separating.
+    """
 
     name: str
     weights: Array
     law: Law
+    removed: Array | None = None
+
+    @property
+    def net_weights(self) -> Array:
+        return self.weights if self.removed is None else self.weights - self.removed
+
+    def on_nodes(self, nodes: tuple[slice, ...]) -> "SourceTerm":
+        removed = None if self.removed is None else self.removed[nodes].copy()
+        return SourceTerm(self.name, self.weights[nodes].copy(), self.law, removed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,15 +62,12 @@ class System:
             non-zero entry of an offset is 1. Conductances at diagonal offsets can be negative.
         source_terms: The mass term comes first, if there is one.
         inactive: Nodes that take no part: they have no conductances, weights or sources.
-        removed_mass: To be subtracted from the weights of the mass term. It is kept apart because it is
-            at a few nodes only, and would keep the system from separating.
     """
 
     shape: tuple[int, int, int]
     conductances: dict[Offset, Array]
     source_terms: tuple[SourceTerm, ...]
     inactive: Array
-    removed_mass: Array | None = None
 
     @property
     def size(self) -> int:
@@ -72,16 +82,12 @@ class System:
         return (offset[0] * self.shape[1] + offset[1]) * self.shape[2] + offset[2]
 
     def term_weights(self) -> list[Array]:
-        """The flat weights of each term, less the removed mass."""
-        weights = [term.weights.ravel() for term in self.source_terms]
-        if self.removed_mass is not None:
-            weights[0] = weights[0] - self.removed_mass.ravel()
-        return weights
+        """The flat, net weights of each term."""
+        return [term.net_weights.ravel() for term in self.source_terms]
 
     def row_sums(self, shift: complex) -> Array:
         """Inactive nodes get 1, which keeps the matrix regular."""
-        total = self.inactive + sum(term.law(shift) * term.weights for term in self.source_terms)
-        return total if self.removed_mass is None else total - shift * self.removed_mass
+        return self.inactive + sum(term.law(shift) * term.net_weights for term in self.source_terms)
 
     def adjacency(self) -> sparse.csr_array:
         """The conductances as a symmetric matrix with no diagonal."""

@@ -1,15 +1,15 @@
 """The model's materials as uniform blocks: the coarsest rectilinear partition that holds them exactly."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from math import isfinite
 
 import numpy as np
 
-from fdsim.model import Array, Box, Model, Property, Raster, Region
+from fdsim.model import Array, Box, Matrix, Model, Property, Raster, Region
 
 OUTSIDE = -1
 
@@ -35,10 +35,25 @@ class Materials:
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    """`edges` holds the block boundaries along x, y and z."""
+    """`edges` holds the block boundaries along x, y and z, and `matrices` the blocks that have each."""
 
     edges: tuple[Array, ...]
     materials: Materials
+    matrices: Mapping[Matrix, Array] = field(default_factory=dict)
+
+    @cached_property
+    def at_equilibrium(self) -> "Blocks":
+        """With the storage of each matrix added to that of its fractures, as at late times."""
+        if not self.matrices:
+            return self
+        properties = self.materials.properties.copy()
+        properties[3] += sum(matrix.specific_storage * inside for matrix, inside in self.matrices.items())
+        return Blocks(self.edges, Materials(self.materials.region, properties))
+
+    def matrices_at(self, x: float, y: float, z: Array | float) -> dict[Matrix, Array]:
+        """Whether each matrix is found at some elevations."""
+        cells = self.index(0, x), self.index(1, y), self.index(2, z)
+        return {matrix: inside[cells] for matrix, inside in self.matrices.items()}
 
     def index(self, axis: int, positions: Array | float) -> Array:
         return _cell_index(self.edges[axis], positions)
@@ -61,7 +76,10 @@ class Blocks:
     @cached_property
     def interfaces(self) -> tuple[Array, ...]:
         """Along each axis, the indices of the edges across which a property changes."""
-        return tuple(_changes(self.materials.properties.swapaxes(0, axis + 1)) for axis in range(3))
+        values = self.materials.properties
+        if self.matrices:
+            values = np.concatenate([values, list(self.matrices.values())])
+        return tuple(_changes(values.swapaxes(0, axis + 1)) for axis in range(3))
 
 
 def paint_blocks(model: Model) -> Blocks:
@@ -70,9 +88,14 @@ def paint_blocks(model: Model) -> Blocks:
     centres = [_centres(along) for along in edges]
     region = np.full([len(along) for along in centres], OUTSIDE, dtype=np.int32)
     properties = np.zeros((4, *region.shape))
+    matrices: dict[Matrix, Array] = {}
     for number, painted in enumerate(model.regions):
         inside = _inside(painted.box, centres)
         region[inside] = number
+        if painted.matrix:
+            matrices.setdefault(painted.matrix, np.zeros(region.shape, bool))
+            for matrix, mask in matrices.items():
+                mask[inside] = matrix == painted.matrix
         for target, value in zip(properties, _properties(painted), strict=True):
             if isinstance(value, Raster):
                 x, y, z = (_cell_index(value.edges[axis], centres[axis][inside[axis]]) for axis in range(3))
@@ -83,7 +106,8 @@ def paint_blocks(model: Model) -> Blocks:
         inside = _inside(void, centres)
         region[inside] = OUTSIDE
         properties[:, *inside] = 0.0
-    return Blocks(edges, Materials(region, properties))
+    storing = {matrix: mask for matrix, mask in matrices.items() if matrix.specific_storage}
+    return Blocks(edges, Materials(region, properties), storing)
 
 
 def distinct(positions: Iterable[float], low: float, high: float) -> Array:

@@ -35,4 +35,5 @@ def _layer(site: Site, x: float, y: float, z: Range) -> Region | None:
         return None
     along_x, along_y, vertical, storage = np.mean(samples, axis=0).tolist()
     horizontal = sqrt(along_x * along_y)
-    return Region("", (*EVERYWHERE[:2], z), (horizontal, horizontal, vertical), storage)
+    matrix = next((each for each, found in site.blocks.matrices_at(x, y, z[0]).items() if found), None)
+    return Region("", (*EVERYWHERE[:2], z), (horizontal, horizontal, vertical), storage, matrix=matrix)

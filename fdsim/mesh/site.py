@@ -23,6 +23,7 @@ class Intake:
     Attributes:
         conductivity: Along each axis, averaged over the screen.
         diffusivity: Kx over specific storage, from the same averages; infinite without storage.
+        early_diffusivity: The same without the storage of any matrix.
         clearance: The distance to the nearest observation, with each axis divided by its `aspect`.
         level_matters: The level inside the well is reported, or feeds back on the rate.
     """
@@ -30,6 +31,7 @@ class Intake:
     well: Well
     conductivity: tuple[float, ...]
     diffusivity: float
+    early_diffusivity: float
     clearance: float
     level_matters: bool
 
@@ -214,7 +216,7 @@ class Site:
         """Q / 4πT of a recharge area, or less if it only has time to fill the storage beneath it."""
         blocks = self.blocks_at(*area.outline.point_on_surface().coords[0])
         thicknesses = np.minimum(np.diff(blocks.edges[2]), sqrt(area.outline.area))
-        along_x, along_y, _, storativity = blocks.materials.properties[:, 0, 0] @ thicknesses
+        along_x, along_y, _, storativity = blocks.at_equilibrium.materials.properties[:, 0, 0] @ thicknesses
         storativity += self.specific_yield
         spreading = area.outline.area / (4 * pi * sqrt(along_x * along_y))
         return np.abs(area.schedule.values).max() * min(spreading, self.lags[1] / (storativity or 1e-100))
@@ -244,7 +246,9 @@ class Site:
 
     def _intake(self, number: int) -> Intake:
         model, well = self.model, self.model.wells[number]
-        *conductivity, storage = _mean_properties(self.blocks_at(*well.top[:2]), well)
+        blocks = self.blocks_at(*well.top[:2])
+        *conductivity, storage = _mean_properties(blocks, well)
+        with_matrix = _mean_properties(blocks.at_equilibrium, well)[3] if blocks.matrices else storage
         level_matters = well.radius > 0 and bool(
             any(point.well == number for point in model.observations)
             or well.casing_radius
@@ -253,9 +257,9 @@ class Site:
             or well.schedule.holds_level.any()
             or (model.slope and model.slope.moving)
         )
-        diffusivity = conductivity[0] / storage if storage else inf
+        late, early = (conductivity[0] / each if each else inf for each in (with_matrix, storage))
         clearance = _clearance(well, self.observed, _aspect(conductivity))
-        return Intake(well, tuple(conductivity), diffusivity, clearance, level_matters)
+        return Intake(well, tuple(conductivity), late, early, clearance, level_matters)
 
 
 def _aspect(conductivity: Sequence[float]) -> tuple[float, ...]:

@@ -14,7 +14,7 @@ class Slab(NamedTuple):
     Attributes:
         least_aspect: The least sqrt(conductivity / the larger of Kx and Ky).
         most_aspect: The greatest sqrt(conductivity / Kx).
-        least_diffusivity: Infinite if no block has storage.
+        least_diffusivity: With the storage of any matrix. Infinite if no block has storage.
         most_diffusivity: Among the blocks with storage; zero if there are none.
     """
 
@@ -31,7 +31,10 @@ class Slab(NamedTuple):
 
 def find_slab(blocks: Blocks, axis: int, number: int) -> Slab:
     """`number` is the index of the slab along the axis."""
-    return Slab(*_extremes(blocks.materials.properties.take(number, axis + 1), axis))
+    slab = Slab(*_extremes(blocks.materials.properties.take(number, axis + 1), axis))
+    if not blocks.matrices:
+        return slab
+    return slab._replace(least_diffusivity=find_slab(blocks.at_equilibrium, axis, number).least_diffusivity)
 
 
 @kernel

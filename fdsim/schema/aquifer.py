@@ -8,12 +8,14 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
+from fdsim import units
 from fdsim.model import Box, Model, Region
 from fdsim.schema.files import Files
 from fdsim.schema.problems import Problem
 from fdsim.schema.section import (
     Conductivity,
     Position,
+    Quantity,
     Section,
     SpecificStorage,
     Storativity,
@@ -22,6 +24,9 @@ from fdsim.schema.section import (
 )
 
 MapPoint = Annotated[list[Position], Field(min_length=2, max_length=3)]
+DrainageRate = Annotated[float, Quantity(units.Dimension(time=-1), positive=True)]
+DrainageRates = Annotated[list[DrainageRate], Field(min_length=1, max_length=20)]
+DRAINAGE_RATES = "An equal share of the specific yield drains at each. Default: it drains at once."
 
 # A Model with no wells, observations or times yet.
 bare_model = partial(Model, wells=(), observations=(), times=None)

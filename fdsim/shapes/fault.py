@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from fdsim.model import EVERYWHERE, Frame, Model, Side, Wall, WaterTable
-from fdsim.schema.aquifer import Aquifer, MapPoint, Material, bare_model
+from fdsim.schema.aquifer import DRAINAGE_RATES, Aquifer, DrainageRates, MapPoint, Material, bare_model
 from fdsim.schema.files import Files
 from fdsim.schema.problems import Problem
 from fdsim.schema.section import (
@@ -46,6 +46,7 @@ class Fault(Material, Aquifer):
     width: Extent = Field(description="Along strike.")
     thickness: Size = Field(description="Across the zone.")
     specific_yield: SpecificYield | None = Field(None, description="Required unless steady.")
+    drainage_rates: DrainageRates | None = Field(None, description=DRAINAGE_RATES)
     water_table: Literal["moving", "fixed"] = Field(
         "moving", description="It retreats down the dip, or is linearised."
     )
@@ -60,6 +61,9 @@ class Fault(Material, Aquifer):
 
     def check(self) -> Iterator[Problem]:
         yield from self.complete(self.thickness)
+        if self.drainage_rates and self.water_table == "moving":
+            message = 'needs a water table that stays in place; set water_table = "fixed", or remove it'
+            yield ("drainage_rates",), message
 
     def input_warnings(self) -> Iterator[Problem]:
         if self.dip < 1.6:
@@ -70,7 +74,8 @@ class Fault(Material, Aquifer):
 
     def build(self, files: Files) -> Model:
         retreat = 1 / sine_and_cosine(self.dip)[0]
-        surface = WaterTable(self.specific_yield or 0.0, retreat, self.water_table == "moving")
+        rates = tuple(self.drainage_rates or ())
+        surface = WaterTable(self.specific_yield or 0.0, retreat, self.water_table == "moving", rates)
         sides = [Side("water-table", 0, 0, surface)]
         if self.footwall:
             sides.append(Side("footwall", 2, 0, self.footwall.condition()))

@@ -1,39 +1,65 @@
 """Flat layers, confined, leaky or under a water table (Neuman 1972; Malama et al. 2007)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import fsum, inf, isinf
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from fdsim import limits
-from fdsim.model import FixedHead, Leaky, Model, Side, WaterTable
-from fdsim.schema.aquifer import Material, bare_model
+from fdsim.model import Box, FixedHead, Leaky, Matrix, Model, Region, Side, WaterTable
+from fdsim.schema.aquifer import DRAINAGE_RATES, DrainageRates, Material, bare_model
 from fdsim.schema.files import Files
 from fdsim.schema.problems import Problem
 from fdsim.schema.section import (
+    Conductivity,
     Duration,
     Either,
     Extent,
+    Instant,
     Name,
     Position,
     Section,
+    Size,
+    SpecificStorage,
     SpecificYield,
     unique_names,
 )
 from fdsim.shapes.frames import LevelAquifer
 
 
+class RockMatrix(Section):
+    """Slabs of rock between a layer's fractures, which store water and pass it only to them."""
+
+    conductivity: Conductivity = Field(description="Across a slab.")
+    specific_storage: SpecificStorage | None = Field(None, description="Required unless steady.")
+    block_thickness: Size = Field(description="From one fracture to the next.")
+    resistance: Instant = Field(0.0, description="Of the fracture skin: its thickness over its conductivity.")
+
+
 class Layer(Material):
     """One layer."""
 
-    misplaced = dict.fromkeys(("specific_yield", "top", "bottom", "top_elevation"), "[aquifer]")
+    misplaced = dict.fromkeys(
+        ("specific_yield", "drainage_rates", "top", "bottom", "top_elevation"), "[aquifer]"
+    )
 
     name: Name = Field("", description="Default: layer-1, ...")
     thickness: Extent = Field(description="Only the last may be inf.")
+    matrix: RockMatrix | None = Field(
+        None, description="Double porosity. The layer's own values are then those of the fractures."
+    )
 
     def check(self) -> Iterator[Problem]:
         yield from self.complete(self.thickness)
+
+    def region(self, name: str, box: Box) -> Region:
+        region, rock = super().region(name, box), self.matrix
+        if rock is None or not rock.specific_storage:
+            return region
+        matrix = Matrix(name, rock.conductivity, rock.specific_storage, rock.block_thickness, rock.resistance)
+        return replace(region, matrix=matrix)
 
 
 class Cover(Section):
@@ -51,7 +77,7 @@ Top = Annotated[TopKind | Cover, Either(lambda given: Cover if isinstance(given,
 class Layered(LevelAquifer):
     """x and y are in plan, and z is up. The layers are unbounded."""
 
-    misplaced = dict.fromkeys(("thickness", *Material.model_fields), "[[aquifer.layers]]")
+    misplaced = dict.fromkeys(("thickness", "matrix", *Material.model_fields), "[[aquifer.layers]]")
     takes_maps = True
 
     top_elevation: Position = Field(0.0, description="z of the top. Depths start here.")
@@ -66,6 +92,7 @@ class Layered(LevelAquifer):
     )
     bottom: Bottom = Field("no-flow", description="Under the last layer.")
     specific_yield: SpecificYield | None = Field(None, description="Of the water table.")
+    drainage_rates: DrainageRates | None = Field(None, description=DRAINAGE_RATES)
 
     @property
     def has_water_table(self) -> bool:
@@ -78,8 +105,9 @@ class Layered(LevelAquifer):
                 yield ("layers", index, "thickness"), "must be finite: only the last layer may be inf"
         if isinf(self.layers[-1].thickness) and self.bottom != "no-flow":
             yield ("bottom",), "has no place under an infinite layer; remove it, or end the layer"
-        if self.specific_yield is not None and not self.has_water_table:
-            yield ("specific_yield",), 'has no effect without top = "water-table"; set that, or remove it'
+        for key in ("specific_yield", "drainage_rates"):
+            if getattr(self, key) is not None and not self.has_water_table:
+                yield (key,), 'has no effect without top = "water-table"; set that, or remove it'
         if self.water_table == "dupuit" and not self.has_water_table:
             yield ("water_table",), 'needs top = "water-table"; set that, or remove it'
         if self.water_table == "dupuit" and isinf(self.layers[0].thickness):
@@ -107,4 +135,5 @@ class Layered(LevelAquifer):
         elif kind == "fixed-head":
             yield Side(name, 2, end, FixedHead())
         elif kind == "water-table":
-            yield Side("water-table", 2, end, WaterTable(self.specific_yield or 0.0))
+            surface = WaterTable(self.specific_yield or 0.0, drainage_rates=tuple(self.drainage_rates or ()))
+            yield Side("water-table", 2, end, surface)

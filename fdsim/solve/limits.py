@@ -36,7 +36,7 @@ def check_supply(site: Site) -> None:
             "holds its level. Give output times, or add a stream or a fixed-head or leaky side."
         )
     in_polygons = any(region.specific_storage for region in model.regions if region.outline)
-    if not (model.sides or in_polygons or site.blocks.materials.specific_storage.any()):
+    if not (model.sides or in_polygons or site.blocks.at_equilibrium.materials.specific_storage.any()):
         raise CaseError("aquifer: nothing stores or supplies water. Give a specific_storage above zero.")
 
 

@@ -43,9 +43,9 @@ def with_wall_and_bore(system):
     wall, bores = np.zeros((2, *system.shape))
     wall[:, :, -1] = 0.1 * ~system.inactive[:, :, -1]
     bores[WELLS[0]] = system.source_terms[0].weights[WELLS[0]] / 2
-    return replace(
-        system, source_terms=(*system.source_terms, SourceTerm("wall", wall, np.sqrt)), removed_mass=bores
-    )
+    mass, *others = system.source_terms
+    terms = replace(mass, removed=bores), *others, SourceTerm("wall", wall, np.sqrt)
+    return replace(system, source_terms=terms)
 
 
 SYSTEMS = {

@@ -41,7 +41,7 @@ class DirectSolver:
     @cached_property
     def is_exact(self) -> bool:
         """Whether it is good to about ten digits. It ignores removed mass, and some modes are inaccurate."""
-        has_removed_mass = isinstance(self.system, System) and self.system.removed_mass is not None
+        has_removed_mass = any(term.removed is not None for term in self.system.source_terms)
         return not has_removed_mass and all(modes.is_accurate for modes in self.separated.modes)
 
     def factor(self, shifts: Array) -> Solve:

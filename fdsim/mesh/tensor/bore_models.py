@@ -16,7 +16,7 @@ from fdsim.mesh.site import Intake, Site
 from fdsim.mesh.tensor.family import GridFamily
 from fdsim.mesh.tensor.grid import Grid
 from fdsim.mesh.tensor.segments import displacing_bores, screen_cuts
-from fdsim.model import EVERYWHERE, Array, Numerics, Observation, Region, Schedule, Well
+from fdsim.model import EVERYWHERE, Array, Matrix, Numerics, Observation, Region, Schedule, Well
 
 # Solves a grid at some values of the Laplace variable, for a unit inflow at each segment. It returns the
 # drawdown at the points, [shift, point, segment], and the segments' levels, [shift, segment, segment].
@@ -24,6 +24,7 @@ Respond = Callable[[Grid, Array], tuple[Array, Array]]
 
 _REACH = 30.0  # see GridFamily; the two models agree long before this far edge
 _CELLS_IN_BORE = 4  # at refinement 1
+_NO_MATRIX = Matrix("", 1.0, 0.0, 1.0)
 _UNIT_RATE = Schedule(np.zeros(1), np.ones(1), np.zeros(1, dtype=bool))
 
 
@@ -175,7 +176,7 @@ class BoreModels:
         regions = model.regions
         if self.intake in displacing_bores(self.grid):
             bore = ((-inf, self.radius), EVERYWHERE[1], (self.cuts[0], self.cuts[-1]))
-            regions += (Region("", bore, (None, None, None), 0.0),)
+            regions += (Region("", bore, (None, None, None), 0.0, matrix=_NO_MATRIX),)
         model = replace(
             model,
             regions=regions,

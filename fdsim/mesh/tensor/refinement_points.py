@@ -125,7 +125,7 @@ def _penetration_depth(
     """How far one well's drawdown has diffused into a slab when it arrives, or at the first output."""
     low, high = sorted((intake.well.bottom[axis], intake.well.top[axis]))
     length = max(near_field, (low - position) / intake.aspect[axis], (position - high) / intake.aspect[axis])
-    arrival = max(site.lags[0], length**2 / intake.diffusivity / 4)
+    arrival = max(site.lags[0], length**2 / intake.early_diffusivity / 4)
     return min(length * slab.least_aspect, sqrt(arrival * slab.least_diffusivity))
 
 

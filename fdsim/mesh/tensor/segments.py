@@ -154,7 +154,7 @@ def displacing_bores(grid: Grid) -> list[Intake]:
 
 
 def bore_storage(grid: Grid, storage: Array) -> Array | None:
-    """The part of each node's elastic storage that lies inside a bore; None if none matters."""
+    """The part of each node's storage that lies inside a bore; None if none matters."""
     site, displaced = grid.site, None
     for intake in displacing_bores(grid):
         x, y, z = (axis.faces for axis in grid.axes)

@@ -94,6 +94,7 @@ def has_water_source(model: Model) -> bool:
         any(
             rock.specific_storage for rock in (*model.regions, *conditions) if isinstance(rock, Region | Wall)
         )
+        or any(region.matrix for region in model.regions)
         or any(condition.specific_yield for condition in conditions if isinstance(condition, WaterTable))
         or any(isinstance(condition, FixedHead | Leaky) for condition in conditions)
     )

@@ -10,6 +10,7 @@ from fdsim.readers.series import Measurements
 from fdsim.schema.document import Document
 from fdsim.schema.files import Files
 from fdsim.schema.problems import Invalid, Problem
+from fdsim.shapes.building.aquifer_tests import unsupported_combinations
 from fdsim.shapes.building.boundaries import grid_nodes, has_water_source, with_boundaries
 from fdsim.shapes.building.features import with_features
 from fdsim.shapes.building.observations import build_observations, output_times
@@ -33,7 +34,7 @@ class CheckedCase(Protocol):
 def build_model(case: CheckedCase) -> Model:
     """The physics of a case. Raises CaseError for whatever does not fit in the aquifer."""
     document, files = case.document, case.files
-    problems: list[Problem] = []
+    problems = list(unsupported_combinations(document))
     with Invalid.gathered(problems):
         bare = document.aquifer.build(files)
         model = with_outline(with_boundaries(bare, document), document, files)

@@ -145,10 +145,13 @@ class PlanMethod:
     def separates(self) -> bool:
         """Whether the equations are a product of the plan and the vertical."""
         model, columns = self.site.model, self.layout.columns
-        if is_flat(self.layout):
+        flat = is_flat(self.layout)
+        if flat and (model.times is None or not self.site.blocks.matrices):
             return True
         levels = np.unique(np.concatenate([column.edges[2][:-1] for column in columns]))
         properties = self.family.materials(self.site, levels).properties[:, self.family.aquifer_faces]
+        if flat:  # the matrix is the same all over, so the storage of the fractures must be too
+            return not np.ptp(properties[3])
         along_x, along_y = properties[:2, 0]
         # A bed or a wall leaks as much at every depth, which is like the flow in a uniform aquifer only.
         leaks = [stream.conductance < np.inf for stream in model.streams]

@@ -25,7 +25,7 @@ class Column:
     Attributes:
         shares: Of each level in the horizontal flow. They sum to 1 over all levels.
         links: From each level to the next, for a unit of the plan's mass.
-        terms: Elastic storage, then the top and the bottom, likewise.
+        terms: Elastic storage and each matrix, then the top and the bottom, likewise.
         held: For each term, the level at a fixed head that it stands for, or None.
     """
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fdsim.assembly.boundaries import ELASTIC_STORAGE
-from fdsim.assembly.plan import PlanEquations, level_boundaries
+from fdsim.assembly.plan import PlanEquations, level_boundaries, matrix_terms
 from fdsim.errors import CaseError
 from fdsim.linalg.system import Law, SourceTerm, elastic, steady
 from fdsim.mesh.axis import Axis
@@ -72,14 +72,26 @@ class PlanSolver:
         supplied = model.streams or any(isinstance(side.condition, FixedHead | Leaky) for side in model.sides)
         holds_far_edge = self._is_steady and (not supplied or self.site.thickness == np.inf)
         stores = not self._is_steady
-        if self.separates and not axis.is_collapsed:
+        if self._has_column:
             stores = bool(self._column.row_sums(float(stores)).any())
             base, top = axis.edges[[0, -1]]
             properties = (properties @ np.diff(axis.edges) / (top - base))[..., None]
             properties[3] = 1 / (top - base)
             axis = Axis.collapsed(base, top)
         far_edge = int(self.extended) if self.family.layout.has_far_edge else None
-        return PlanEquations(model, self.lattice, axis, properties, far_edge, holds_far_edge, stores)
+        matrices = () if self.separates else self._matrices
+        return PlanEquations(
+            model, self.lattice, axis, properties, far_edge, holds_far_edge, stores, matrices
+        )
+
+    @cached_property
+    def _matrices(self) -> tuple[SourceTerm, ...]:
+        return matrix_terms(self.site, self.axis)
+
+    @property
+    def _has_column(self) -> bool:
+        """Whether storage is the column's, and not the mass of the plan, where it may vary by zone."""
+        return self.separates and bool(self._matrices or not self.axis.is_collapsed)
 
     @property
     def _is_steady(self) -> bool:
@@ -121,7 +133,8 @@ class PlanSolver:
     def _span(self, sizes: Array, tolerance: float) -> Range:
         """The range of λ over which the plan's pencil is needed."""
         if self.axis.is_collapsed:
-            return sizes.min(), sizes.max()
+            low, high = (float(self._column.row_sums(size)[0]) for size in (sizes.min(), sizes.max()))
+            return low, high
         layout, transmissivity = self.family.layout, self.axis.lump(self._properties[0, self._face]).sum()
         low, high = self._column.eigenvalues(sizes.min())[0], self._column.eigenvalues(sizes.max())[1]
         # Smaller values see the whole mesh as one point. Larger ones die out between the nearest probes, and
@@ -138,18 +151,17 @@ class PlanSolver:
     @cached_property
     def _column(self) -> Column:
         axis, model = self.axis, self.site.model
-        if axis.is_collapsed:
-            return Column(
-                np.ones(1),
-                np.zeros(0),
-                [SourceTerm(ELASTIC_STORAGE, np.ones(1), elastic)],
-                [None],
-                slice(None),
-            )
         along_x, _, vertical, storage = self._properties[:, self._face]
+        if axis.is_collapsed:
+            mass = SourceTerm(
+                ELASTIC_STORAGE, axis.lump(storage) if self._has_column else np.ones(1), elastic
+            )
+            stores = [mass, *self._matrices]
+            return Column(np.ones(1), np.zeros(0), stores, [None] * len(stores), slice(None))
         links, shares = vertical * axis.link, axis.lump(along_x)
         terms: list[tuple[str, Array, Law]] = [(ELASTIC_STORAGE, axis.lump(storage), elastic)]
-        held: list[int | None] = [None]
+        terms += [(term.name, term.weights, term.law) for term in self._matrices]
+        held: list[int | None] = [None] * len(terms)
         for name, weights, law in level_boundaries(model, axis):
             held.append(None if law else int(weights.argmax()))
             to_held = np.append(links * weights[1:], 0) + np.append(0, links * weights[:-1])

@@ -22,11 +22,7 @@ class BoussinesqSurface:
         self.drawdown_factor = grid.drawdown_factor[:, None, None]
         self.is_steady = grid.site.model.times is None
         self.boundaries = [term for term in whole.source_terms if term.law is not elastic]
-        storage = (
-            0.0
-            if self.is_steady
-            else whole.source_terms[0].weights - (0.0 if whole.removed_mass is None else whole.removed_mass)
-        )
+        storage = 0.0 if self.is_steady else whole.source_terms[0].net_weights
         self.storage = storage / self.drawdown_factor
         # K i through each face, with the weight that exponential fitting gives the node downstream.
         self.advection = (

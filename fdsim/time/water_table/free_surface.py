@@ -85,9 +85,9 @@ class FreeSurfaceAquifer:
         linear = self.surface.linearised(unknown, self.exact)
         if linear is not self.linear:
             self.linear = linear
-            self.preconditioner = Preconditioner(
-                replace(self.equations.held.restrict(linear), removed_mass=None)
-            )
+            terms = tuple(replace(term, removed=None) for term in linear.source_terms)
+            system = self.equations.held.restrict(replace(linear, source_terms=terms))
+            self.preconditioner = Preconditioner(system)
         self.shift, self.solve = shift, self.preconditioner.at(shift)
         self.readers, points = self.surface.readers(unknown), len(self.equations.points)
         self.screens = self.readers.between(points, points + len(self.sources))

@@ -35,6 +35,7 @@ class MovingGridSurface:
         self.retreat, self.cells, self.x = Retreat(grid), Deformable(grid, 0), grid.axes[0].nodes
         self.widths = _widths(self.x[:, None, None])
         self.section_storage = equations.lumping.end(equations.lumping.materials.specific_storage, 0, 0)[0]
+        self.in_bores = None if exponentials is None else self.whole.source_terms[0].removed
         self.deepest = self.retreat.depth * (1 - _LAST_GAP / 10)
         self.probes = equations.probes
         self.line_depths = self.retreat.anchor(self.probes.y)
@@ -60,9 +61,7 @@ class MovingGridSurface:
             raise StageFailure(self._reason(retreat))
         positions, mobility = self.retreat.move(self.x, retreat)
         withdrawal, storage = self.cells.flow(positions, unknown)
-        self.released = (
-            storage if self.whole.removed_mass is None else storage - self.whole.removed_mass
-        ) * unknown
+        self.released = (storage if self.in_bores is None else storage - self.in_bores) * unknown
         self.released[0] += self.section_storage / 2 * retreat * unknown[0]
         speed = self.shift * (retreat - self.retreat_history)
         _add_grid_flux(unknown, mobility, self.section_storage * speed, withdrawal)
