@@ -1,6 +1,6 @@
 """Limits on input, set well above real use so that a slip is refused at once."""
 
-CASE_FILE_BYTES = 8_000_000
+CASE_FILE_BYTES = 64_000_000  # a fitted case holds any readings that were given as arrays
 DATA_FILE_BYTES = 256_000_000
 DATA_ROWS = 5_000_000
 DATA_COLUMNS = 500

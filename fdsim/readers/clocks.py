@@ -22,8 +22,13 @@ _POSITIONS = {"year-first": (0, 1, 2), "day-first": (2, 1, 0), "month-first": (2
 _REMEDY = "correct it, or start its line with # to leave it out"
 
 
-def since_start(stamps: Column, options: SeriesOptions, stated: list[StatedZone], notes: list[str]) -> Array:
-    """Seconds from `start` to each date, or date and time. `stated` are the zones that the file names."""
+def since_start(
+    stamps: Column, options: SeriesOptions, stated: list[StatedZone], notes: list[str]
+) -> tuple[Array, datetime]:
+    """Seconds from `start` to each date or timestamp, and `start` with its zone, if one is known.
+
+    `stated` are the zones that the file names.
+    """
     start = options.start
     if not isinstance(start, datetime):
         raise stamps.error(0, "is a date; say when t = 0 is, as in start = 2024-03-01 08:30:00")
@@ -57,7 +62,7 @@ def since_time_of_day(
     seconds, labels = _clock_times(clocks.cells, clocks, 24)
     offsets, ambiguous = _own_offsets(labels, clocks, options.time_zone)
     times = LocalTimes(datetime.combine(start.date(), time()), seconds, offsets, clocks)
-    elapsed = elapsed_seconds(times, start, options.time_zone, ambiguous or stated, notes)
+    elapsed, _ = elapsed_seconds(times, start, options.time_zone, ambiguous or stated, notes)
     # In the file's zone, start may fall on the day before or after its own.
     start_on_file_clock = seconds[0] - elapsed[0]
     return elapsed + _DAY * (round(start_on_file_clock, 3) // _DAY)

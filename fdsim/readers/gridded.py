@@ -19,13 +19,20 @@ def read_gridded(
     content: bytes, options: GriddedOptions, system: UnitSystem, notes: list[str], path: Path, name: str
 ) -> Array | Raster:
     """The checked values of the property `name`. Only a mesh knows where its cells are."""
+    if path.suffix.lower() == ".npy":
+        return cell_values(_read_array(content), options, system, name)
     storage = name == "specific_storage"
     dimension = units.SPECIFIC_STORAGE if storage else units.CONDUCTIVITY
-    if path.suffix.lower() == ".npy":
-        return _checked(_read_array(content), storage, options) * system.factor(options.unit, dimension)
     mesh, array_name = read_mesh(content, path, name, options, notes)
     factor = system.factor(_unit(array_name, options.unit, dimension), dimension)
     return Raster(mesh.edges, _checked(mesh.values, storage, options) * factor)
+
+
+def cell_values(values: Array, options: GriddedOptions, system: UnitSystem, name: str) -> Array:
+    """The checked values of the property `name`, from an array of one to three dimensions."""
+    storage = name == "specific_storage"
+    factor = system.factor(options.unit, units.SPECIFIC_STORAGE if storage else units.CONDUCTIVITY)
+    return _checked(values.reshape(*values.shape, *[1] * (3 - values.ndim)), storage, options) * factor
 
 
 def _unit(array_name: str, given: str | None, dimension: units.Dimension) -> str | None:
@@ -54,7 +61,7 @@ def _read_array(content: bytes) -> Array:
     if len(content) - stream.tell() < prod(shape) * kind.itemsize:
         raise ValueError("is cut short; copy or save it again")
     values = np.frombuffer(content, kind, prod(shape), stream.tell())
-    return values.reshape(shape, order="F" if fortran else "C").reshape(*shape, *[1] * (3 - len(shape)))
+    return values.reshape(shape, order="F" if fortran else "C")
 
 
 def _checked(values: Array, may_be_zero: bool, options: GriddedOptions) -> Array:

@@ -1,7 +1,7 @@
 """Local clock times as elapsed seconds, allowing for time zones and for changes of the clocks."""
 
 from contextlib import suppress
-from datetime import datetime, timedelta, tzinfo
+from datetime import datetime, timedelta, timezone, tzinfo
 from typing import NamedTuple
 
 import numpy as np
@@ -28,8 +28,8 @@ class LocalTimes(NamedTuple):
 
 def elapsed_seconds(
     times: LocalTimes, start: datetime, time_zone: str | None, stated: list[StatedZone], notes: list[str]
-) -> Array:
-    """Seconds from `start` to each time. If only one of the two has a time zone, it holds for both."""
+) -> tuple[Array, datetime]:
+    """Seconds from `start` to each time, and `start`. If only one has a time zone, it holds for both."""
     unknown = np.isnan(times.offsets)
     change = _clock_change(times) if unknown.all() else None
     zone = parse_zone(time_zone) if time_zone else None
@@ -46,9 +46,10 @@ def elapsed_seconds(
     known = offsets[~np.isnan(offsets)]
     if start.tzinfo is None and zone is not None:
         start = _localised(start, zone)
-    start_offset = _offset(start) if start.tzinfo else known[0] if len(known) else 0.0
+    elif start.tzinfo is None and len(known):
+        start = start.replace(tzinfo=timezone(timedelta(seconds=known[0])))
     since_midnight = (start.replace(tzinfo=None) - times.midnight).total_seconds()
-    return times.seconds - since_midnight + np.nan_to_num(start_offset - offsets)
+    return times.seconds - since_midnight + np.nan_to_num(_offset(start) - offsets), start
 
 
 def _offset(moment: datetime) -> float:

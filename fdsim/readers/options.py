@@ -6,7 +6,7 @@ The case file has a key of the same name for each option; `fdsim.schema.sources`
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, time
-from typing import Any
+from typing import Any, Literal
 
 
 @dataclass(frozen=True)
@@ -35,13 +35,22 @@ class SeriesOptions(TableOptions):
 
 
 @dataclass(frozen=True)
-class MeasurementOptions(SeriesOptions):
+class LevelOptions(SeriesOptions):
     reads: str | None = None
+
+
+@dataclass(frozen=True)
+class MeasurementOptions:
+    """How to get from the levels that were read to the drawdown that is fitted."""
+
     static: float | None = None
     earliest: float | None = None
     latest: float | None = None
     weight: float = 1.0
     max_readings: int = 500
+    barometric_efficiency: float | Literal["estimate"] | None = None
+    trend: float | Literal["estimate"] | None = None
+    exclude: Sequence[Sequence[float | datetime | time]] = ()
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import fields
+from functools import partial
 from math import isfinite
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,19 +15,26 @@ from fdsim.model import Array, Box, Raster, Roof, Schedule
 from fdsim.readers.gis.formats import sidecars
 from fdsim.readers.gis.projection import are_same, coordinate_system
 from fdsim.readers.gis.reading import MapFile, PointTable, read_geometry, read_points
-from fdsim.readers.gridded import read_gridded
+from fdsim.readers.gridded import cell_values, read_gridded
 from fdsim.readers.options import (
     GriddedOptions,
+    LevelOptions,
     MapOptions,
     MeasurementOptions,
     ProfileOptions,
     SeriesOptions,
 )
-from fdsim.readers.series import Measurements, read_measurements, read_profile, read_schedule
+from fdsim.readers.series.levels import inline_levels, read_barometer, read_levels
+from fdsim.readers.series.measurements import Measurements, measurements_of
+from fdsim.readers.series.profiles import read_profile
+from fdsim.readers.series.schedules import read_schedule
+from fdsim.readers.series.thinning import RateChanges
+from fdsim.readers.table.rows import as_text
 from fdsim.readers.text import located, read_bytes
 from fdsim.schema.problems import Invalid, Key, refusal
 from fdsim.schema.sources import (
     GriddedSource,
+    InlineMeasurements,
     MapSource,
     MeasurementSource,
     ProfileSource,
@@ -69,8 +77,23 @@ class Files:
             self._bytes[name] = read_bytes(self.path(name), limits.DATA_FILE_BYTES)
         return self._bytes[name]
 
-    def measurements(self, key: Key, source: MeasurementSource) -> Measurements:
-        return self._read(key, source, read_measurements, MeasurementOptions)
+    def measurements(
+        self, key: Key, source: MeasurementSource | InlineMeasurements, changes: RateChanges
+    ) -> Measurements:
+        """The readings as drawdown: corrected, windowed, and thinned anew after each of the `changes`."""
+        if isinstance(source, MeasurementSource):
+            name, levels = source.file or "table", self._read(key, source, read_levels, LevelOptions)
+        else:
+            arrays = np.array(source.times), np.array(source.drawdown)
+            name, levels = None, inline_levels(*arrays, source.time_unit, source.unit, self._system)
+        barometer = source.barometer and self._read(
+            (*key, "barometer"), source.barometer, read_barometer, SeriesOptions, levels.clock
+        )
+        options = _options(MeasurementOptions, source)
+        request = name and (levels, barometer, repr(options), changes)
+        return self._recall(
+            key, name, request, partial(measurements_of, levels, barometer, options, changes, self._system)
+        )
 
     def schedule(self, key: Key, source: ScheduleSource | RechargeSource) -> Schedule:
         return self._read(key, source, read_schedule, SeriesOptions, isinstance(source, RechargeSource))
@@ -112,7 +135,12 @@ class Files:
 
     def gridded(self, key: Key, source: GriddedSource) -> Array | Raster:
         """The values without the source's factor, so that fitting the factor does not read the file again."""
-        return self._read(key, source, read_gridded, GriddedOptions, self.path(source.file), key[-1])
+        if source.file:
+            return self._read(key, source, read_gridded, GriddedOptions, self.path(source.file), key[-1])
+        values, options = np.array(source.values), _options(GriddedOptions, source)
+        return self._recall(
+            key, None, None, lambda _: cell_values(values, options, self._system, str(key[-1]))
+        )
 
     def raster(self, key: Key, source: GriddedSource, box: Box, nodes: tuple[Array | None, ...]) -> Raster:
         """The values on the mesh's cells, on those of [grid] if they match, or on equal cells in `box`."""
@@ -128,25 +156,51 @@ class Files:
             elif isfinite(low) and isfinite(high):
                 edges.append(np.linspace(low, high, count + 1))
             else:
-                message = f"is needed to place the {count} cells of {source.file}; give a finite [from, to]"
+                name = source.file or key[-1]
+                message = f"is needed to place the {count} cells of {name}; give a finite [from, to]"
                 raise Invalid([((*key[:-1], "xyz"[axis]), message)])
         return Raster((edges[0], edges[1], edges[2]), content * source.factor)
 
     def _read(
         self, key: Key, source: Source, reader: Callable[..., Content], options_type: Any, *arguments: Any
     ) -> Content:
-        """Call a reader, or recall its result, and put its notes and its error under `key`."""
-        options = options_type(**{field.name: getattr(source, field.name) for field in fields(options_type)})
-        request = (reader, source.file, repr(options), self._system, arguments)
-        if request not in self._cache:
+        """Call a reader on a file, or recall its result."""
+        options, table = _options(options_type, source), getattr(source, "table", None)
+
+        def read(notes: list[str]) -> Content:
+            content = as_text(table) if table else self.content(source.file)
+            return reader(content, options, self._system, notes, *arguments)
+
+        request = (reader, _origin(source), repr(options), self._system, arguments)
+        return self._recall(key, source.file or "table", request, read)
+
+    def _recall(
+        self, key: Key, file: str | None, request: Any, compute: Callable[[list[str]], Content]
+    ) -> Content:
+        """Compute a result, once for each `request` but None, and put its notes and its error under `key`."""
+        if request in self._cache:
+            result, notes = self._cache[request]
+        else:
+            notes = []
+            try:
+                result = compute(notes)
+            except ValueError as error:
+                raise refusal(key, located(file, str(error)) if file else str(error)) from None
             if len(self._cache) > _CACHE_SIZE:
                 self._cache.clear()
-            notes: list[str] = []
-            try:
-                result = reader(self.content(source.file), options, self._system, notes, *arguments)
-            except ValueError as error:
-                raise Invalid([(key, located(source.file, str(error)))]) from None
-            self._cache[request] = result, notes
-        result, notes = self._cache[request]
-        self.notes.update({(key, located(source.file, note)): None for note in notes})
+            if request is not None:
+                self._cache[request] = result, notes
+        self.notes.update({(key, located(file, note) if file else note): None for note in notes})
         return result
+
+
+def _options(options_type: Any, source: Any) -> Any:
+    """The keys of a table that a reader takes. Those that this table lacks keep their defaults."""
+    names = [field.name for field in fields(options_type) if hasattr(source, field.name)]
+    return options_type(**{name: getattr(source, name) for name in names})
+
+
+def _origin(source: Source) -> Any:
+    """What tells one source's content from another's."""
+    table = getattr(source, "table", None)
+    return tuple((heading, *column) for heading, column in table.items()) if table else source.file

@@ -8,6 +8,7 @@ from fdsim.units.dimensions import (
     ANGLE,
     CONDUCTIVITY,
     DESCRIPTIONS,
+    INVERSE_TIME,
     LENGTH,
     NUMBER,
     QUADRATIC_LOSS,
@@ -21,11 +22,13 @@ from fdsim.units.dimensions import (
 )
 from fdsim.units.names import AmbiguousUnit
 from fdsim.units.parsing import UnitSystem, conversion, dimension_of, parse_quantity, parse_unit
+from fdsim.units.pressure import water_height
 
 __all__ = [
     "ANGLE",
     "CONDUCTIVITY",
     "DESCRIPTIONS",
+    "INVERSE_TIME",
     "LENGTH",
     "NUMBER",
     "QUADRATIC_LOSS",
@@ -42,4 +45,5 @@ __all__ = [
     "label",
     "parse_quantity",
     "parse_unit",
+    "water_height",
 ]

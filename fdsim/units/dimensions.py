@@ -31,6 +31,7 @@ LENGTH, TIME = Dimension(length=1), Dimension(time=1)
 AREA, VOLUME, RATE = Dimension(2), Dimension(3), Dimension(3, -1)
 CONDUCTIVITY, TRANSMISSIVITY = Dimension(1, -1), Dimension(2, -1)
 SPECIFIC_STORAGE, QUADRATIC_LOSS = Dimension(-1), Dimension(-5, 2)
+INVERSE_TIME = Dimension(time=-1)
 
 DESCRIPTIONS = {
     NUMBER: "a plain number (0.05, 5 %)",
@@ -42,6 +43,7 @@ DESCRIPTIONS = {
     CONDUCTIVITY: "a length per time (m/d, m/s, gpd/ft2)",
     TRANSMISSIVITY: "an area per time (m2/d, gpd/ft)",
     SPECIFIC_STORAGE: "one over a length (1/m, 1/ft)",
+    INVERSE_TIME: "one over a time (1/d, 1/min)",
     QUADRATIC_LOSS: "a length per rate squared (d2/m5, ft/gpm2)",
 }
 

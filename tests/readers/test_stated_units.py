@@ -8,9 +8,11 @@ import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from readers.reading import read_measurements
 
-from fdsim.readers.options import MeasurementOptions, ProfileOptions, SeriesOptions
-from fdsim.readers.series import read_measurements, read_profile, read_schedule
+from fdsim.readers.options import ProfileOptions, SeriesOptions
+from fdsim.readers.series.profiles import read_profile
+from fdsim.readers.series.schedules import read_schedule
 from fdsim.units import UnitSystem
 
 METRES_AND_MINUTES = UnitSystem("m", "min")
@@ -26,7 +28,7 @@ SOLINST = (
 def read(content, **options):
     notes = []
     content = content.encode() if isinstance(content, str) else content
-    times, values, _ = read_measurements(content, MeasurementOptions(**options), METRES_AND_MINUTES, notes)
+    times, values, _ = read_measurements(content, options, METRES_AND_MINUTES, notes)
     return times.round(12).tolist(), values.round(12).tolist(), notes
 
 
@@ -36,8 +38,9 @@ def test_a_solinst_export():
     assert read(SOLINST, unit="cm", **options)[1] == [0, 0.1, 0.2, 0.3]
     with pytest.raises(ValueError, match=r'line 6 gives the unit "cm", but the case has unit = "m"'):
         read(SOLINST, unit="m", **options)
-    with pytest.raises(ValueError, match=r"kPa.*a pressure"):
-        read(SOLINST.replace("cm", "kPa"), **options)
+    assert read(SOLINST.replace("cm", "kPa"), **options)[1] == pytest.approx(
+        [0, 1.0197162, 2.0394324, 3.0591486]
+    )
 
 
 REMARKS = [

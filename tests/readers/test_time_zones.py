@@ -7,9 +7,8 @@ import pytest
 from case.sites import model, refusal
 from hypothesis import given
 from hypothesis import strategies as st
+from readers.reading import read_measurements
 
-from fdsim.readers.options import MeasurementOptions
-from fdsim.readers.series import read_measurements
 from fdsim.units import UnitSystem
 
 START = "2025-05-07T15:00:00-01:00"
@@ -19,7 +18,7 @@ HEADINGS = "Date Time,drawdown\n"
 def read(content, start=START, **options):
     notes = []
     start = datetime.fromisoformat(start) if isinstance(start, str) else start
-    options = MeasurementOptions(start=start, **options)
+    options = {"start": start, **options}
     times = read_measurements(content.encode(), options, UnitSystem("m", "min"), notes).times
     return times.tolist(), notes
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -43,7 +44,6 @@ _NUMBER_AND_TEXT = re.compile(rf"({_KINDS['number'].pattern})\s*([^\W\d_].{{0,30
 _DATUM = re.compile(
     r"(?:(?<=[mt])|(?<=in)) ?(a?od|am?sl|bg[ls]|btoc|bmp|ahd|nap|h[2₂]o|w[cs])$", re.IGNORECASE
 )
-_PRESSURE = re.compile(r"psi[ag]?|[hkm]pa|m?bar|(?:mm|in)hg", re.IGNORECASE)
 # Units that are more often a name or a flag, unless they are in lower case.
 _LIKE_NAMES = {"a", "y", "d", "h", "s", "dm", "hm", "mi", "mo", "nm", "um", "yd", "ka", "ma"}
 
@@ -74,11 +74,25 @@ def without_datum(unit: str) -> str:
 
 
 def is_pressure(text: str) -> bool:
-    return _PRESSURE.fullmatch(text) is not None
+    # "PA" is more often Pennsylvania, and "Pascal" a name.
+    return text not in ("PA", "pa", "Pascal") and units.water_height(text) is not None
+
+
+def size_of(unit: str, dimension: units.Dimension) -> Fraction:
+    """The size of a unit in a data file, where a length may name its datum or be a pressure."""
+    height = units.water_height(unit) if dimension == units.LENGTH else None
+    return height or units.parse_unit(without_datum(unit), dimension)
+
+
+def converted(values: Array, unit: str | None, dimension: units.Dimension, system: units.UnitSystem) -> Array:
+    """Values in a unit of a data file, in the units of `system`."""
+    if unit and dimension == units.LENGTH and (height := units.water_height(unit)):
+        return values * (float(height) * system.factor("m", dimension))
+    return system.converted(values, unit and without_datum(unit), dimension)
 
 
 def is_unit(text: str) -> bool:
-    """Whether text that could be anything is a unit. A pressure counts, so that it can be refused."""
+    """Whether text that could be anything is a unit. A pressure counts."""
     if text.lower() == "dam" or (text.lower() in _LIKE_NAMES and not text.islower()):
         return False
     return is_pressure(text) or units.dimension_of(without_datum(text)) is not None

@@ -1,11 +1,12 @@
 """A text file as rows of cells."""
 
 import csv
+import io
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fdsim import limits
 from fdsim.readers.table.cells import SPREADSHEET_ERRORS, kind_of, split_off_units
@@ -69,6 +70,15 @@ def split(line: str, delimiter: str) -> list[str]:
     if '"' in line:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
     return list(map(str.strip, line.split(delimiter)))
+
+
+def as_text(columns: Mapping[str, Sequence[Any]]) -> bytes:
+    """Columns by their headings as a file, so that they are read just as one is."""
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="|", lineterminator="\n")  # with commas, 1,234 would be in doubt
+    writer.writerow(columns)
+    writer.writerows(zip(*columns.values(), strict=True))
+    return text.getvalue().encode(errors="replace")
 
 
 def text_rows(text: str) -> Rows:

@@ -10,7 +10,7 @@ import numpy as np
 
 from fdsim import units
 from fdsim.model import Array
-from fdsim.readers.table.cells import Column, is_pressure, kind_of, without_datum
+from fdsim.readers.table.cells import Column, converted, is_pressure, kind_of, size_of, without_datum
 from fdsim.readers.table.headings import TIME_WORDS, Heading, has_dimension, unit_length
 from fdsim.readers.table.rows import Remark
 from fdsim.readers.table.table import Table
@@ -57,8 +57,17 @@ class ColumnUnit:
     """Settles the unit of one column. `given` is the case's value of `key`, or None."""
 
     def __init__(
-        self, table: Table, index: int, cells: Column, dimension: Dimension, key: str, given: str | None
+        self,
+        table: Table,
+        index: int,
+        cells: Column,
+        dimension: Dimension,
+        key: str,
+        given: str | None,
+        *,
+        takes_pressure: bool = False,
     ) -> None:
+        self._takes_pressure = takes_pressure
         self._cells, self._dimension, self._key, self._given = cells, dimension, key, given
         self._heading = table.headings[index]
         others = [table.headings[i] for i in table.of_kind("number") if i != index]
@@ -74,14 +83,14 @@ class ColumnUnit:
         """The unit of numbers that carry none of their own; None if neither case nor file gives one."""
         usable = [s for s in self._statements if s.relevance > Relevance.POSSIBLE and not self._is_midway(s)]
         best = [s for s in usable if s.relevance == max(other.relevance for other in usable)]
-        best = [s for s in best if not is_pressure(s.unit)] or best
+        # A logger's preamble gives both lengths and pressures. Unless the heading is a pressure, lengths win.
+        headed_pressure = is_pressure(self._heading.unit(self._dimension) or self._given or "")
+        best = [s for s in best if is_pressure(s.unit) == headed_pressure] or best
         if not best:
             return self._given
         first = best[0]
-        if is_pressure(first.unit):
-            raise ValueError(
-                f'{first.place} gives the unit "{first.unit}", a pressure; export water levels instead'
-            )
+        if is_pressure(first.unit) and not self._takes_pressure:
+            raise ValueError(f'{first.place} gives the unit "{first.unit}", a pressure; give lengths')
         if self._given:
             if not any(self._size(s.unit) in (None, self._size(self._given)) for s in best):
                 raise ValueError(
@@ -91,7 +100,7 @@ class ColumnUnit:
             return self._given
         for statement in best:
             try:
-                size = units.parse_unit(without_datum(statement.unit), self._dimension)
+                size = size_of(statement.unit, self._dimension)
             except ValueError as error:
                 raise ValueError(f"{statement.place}: {error} with {self._key}") from None
             if size != self._size(first.unit):
@@ -109,10 +118,10 @@ class ColumnUnit:
         unit, suffixes = stated or default, self._cells.suffixes
         if not (suffixes and all(suffixes)):
             self._check_other_statements(stated, unit or units.label(self._dimension, *system), notes)
-        converted = system.converted(values, unit, self._dimension)
+        result = converted(values, unit, self._dimension, system)
         typed = {suffix: self._typed_size(suffix) for suffix in dict.fromkeys(suffixes) if suffix}
         if not typed:
-            return converted
+            return result
         first = next(iter(typed))
         if self._given and all(suffixes) and self._size(self._given) not in typed.values():
             message = (
@@ -127,13 +136,13 @@ class ColumnUnit:
             )
         each = np.array(suffixes)
         for suffix in typed:
-            converted[each == suffix] = system.converted(
-                values[each == suffix], without_datum(suffix), self._dimension
-            )
-        return converted
+            result[each == suffix] = converted(values[each == suffix], suffix, self._dimension, system)
+        return result
 
     def _typed_size(self, suffix: str) -> Fraction:
         try:
+            if self._takes_pressure:
+                return size_of(suffix, self._dimension)
             return units.parse_unit(without_datum(suffix), self._dimension)
         except ValueError as error:
             row = self._cells.suffixes.index(suffix)
@@ -168,7 +177,7 @@ class ColumnUnit:
     def _size(self, unit: str) -> Fraction | None:
         """None for a unit that is ambiguous or cannot be read."""
         try:
-            return units.parse_unit(without_datum(unit), self._dimension)
+            return size_of(unit, self._dimension)
         except ValueError:
             return None
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+from fdsim.model import Array
 from fdsim.readers.options import TableOptions
 from fdsim.readers.table.cells import Column, Kind, is_blank, is_unit, kind_of
 from fdsim.readers.table.headings import TIME_WORDS, Heading, folded, is_unit_row, names_time, ways_to_split
@@ -356,7 +357,7 @@ def _stray_row_error(row: list[str], line: int) -> ValueError:
     return ValueError(f'line {line}: "{text}" stands among the readings; start it with # to leave it out')
 
 
-def note_left_out(lines: Sequence[int], reason: str, notes: list[str]) -> None:
+def note_left_out(lines: Sequence[int] | Array, reason: str, notes: list[str]) -> None:
     if len(lines):
         listed = ", ".join(map(str, lines[:5])) + (", ..." if len(lines) > 5 else "")
         rows = f"{len(lines):,} rows (lines {listed})" if len(lines) > 1 else f"1 row (line {listed})"

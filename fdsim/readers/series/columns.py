@@ -12,7 +12,10 @@ READING_WORDS = {
     "head-change": ("change", "dh", "head"),
     "depth": ("depth", "dtw"),
     "level": ("level", "elevation", "head", "wl"),
+    "pressure": ("pressure", "pres", "level", "head"),
+    "absolute-pressure": ("absolute", "abs", "pressure", "pres", "level", "head"),
 }
+BAROMETER_WORDS = ("barometric", "baro", "barometer", "atmospheric", "pressure", "pres", "level")
 RATE_WORDS = ("rate", "q", "discharge", "flow", "abstraction")
 RECHARGE_WORDS = ("recharge", "infiltration", "rate")
 HEIGHT_WORDS = ("height", "z", "thickness", "top", "h")
