@@ -13,6 +13,7 @@ from fdsim.shapes.building.placing import Placer
 from fdsim.shapes.building.wells import bore_tree, is_within
 
 _SAME_TIME = 1e-12  # relative
+_MAX_ADDED_TIMES = 200
 
 
 def build_observations(
@@ -64,14 +65,23 @@ def _checked_against_wells(
 def output_times(
     document: Document, measurements: dict[str, Measurements], schedules: list[Schedule]
 ) -> Array | None:
-    """Sorted and distinct. A time that differs from a rate change only by rounding is put on it."""
+    """Sorted and distinct. A time that differs from a rate change only by rounding is put on it.
+
+    A range gains the changes within it, where drawdown peaks. Times that were listed or measured gain none.
+    """
     time = document.time
     if time.steady:
         return None
     if time.outputs is None:
         times = np.concatenate([series.times for series in measurements.values()])
+    elif isinstance(time.outputs, TimeRange):
+        times = time.outputs.times()
+        if not _sweeps_changes(document):
+            room = min(limits.OUTPUT_TIMES, limits.RESULT_ROWS // len(document.observations)) - len(times)
+            added = _changes_between(schedules, times[0], times[-1])[: np.clip(room, 0, _MAX_ADDED_TIMES)]
+            times = np.concatenate([times, added])
     else:
-        times = time.outputs.times() if isinstance(time.outputs, TimeRange) else np.array(time.outputs)
+        times = np.array(time.outputs)
     changes = np.unique(np.concatenate([[0.0], *(schedule.starts for schedule in schedules)]))
     nearest = changes[np.searchsorted((changes[1:] + changes[:-1]) / 2, times)]
     times = np.unique(np.where(np.abs(times - nearest) <= _SAME_TIME * nearest, nearest, times))
@@ -80,3 +90,25 @@ def output_times(
         limit = f"{limits.OUTPUT_TIMES:,} times and {limits.RESULT_ROWS:,} results"
         raise refusal(("time",), f"{len(times):,} times give {rows:,} results, past the limit of {limit}")
     return times
+
+
+def _sweeps_changes(document: Document) -> bool:
+    """Whether a sweep varies the times of the changes. Its bands need the same times in every member."""
+    swept = document.sweep.parameters if document.sweep else ()
+    return any("schedule" in one.path and not one.path.endswith((".rate", ".drawdown")) for one in swept)
+
+
+def _changes_between(schedules: list[Schedule], first: float, last: float) -> Array:
+    """The times at which a rate or a held level changes: the largest steps first, and among equals the last.
+
+    A step is measured against the greatest value of its own schedule, as schedules differ in dimension.
+    """
+    starts, sizes = [np.empty(0)], [np.empty(0)]
+    for schedule in schedules:
+        steps = np.abs(np.diff(schedule.values, prepend=0.0)) / (np.abs(schedule.values).max() or 1.0)
+        steps[np.diff(schedule.holds_level, prepend=False)] = 1.0
+        within = (steps > 0) & (schedule.starts > first) & (schedule.starts < last)
+        starts.append(schedule.starts[within])
+        sizes.append(steps[within])
+    times, index = np.unique(np.concatenate(starts), return_inverse=True)
+    return times[np.argsort(np.bincount(index, np.concatenate(sizes)), kind="stable")[::-1]]
