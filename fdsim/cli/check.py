@@ -92,8 +92,7 @@ def _check(directory: Path, accept: bool, force: bool, quiet: bool) -> Status:
             write_expected(result, destination)
         warn(*destination.warnings)
     if not quiet:
-        outcome = (
-            f"wrote {path.name}" if accept else f"{len(expected)} values within {comparison.difference:.1e}"
-        )
+        difference = max(comparison.difference, 1e-3 * result.numerics.tolerance)  # less is only rounding
+        outcome = f"wrote {path.name}" if accept else f"{len(expected)} values within {difference:.1e}"
         say(f"ok   {directory}: {outcome}")
     return Status.DONE

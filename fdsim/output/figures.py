@@ -41,6 +41,7 @@ LINE_COLOURS = {
     "barrier": "#111111",
     "zone": "#8a5a2b",
     "recharge": "#1e8a3c",
+    "excavation": "#7a2fb0",
     "outline": INK,
 }
 COLOUR_MAP = "YlGnBu"

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fdsim.output.text import Table, number
+from fdsim.output.text import Table, amount, error_size, number, percentage
 from fdsim.results.depletion import depletion
 from fdsim.results.result import Result
 from fdsim.version import __version__
@@ -56,6 +56,11 @@ def summary(result: Result, total_seconds: float) -> dict[str, Any]:
     }
 
 
+def drawdown_scale(result: Result) -> float:
+    """What a drawdown may be negligible beside. It is not small even if no observation feels the pumping."""
+    return float(np.nan_to_num(np.fmax(np.abs(result.drawdown), result.solution.scale)).max(initial=0.0))
+
+
 def drawdown_table(result: Result) -> Table:
     """Each observation's last drawdown with its error, and its peak if any came earlier."""
     length, time = result.case.units.length, result.case.units.time
@@ -63,8 +68,9 @@ def drawdown_table(result: Result) -> Table:
     if _is_empty(result):
         return Table("Drawdown", header, [], "The run stopped before its first output time.")
     title = "Steady drawdown" if result.times is None else f"Drawdown at {result.times[-1]:g} {time}"
+    scale = drawdown_scale(result)
     rows = [
-        [name, number(drawdown) or "dry", number(error, 2)]
+        [name, amount(drawdown, scale) or "dry", error_size(error, scale)]
         for name, drawdown, error in zip(
             result.names, result.drawdown[:, -1], result.error[:, -1], strict=True
         )
@@ -73,7 +79,7 @@ def drawdown_table(result: Result) -> Table:
     if result.times is not None and (peaks < len(result.times) - 1).any():
         header += [f"Peak ({length})", f"At ({time})"]
         for row, drawdown, peak in zip(rows, result.drawdown, peaks, strict=True):
-            row += [number(drawdown[peak]), number(result.times[peak], 6)]
+            row += [amount(drawdown[peak], scale), number(result.times[peak], 6)]
     return Table(title, header, rows)
 
 
@@ -83,10 +89,11 @@ def depletion_table(result: Result) -> Table:
     header = ["Source", f"Rate ({length}³/{time})", f"Error ({length}³/{time})"]
     if _is_empty(result):
         return Table("Depletion", header, [])
+    flow = np.abs(result.budget.rate).max(initial=0.0)
     columns = [
         found.names,
-        (number(rate, 6) for rate in found.rate[:, -1]),
-        (number(one, 2) for one in found.error[:, -1]),
+        (amount(rate, flow, 6) for rate in found.rate[:, -1]),
+        (error_size(one, flow) for one in found.error[:, -1]),
     ]
     for name, shares in (("Share of pumping", found.share[:, -1]), ("Share of volume", found.volume_share)):
         if np.isfinite(shares).any():
@@ -122,10 +129,15 @@ def verdict(result: Result) -> str:
     if result.converged is None:
         return "The numerical error was not estimated (estimate_error = false)."
     outcome = "Converged" if result.converged else "Not converged"
-    return (
-        f"{outcome}: the estimated error is {result.error_estimate:.1e}, "
-        f"for a tolerance of {result.numerics.tolerance:.1e}."
-    )
+    tolerance = result.numerics.tolerance
+    least = 1e-3 * tolerance
+    size = f"under {least:.0e}" if result.error_estimate < least else f"{result.error_estimate:.1e}"
+    return f"{outcome}: the estimated error is {size}, for a tolerance of {tolerance:.1e}."
+
+
+def budget_notice(result: Result) -> str:
+    """How well the water budget closes, or nothing if there is none."""
+    return f"The water budget closes to {percentage(result.budget.error)}." if result.budget.rate.size else ""
 
 
 def stop_notice(result: Result) -> str:

@@ -11,6 +11,8 @@ _HIDDEN_CATEGORIES = ("Cc", "Cf", "Cs", "Cn", "Zl", "Zp")
 _ALLOWED = "\n\u200c\u200d"  # Persian and Indic words are spelled with the two joiners
 _FORMULA = re.compile(r"[\s']*[=+\-@]")
 _ESCAPE = re.compile(r"\\(x[0-9a-f]{2}|u[0-9a-f]{4}|U[0-9a-f]{8}|[tr])")
+_NEGLIGIBLE = 1e-6  # of the largest value of its kind
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,32 @@ def spreadsheet_text(name: str) -> str:
 def number(value: float, digits: int = 4) -> str:
     """A number to so many significant digits, or nothing if it is NaN."""
     return "" if math.isnan(value) else f"{value + 0.0:.{digits}g}"  # adding zero drops the sign of -0.0
+
+
+def above_rounding(value: float, scale: float) -> float:
+    """Zero for a value that is negligible beside `scale`, the largest of its kind."""
+    return 0.0 if abs(value) < _NEGLIGIBLE * scale else value
+
+
+def amount(value: float, scale: float, digits: int = 4) -> str:
+    """As `number`, but 0 if the value is negligible beside `scale`."""
+    return number(above_rounding(value, scale), digits)
+
+
+def error_size(error: float, scale: float) -> str:
+    """An error to two digits. A negligible one is given as a bound, and one of rounding alone as 0."""
+    if error <= _ROUNDING * scale:
+        return "0"
+    if error < _NEGLIGIBLE * scale:
+        return f"< {number(10.0 ** math.ceil(math.log10(_NEGLIGIBLE * scale)))}"
+    return number(error, 2)
+
+
+def percentage(share: float) -> str:
+    """A relative error to two digits, or a bound if it is negligible."""
+    if share < _NEGLIGIBLE:
+        return f"under {100 * _NEGLIGIBLE:.4f}%"
+    return f"{100 * share:.2g}%" if share < 0.995 else f"{100 * share:,.0f}%"
 
 
 def coordinate(value: float) -> str:

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
 STREAM, BARRIER, ZONE, RECHARGE, OUTLINE = "stream", "barrier", "zone", "recharge", "outline"
+EXCAVATION = "excavation"
 
 
 @dataclass(frozen=True)
@@ -41,5 +42,6 @@ def mapped_lines(model: Model) -> list[MappedLine]:
     lines += [MappedLine(RECHARGE, area.name, area.outline.boundary, top) for area in model.recharge]
     if model.outline is not None:
         lines.append(MappedLine(OUTLINE, "aquifer", model.outline.boundary, model.box[2]))
+    lines += [MappedLine(EXCAVATION, pit.name, pit.outline.boundary, pit.z) for pit in model.excavations]
     lines += [MappedLine(STREAM, stream.name, stream.line, stream.z) for stream in model.streams]
     return lines + [MappedLine(BARRIER, wall.name, wall.line, wall.z) for wall in model.barriers]

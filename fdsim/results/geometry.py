@@ -81,20 +81,22 @@ def is_well_field(model: Model) -> bool:
 
 
 def cut_point(model: Model) -> Array:
-    """Sections and plans pass through the middle of the first well's screen."""
+    """Sections and plans pass through the middle of the first excavation, or of the first well's screen."""
+    if model.excavations:
+        inside = model.excavations[0].outline.representative_point()
+        return np.array([inside.x, inside.y, np.mean(model.excavations[0].z)])
     return np.concatenate([well_screens(model), observation_screens(model)])[0].mean(axis=0)
 
 
 def _site_points(model: Model) -> Array:
-    """What a picture must show: screens, recharge areas, and the nearest part of any line that is near."""
+    """What a picture must show: screens, recharge areas, pits, and the nearest part of any nearby line."""
     points = np.concatenate([well_screens(model), observation_screens(model)]).reshape(-1, 3)
     if not model.has_mapped_features:
         return points
     import shapely
 
-    plan = np.concatenate(
-        [points[:, :2], *(np.reshape(area.outline.bounds, (2, 2)) for area in model.recharge)]
-    )
+    areas = [one.outline for one in model.recharge] + [one.outline for one in model.excavations]
+    plan = np.concatenate([points[:, :2], shapely.bounds(areas).reshape(-1, 2)])
     hull, spread = shapely.MultiPoint(plan).convex_hull, np.ptp(plan, axis=0).max()
     streams = [stream.line for stream in model.streams]
     # However far the nearest stream is, it is the source of the water.

@@ -53,14 +53,14 @@ def has_maps(result: Result) -> bool:
 
 
 def mapped_layers(result: Result) -> list[Layer]:
-    """The layers of a layered site that hold a screen or an observation.
+    """The layers of a layered site that hold a screen, an excavation or an observation.
 
     The layer with the most wells comes first. An infinite layer is averaged down to its deepest screen.
     """
     model, aquifer = result.model, result.case.document.aquifer
     assert isinstance(aquifer, Layered)
     count = len(aquifer.layers)  # they are the first regions
-    wells = [(well.bottom[2], well.top[2]) for well in model.wells]
+    wells = [(well.bottom[2], well.top[2]) for well in model.wells] + [pit.z for pit in model.excavations]
     low, high = np.reshape(wells + [point.z for point in model.observations if point.well is None], (-1, 2)).T
     found = []
     for number, region in enumerate(model.regions[:count], 1):

@@ -8,7 +8,7 @@ from matplotlib.ticker import PercentFormatter
 
 from fdsim.output.figures import COLOURS, INK, add_legend, new_figure
 from fdsim.output.report.series_plots import MAX_SERIES, bars, curve, time_axes
-from fdsim.output.text import Table, number
+from fdsim.output.text import Table, amount, error_size
 from fdsim.results.depletion import depletion
 from fdsim.results.result import Result
 from fdsim.solve.solution import Budget
@@ -19,6 +19,7 @@ _PLURALS = {
     "wellbore-storage": "well casings",
     "stream": "streams",
     "recharge": "recharge areas",
+    "excavation": "excavations",
 }
 
 
@@ -95,11 +96,12 @@ def budget_table(result: Result) -> Table:
         return Table("Budget", header, [])
     budget, columns = grouped(result.budget), 3 if result.times is None else 4
     rate, error, volume = budget.rate[:, -1], budget.rate_error[:, -1], budget.volume[:, -1]
+    flow, total = np.abs(budget.rate).max(), np.abs(volume).max()
     rows = [
-        [term, number(rate[row], 6), number(error[row], 2), number(volume[row], 6)]
+        [term, amount(rate[row], flow, 6), error_size(error[row], flow), amount(volume[row], total, 6)]
         for row, term in enumerate(budget.terms)
     ]
-    rows.append(["Imbalance", number(rate.sum(), 1), "", number(volume.sum(), 1)])
+    rows.append(["Imbalance", amount(rate.sum(), flow, 1), "", amount(volume.sum(), total, 1)])
     title = "Steady budget" if result.times is None else f"Budget at {result.times[-1]:g} {time}"
     note = "budget.csv has every term by itself." * (budget.terms != result.budget.terms)
     return Table(title, header[:columns], [row[:columns] for row in rows], note)

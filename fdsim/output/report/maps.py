@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from fdsim.model import Array, Model, Range
 from fdsim.output.figures import HALO, INK, LINE_COLOURS, WELL_COLOUR, Style, label
 from fdsim.output.text import coordinate
-from fdsim.results.features import BARRIER, OUTLINE, RECHARGE, STREAM, ZONE, mapped_lines
+from fdsim.results.features import BARRIER, EXCAVATION, OUTLINE, RECHARGE, STREAM, ZONE, mapped_lines
 from fdsim.results.geometry import (
     cut_point,
     is_level,
@@ -27,6 +27,7 @@ _LINES: dict[str, tuple[str, Style]] = {
     BARRIER: ("barrier", {"linewidth": 3.0}),
     ZONE: ("zone", {"linewidth": 1.1, "linestyle": (0, (5, 2))}),
     RECHARGE: ("recharge area", {"linewidth": 1.4, "linestyle": (0, (1.5, 1.2))}),
+    EXCAVATION: ("excavation", {"linewidth": 2.2}),
     OUTLINE: ("edge of the aquifer", {"linewidth": 1.2}),
 }
 _MAX_LABELS = 40
@@ -105,6 +106,13 @@ def draw_lines(axes: Axes, model: Model, z: Range, *, named: bool) -> dict[str, 
     for feature, path in names[-_MAX_NAMED_LINES:]:
         _name_line(axes, model, feature.name, path, LINE_COLOURS[feature.kind])
     return entries
+
+
+def name_excavations(axes: Axes, model: Model) -> None:
+    """For a small plan, on which the other lines go unnamed."""
+    for feature in [one for one in mapped_lines(model) if one.kind == EXCAVATION][:_MAX_NAMED_LINES]:
+        for path in feature.paths(near_site(model))[:1]:
+            _name_line(axes, model, feature.name, path, LINE_COLOURS[EXCAVATION])
 
 
 def _name_line(axes: Axes, model: Model, name: str, path: Array, colour: str) -> None:

@@ -27,7 +27,7 @@ from fdsim.output.summary import (
     unknowns,
     verdict,
 )
-from fdsim.output.text import Table, number, printable
+from fdsim.output.text import Table, number, percentage, printable
 from fdsim.results.domain import Domain
 from fdsim.results.fields import thinned
 from fdsim.results.result import Result
@@ -195,7 +195,7 @@ def _facts(result: Result) -> dict[str, str]:
         "Wells": f"{len(result.model.wells):,}",
         "Observations": str(len(result.names)),
         "Estimated error": f"{100 * result.error_estimate:.2g}%" if has_estimate(result) else "none made",
-        "Budget imbalance": f"{result.budget.error:.0e}",
+        "Budget imbalance": percentage(result.budget.error),
         "Unknowns": f"{unknowns(result):,}",
     }
 

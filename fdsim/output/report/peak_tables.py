@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from fdsim.output.text import Table, number
+from fdsim.output.summary import drawdown_scale
+from fdsim.output.text import Table, amount, error_size, number
 from fdsim.results.peaks import Peak, receptor_peaks, well_peaks
 from fdsim.results.result import Result
 
@@ -34,7 +35,11 @@ def well_table(result: Result) -> Table:
 def _table(result: Result, title: str, kind: str, peaks: Sequence[Peak], notes: list[str]) -> Table:
     length, time = result.case.units.length, result.case.units.time
     header = [kind, f"Drawdown ({length})", f"Error ({length})", f"At ({time})"]
-    rows = [[one.name, number(one.drawdown), number(one.error, 2), number(one.time, 6)] for one in peaks]
+    scale = drawdown_scale(result)
+    rows = [
+        [one.name, amount(one.drawdown, scale), error_size(one.error, scale), number(one.time, 6)]
+        for one in peaks
+    ]
     columns = 3 if result.times is None else 4
     if any(peak.drawdown < -abs(peak.error) for peak in peaks):
         notes = ["A negative drawdown is a rise.", *notes]

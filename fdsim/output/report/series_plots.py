@@ -12,7 +12,7 @@ from fdsim.model import Array
 from fdsim.output.figures import COLOURS, INK, Style, add_legend, label, new_figure
 from fdsim.output.report.measured import readings
 from fdsim.output.summary import has_estimate
-from fdsim.output.text import coordinate, number
+from fdsim.output.text import amount, coordinate, number
 from fdsim.results.fields import spread
 from fdsim.results.result import Result
 
@@ -205,7 +205,8 @@ def bars(names: Sequence[str], values: Array, errors: Array | None = None) -> tu
     figure = new_figure(height=1.0 + 0.3 * len(names))
     axes = figure.subplots()
     drawn = axes.barh(range(len(names)), np.nan_to_num(values), 0.6, xerr=errors, color="#7fb0d8", ecolor=INK)
-    axes.bar_label(drawn, [number(value) or "dry" for value in values], padding=4)
+    largest = np.nan_to_num(np.abs(values)).max(initial=0.0)
+    axes.bar_label(drawn, [amount(value, largest) or "dry" for value in values], padding=4)
     axes.set_yticks(range(len(names)), [label(name) for name in names])
     axes.grid(False, axis="y")
     axes.margins(x=0.12)

@@ -14,8 +14,16 @@ from matplotlib.path import Path
 
 from fdsim.model import Array, FixedHead, Leaky, Model, Raster, Region, Wall, WaterTable
 from fdsim.output.figures import INK, LINE_COLOURS, Style, add_legend, new_figure
-from fdsim.output.report.maps import OBSERVATION, WELL, draw_lines, finish_plan, finish_section, outline
-from fdsim.results.features import BARRIER, STREAM, mapped_lines
+from fdsim.output.report.maps import (
+    OBSERVATION,
+    WELL,
+    draw_lines,
+    finish_plan,
+    finish_section,
+    name_excavations,
+    outline,
+)
+from fdsim.results.features import BARRIER, EXCAVATION, STREAM, mapped_lines
 from fdsim.results.geometry import cut_point, near_site, to_section
 from fdsim.results.result import Result
 
@@ -41,6 +49,7 @@ def site(result: Result) -> Figure:
     entries = [*_draw_materials(model, plan, section).items(), *draw_sides(model, plan, section).items()]
     level = cut_point(model)[2]
     entries += draw_lines(plan, model, (level, level), named=False).items()
+    name_excavations(plan, model)
     if model.has_mapped_features:
         _draw_lines_in_section(model, section)
     for name, style in (("well", WELL), ("observation", OBSERVATION)):
@@ -103,9 +112,15 @@ def _section_line(model: Model) -> "LineString":
 
 
 def _draw_lines_in_section(model: Model, section: Axes) -> None:
-    """The streams and barriers, where the section crosses them."""
-    from shapely import get_coordinates
+    """The streams, barriers and excavations, where the section crosses them."""
+    from shapely import get_coordinates, get_parts
 
+    near, colour = near_site(model), LINE_COLOURS[EXCAVATION]
+    for pit in model.excavations:
+        for span in get_parts(pit.outline.intersection(_section_line(model))):
+            if span.length:
+                edge = outline(model, np.array([span.bounds[::2], near[1], np.clip(pit.z, *near[2])]))
+                section.add_patch(Polygon(edge, facecolor=(colour, 0.15), edgecolor=colour, zorder=2))
     for feature in mapped_lines(model):
         if feature.kind in (STREAM, BARRIER):
             for x, y in get_coordinates(feature.line.intersection(_section_line(model))):
