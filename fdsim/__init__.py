@@ -12,15 +12,87 @@ if TYPE_CHECKING:
     from fdsim.api import fit, load, run, sweep
     from fdsim.case import Case
     from fdsim.errors import CaseError
-    from fdsim.simulation import Result
+    from fdsim.objects.tables import (
+        Anticline,
+        Barrier,
+        Boundaries,
+        Boundary,
+        DepletionLimit,
+        Design,
+        DrawdownLimit,
+        Excavation,
+        Fault,
+        Fit,
+        Layer,
+        Layered,
+        Numerics,
+        Observation,
+        Period,
+        Readings,
+        Recharge,
+        RockMatrix,
+        Site,
+        Sloping,
+        Stream,
+        Sweep,
+        Target,
+        Time,
+        TimeRange,
+        Units,
+        WallRock,
+        Wedge,
+        Well,
+        Zone,
+    )
+    from fdsim.simulation import DrawdownMap, Result
 
-__all__ = ["Case", "CaseError", "Result", "fit", "load", "run", "sweep"]
+__all__ = [
+    "Anticline",
+    "Barrier",
+    "Boundaries",
+    "Boundary",
+    "Case",
+    "CaseError",
+    "DepletionLimit",
+    "Design",
+    "DrawdownLimit",
+    "DrawdownMap",
+    "Excavation",
+    "Fault",
+    "Fit",
+    "Layer",
+    "Layered",
+    "Numerics",
+    "Observation",
+    "Period",
+    "Readings",
+    "Recharge",
+    "Result",
+    "RockMatrix",
+    "Site",
+    "Sloping",
+    "Stream",
+    "Sweep",
+    "Target",
+    "Time",
+    "TimeRange",
+    "Units",
+    "WallRock",
+    "Wedge",
+    "Well",
+    "Zone",
+    "fit",
+    "load",
+    "run",
+    "sweep",
+]
 
 # Imported on first use, so that `fdsim --help` loads no numerical library.
 _MODULES = {
+    **dict.fromkeys(__all__, "fdsim.objects.tables"),  # all but those below
     "Case": "fdsim.case",
     "CaseError": "fdsim.errors",
-    "Result": "fdsim.simulation",
+    **dict.fromkeys(("DrawdownMap", "Result"), "fdsim.simulation"),
     **dict.fromkeys(("fit", "load", "run", "sweep"), "fdsim.api"),
 }
 

@@ -7,34 +7,41 @@
 own part when it is called, because loading the libraries takes longer than solving a small case.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Union
 
 from fdsim.case import Case, load
 
 if TYPE_CHECKING:
     from fdsim.analysis.fitting.result import FitResult
     from fdsim.analysis.sweeping.result import SweepResult
+    from fdsim.objects.tables import Site
     from fdsim.simulation import Result
 
 __all__ = ["fit", "load", "run", "sweep"]
 
-CaseOrPath = Case | str | PathLike[str]
+CaseLike = Union[Case, "Site", Mapping[str, Any], str, PathLike[str]]
 Progress = Callable[[str, float], None]
 
 
-def run(case: CaseOrPath, *, progress: Progress | None = None) -> "Result":
-    """Solve a case, or the case at a path, to its tolerance. Nothing is written until `result.write`.
+def run(case: CaseLike, *, progress: Progress | None = None) -> "Result":
+    """Solve a case to its tolerance. Nothing is written until `result.write`.
 
+    The case is a `Case`, the path of one, a `Site`, or a dict of a case file's tables.
     `progress`, if given, is called with the stage of the work and the fraction of it that is done.
     """
     from fdsim import simulation
 
-    return simulation.run(_as_case(case), progress=progress)
+    result = simulation.run(case := _as_case(case), progress=progress)
+    if case.fit and case.fit.uncertainty:
+        from fdsim.analysis.fitting.prediction import add_band
+
+        add_band(result, progress)
+    return result
 
 
-def fit(case: CaseOrPath, *, progress: Progress | None = None) -> "FitResult":
+def fit(case: CaseLike, *, progress: Progress | None = None) -> "FitResult":
     """Estimate the [fit] parameters from the measurements. The arguments are those of `run`."""
     from fdsim.analysis import fitting
 
@@ -42,7 +49,7 @@ def fit(case: CaseOrPath, *, progress: Progress | None = None) -> "FitResult":
 
 
 def sweep(
-    case: CaseOrPath,
+    case: CaseLike,
     *,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -62,12 +69,15 @@ def sweep(
     return sweeping.sweep(case, workers=workers, scheduler=scheduler, journal=journal, progress=progress)
 
 
-def _as_case(case: CaseOrPath) -> Case:
+def _as_case(case: CaseLike) -> Case:
     if isinstance(case, Case):
         return case
     if isinstance(case, str | PathLike):
         return load(case)
-    raise TypeError(
-        f"Expected a Case or the path of one, not {type(case).__name__}. "
-        "To make a Case from a dict, use fdsim.Case.from_dict."
-    )
+    if isinstance(case, Mapping):
+        return Case.from_dict(case)
+    from fdsim.objects.tables import Site
+
+    if isinstance(case, Site):
+        return case.to_case()
+    raise TypeError(f"Expected a Case, the path of one, a Site or a dict, not {type(case).__name__}.")

@@ -1,4 +1,4 @@
-"""The one error that bad input raises."""
+"""The error that bad input raises."""
 
 
 class CaseError(ValueError):
@@ -10,3 +10,11 @@ class CaseError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+    def _render_traceback_(self) -> list[str]:
+        """What IPython shows in place of a traceback, which would say nothing about the input."""
+        return [f"CaseError: {problem}" for problem in self.problems]
+
+
+class UnknownName(CaseError, KeyError):
+    """A name that a result does not hold."""

@@ -35,16 +35,11 @@ def solve_domain(result: Result, max_times: int = MAX_TIMES, *, whole: bool = Fa
     method = choose_method(site, result.numerics, result.solution.discretisation)
     if isinstance(method, PrismMethod):
         window = _whole_window(site) if whole else _widest_area(model)
-        (west, east), (south, north) = window[:2].tolist()
-        times, tolerance = (
-            _times(result, min(max_times, _PRISM_TIMES)),
-            result.solution.discretisation.time_tolerance,
-        )
-        with serial_blas():
-            domain = from_prisms(method.prism_fields(times, ((west, east), (south, north)), tolerance))
+        domain = _prism_domain(result, method, _times(result, min(max_times, _PRISM_TIMES)), window)
     else:
         assert isinstance(method, TensorMethod)
-        solved = _tensor_domain(result, method, max_times)
+        affordable = _affordable_times(_copies(method) * method.node_count(1))
+        solved = _tensor_domain(result, method, _times(result, min(max_times, affordable)))
         if solved is None:
             return None
         domain = solved
@@ -55,12 +50,32 @@ def solve_domain(result: Result, max_times: int = MAX_TIMES, *, whole: bool = Fa
     return thinned(result, domain, _affordable_times(max(domain.drawdown[0].size, domain.region.size)))
 
 
-def _tensor_domain(result: Result, family: TensorMethod, max_times: int) -> Domain | None:
+def solve_plan(result: Result, column: int, window: Array) -> Domain | None:
+    """The fields at one column of the result's series, over at least a window in plan, [x or y, end]."""
+    method = choose_method(Site(result.model), result.numerics, result.solution.discretisation)
+    times = None if result.times is None else result.times[[column]]
+    if isinstance(method, PrismMethod):
+        return _prism_domain(result, method, times, window)
+    assert isinstance(method, TensorMethod)
+    return _tensor_domain(result, method, times)
+
+
+def _prism_domain(result: Result, method: PrismMethod, times: Array | None, window: Array) -> Domain:
+    (west, east), (south, north) = window[:2].tolist()
+    tolerance = result.solution.discretisation.time_tolerance
+    with serial_blas():
+        return from_prisms(method.prism_fields(times, ((west, east), (south, north)), tolerance))
+
+
+def _copies(family: TensorMethod) -> int:
+    """About how many nodes of the whole aquifer one solved node stands for."""
     symmetry = family.symmetry
-    # About how many nodes of the whole aquifer one solved node stands for.
     copies = SECTORS if symmetry.revolution else 2 ** sum(plane is not None for plane in symmetry.mirrors)
-    copies *= 2 if symmetry.flat else 1
-    times = _times(result, min(max_times, _affordable_times(copies * family.node_count(1))))
+    return copies * (2 if symmetry.flat else 1)
+
+
+def _tensor_domain(result: Result, family: TensorMethod, times: Array | None) -> Domain | None:
+    copies = _copies(family)
     fewest, most = _NODES_PER_TIME
     max_nodes = min(max(_NODE_BUDGET // (1 if times is None else len(times)), fewest), most) // copies
     if copies * family.node_count(2) <= most:  # the very coarsest grid makes a poor picture

@@ -1,7 +1,8 @@
-"""What a run gives back: arrays in the case's units. `fdsim.Result` adds the method `write`."""
+"""What a run gives back: arrays in the case's units. `fdsim.Result` adds files, plots and DataFrames."""
 
 from fdsim.case import Case
 from fdsim.model import Array, Model, Numerics
+from fdsim.results.band import Band
 from fdsim.results.warnings import result_warnings
 from fdsim.solve.solution import Budget, Solution, Stop
 
@@ -10,7 +11,7 @@ class Result:
     """Drawdown at a case's observations, with its estimated error and the water budget.
 
     Series are indexed [observation, time], in the case's units. A steady run has one column.
-    Attributes that are not named here are internal, and may change.
+    `result[name]` is one observation's DataFrame. Attributes that are not named here are internal.
 
     Attributes:
         case: The case that was run.
@@ -21,6 +22,9 @@ class Result:
         log_derivative: ds / d ln t; NaN if steady.
         budget: Its `terms`; their `rate`, `rate_error` and cumulative `volume` as [term, time]; and its
             relative imbalance, `error`.
+        band: If the case comes from a fit, the 95% range that the uncertainty of the fitted parameters
+            gives: `low` and `high` like `drawdown`, and `rate_low` and `rate_high` like `budget.rate`.
+            Otherwise None.
         converged: Whether the tolerance was met; None if no estimate was asked for. False if the run
             stopped before its first output time.
         error_estimate: The largest error over its scale, to compare with the tolerance; NaN if there is none.
@@ -38,6 +42,7 @@ class Result:
         self.error: Array = solution.error
         self.log_derivative: Array = solution.log_derivative
         self.budget: Budget = solution.budget
+        self.band: Band | None = None
         self.converged = None if solution.converged is None else bool(solution.converged)
         self.error_estimate: float = solution.error_estimate
         warnings = [*case.warnings, *solution.warnings, *result_warnings(model, solution, case.units.length)]

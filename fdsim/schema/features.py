@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+import numpy as np
+import shapely
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from fdsim import limits, units
 from fdsim.schema.problems import Problem, shown
@@ -29,16 +31,42 @@ def _in_plan(given: Any) -> Any:
     return given[:2]
 
 
+def _readable(text: str) -> str:
+    try:
+        with np.errstate(all="ignore"):
+            points = shapely.get_coordinates(shapely.from_wkt(text))
+    except (shapely.errors.ShapelyError, NotImplementedError) as error:  # the second is raised for curves
+        raise ValueError(f"is not well-known text of lines or polygons: {str(error)[:100]}") from None
+    if len(points) > limits.VERTICES:
+        raise ValueError(f"has {len(points):,} vertices, past the limit of {limits.VERTICES:,}; simplify it")
+    if not (np.abs(points) <= limits.LARGEST_NUMBER).all():
+        raise ValueError("has a coordinate that is missing or huge; correct it")
+    return text
+
+
 Vertex = Annotated[list[Position], BeforeValidator(_in_plan)]
 LinePoints = Annotated[list[Vertex], Field(min_length=2, max_length=limits.VERTICES)]
 OutlinePoints = Annotated[list[Vertex], Field(min_length=3, max_length=limits.VERTICES)]
-Line = Annotated[
-    list[Vertex] | MapSource, Either(lambda given: MapSource if isinstance(given, str | dict) else LinePoints)
-]
-Outline = Annotated[
-    list[Vertex] | MapSource,
-    Either(lambda given: MapSource if isinstance(given, str | dict) else OutlinePoints),
-]
+
+
+class WellKnownText(Section):
+    """A line or an outline in x and y that has several parts or holes."""
+
+    wkt: Annotated[str, AfterValidator(_readable)] = Field(description='As in `"POLYGON ((0 0, 9 0, ...))"`.')
+
+
+def _drawn_or(points: Any) -> Either:
+    def pick(given: object) -> Any:
+        if isinstance(given, dict) and "wkt" in given:
+            return WellKnownText
+        return MapSource if isinstance(given, str | dict) else points
+
+    return Either(pick)
+
+
+Drawing = list[Vertex] | WellKnownText | MapSource
+Line = Annotated[Drawing, _drawn_or(LinePoints)]
+Outline = Annotated[Drawing, _drawn_or(OutlinePoints)]
 Levels = Annotated[Span | Name, Either(lambda given: Name if isinstance(given, str) else Span)]
 Flux = Annotated[float, Quantity(units.CONDUCTIVITY)]
 

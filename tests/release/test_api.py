@@ -18,7 +18,9 @@ def test_a_path_stands_for_its_case():
 
 @pytest.mark.parametrize("name", ["run", "fit", "sweep"])
 def test_anything_else_is_refused(name, tmp_path):
-    with pytest.raises(TypeError, match=r"not dict.*from_dict"):
+    with pytest.raises(TypeError, match=r"a Site or a dict, not Well"):
+        getattr(fdsim, name)(fdsim.Well(x=0))
+    with pytest.raises(fdsim.CaseError, match=r"aquifer\.shape: is missing"):
         getattr(fdsim, name)({"aquifer": {}})
     with pytest.raises(fdsim.CaseError, match="nowhere"):
         getattr(fdsim, name)(tmp_path / "nowhere")

@@ -1,0 +1,1 @@
+"""A case in Python: arrays, DataFrames and geometries as its input, and its HTML view."""
