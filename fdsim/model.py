@@ -137,7 +137,8 @@ class Schedule:
 class Well:
     """A straight screen from `bottom` to `top`, both finite and inside the aquifer.
 
-    With no radius it is a line sink, and with equal ends a point sink.
+    With no radius it is a line sink, and with equal ends a point sink. At time zero its level stands
+    higher than the aquifer's by `slug`; its schedule then starts at time zero too.
     """
 
     name: str
@@ -151,6 +152,7 @@ class Well:
     uniform_head: bool = False
     max_drawdown: float = inf
     max_rise: float = inf
+    slug: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -196,10 +198,22 @@ class Excavation:
 
 
 @dataclass(frozen=True)
+class SlugTest:
+    """The level in one well, given by its number, starts higher by `slug`. Nothing else acts."""
+
+    well: int
+    slug: float
+
+
+@dataclass(frozen=True)
 class Observation:
     """The mean drawdown over the finite range `z` (a point if its ends are equal), or a well's level.
 
     A point whose z lies outside the box is in a wall. `on_water_table` rides on the lower x side.
+
+    Attributes:
+        time_lag: The reading r follows the drawdown s as r + time_lag * dr/dt = s.
+        test: What it records instead of the model's own pumping, recharge and slugs.
     """
 
     name: str
@@ -208,6 +222,8 @@ class Observation:
     z: Range
     well: int | None = None
     on_water_table: bool = False
+    time_lag: float = 0.0
+    test: SlugTest | None = None
 
 
 @dataclass(frozen=True, eq=False)

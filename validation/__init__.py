@@ -10,6 +10,7 @@ with them on fixed and on random cases. This package may import any of fdsim; th
 from .exact import exact_drawdown
 from .formulas.anticline import chen
 from .formulas.confined import image_well, strip, theis, theis_schedule, two_zones
+from .formulas.dupuit import boussinesq, boussinesq_inflow, dupuit_thiem, recharge_mound
 from .formulas.fault import huang, zhao
 from .formulas.fault_series import huang_series
 from .formulas.hantush import (
@@ -21,14 +22,24 @@ from .formulas.hantush import (
     leaky_well_function,
     unconfined_drawdown,
 )
+from .formulas.layers import kgs, moench, moench_double_porosity
 from .formulas.lines import contact_image, hunt, hunt_depletion
 from .formulas.unconfined import malama, neuman
-from .formulas.wellbore import jacob_lohman, jacob_lohman_rate, papadopulos_cooper
+from .formulas.wellbore import (
+    cooper_bredehoeft_papadopulos,
+    jacob_lohman,
+    jacob_lohman_rate,
+    papadopulos_cooper,
+)
 
 __all__ = [
+    "boussinesq",
+    "boussinesq_inflow",
     "chen",
     "contact_image",
+    "cooper_bredehoeft_papadopulos",
     "culmination_point",
+    "dupuit_thiem",
     "exact_drawdown",
     "hantush_jacob",
     "hantush_partial_penetration",
@@ -41,10 +52,14 @@ __all__ = [
     "image_well",
     "jacob_lohman",
     "jacob_lohman_rate",
+    "kgs",
     "leaky_well_function",
     "malama",
+    "moench",
+    "moench_double_porosity",
     "neuman",
     "papadopulos_cooper",
+    "recharge_mound",
     "strip",
     "theis",
     "theis_schedule",

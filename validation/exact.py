@@ -14,6 +14,8 @@ from fdsim.model import Array, FixedHead, Leaky, Model, Observation, Wall, Water
 from fdsim.shapes import build_model
 
 from .describing import Keywords, material_of, require
+from .dewatering.exact import exact_dewatering, is_dewatered
+from .exact_layers import exact_layers, has_delay_or_slug
 from .exact_sites import MappedSite
 from .formulas import anticline, confined, fault, hantush, unconfined, wellbore
 
@@ -26,10 +28,13 @@ def exact_drawdown(case: Case) -> Array:
 
     Wells and changes of rate are superposed. Raises CaseError if no solution here describes the case.
     """
+    case.require_values()
     model = build_model(case)
-    if model.has_mapped_features:
+    if is_dewatered(model):
+        return exact_dewatering(model)[0]
+    if model.has_mapped_features or has_delay_or_slug(model):
         try:
-            return MappedSite(model).drawdown()
+            return exact_layers(model) if has_delay_or_slug(model) else MappedSite(model).drawdown()
         except ValueError as error:
             raise CaseError(f"no analytical value: {error}") from error
     times = np.array([inf]) if model.times is None else model.times
@@ -49,7 +54,9 @@ def exact_drawdown(case: Case) -> Array:
 def exact_flows(case: Case) -> dict[str, Array]:
     """The analytical rates of those terms of the budget that have a formula, by name."""
     model = build_model(case)
-    return MappedSite(model).flows() if model.has_mapped_features else {}
+    if is_dewatered(model):
+        return exact_dewatering(model)[1]
+    return MappedSite(model).flows() if model.has_mapped_features and not has_delay_or_slug(model) else {}
 
 
 @dataclass

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from fdsim.case import Case
 from fdsim.solve.solution import Solution
 
+from .dewatering.problems import DEWATERING_PROBLEMS
 from .formulas.hantush import culmination_point
 from .formulas.wellbore import jacob_lohman_rate
 
@@ -114,6 +115,13 @@ _GRAVEL = {"thickness": 20, "conductivity": 86.4, "specific_storage": 2e-5}
 _SILT = {"thickness": inf, "conductivity": 0.864, "specific_storage": 1e-3}
 _WATER_TABLE = {"top": "water-table", "specific_yield": 0.2}
 _IN_GRAVEL = [*_at((70.7, 0, 10), (20, 0, 20)), {"x": 20, "screen": [0, 20]}]
+
+# Close to the USGS's estimates for Cape Cod (Moench, Garabedian and LeBlanc 2001).
+_OUTWASH = {"thickness": 50, "conductivity": 100, "conductivity_z": 60, "specific_storage": 4e-5}
+_GRADUAL = {"top": "water-table", "specific_yield": 0.26}
+_TUFF = {"thickness": 400, "conductivity": 0.9, "specific_storage": 2e-6}
+_SLABS = {"conductivity": 0.15, "specific_storage": 3e-4, "block_thickness": 80, "resistance": 300}
+_SLUG = {"radius": 0.08, "casing_radius": 0.05, "slug": 0.6}
 
 _SLOPE = {"shape": "sloping", "water_table": "fixed", "specific_yield": 0.15}
 _UP_AND_DOWN = _at((30, 0), (-30, 0), (0, 100), (200, 150))
@@ -243,6 +251,45 @@ PROBLEMS = {
         [*_IN_GRAVEL, *_at((20, 0, -2))],
         (1e-5, 100),
     ),
+    "boulton": Problem(
+        "Boulton (1954): gradual drainage at one rate",
+        _layers(_GRAVEL, **_WATER_TABLE, drainage_rates=[5]),
+        {"rate": 864},
+        _IN_GRAVEL,
+        (1e-5, 100),
+    ),
+    "moench": Problem(
+        "Moench et al. (2001): gradual drainage, a real well and a piezometer that lags",
+        _layers(_OUTWASH, **_GRADUAL, drainage_rates=[0.4, 24, 600]),
+        {"rate": 1700, "screen": [32, 46], "radius": 0.1, "casing_radius": 0.1, "skin": 1.4},
+        [
+            {"well": "PW"},
+            *_at((7, 0, 47), (26, 0, 20)),
+            {"x": 7, "screen": [31, 31.6], "casing_radius": 0.025},
+        ],
+        (1e-5, 3),
+    ),
+    "double-porosity": Problem(
+        "Moench (1984): double porosity with a fracture skin",
+        _layers({**_TUFF, "matrix": _SLABS}),
+        {"rate": 3000, "radius": 0.11, "casing_radius": 0.11},
+        [{"well": "PW"}, *_at((10, 0), (110, 0))],
+        (1e-5, 100),
+    ),
+    "slug": Problem(
+        "Cooper, Bredehoeft and Papadopulos (1967): a slug test",
+        _CONFINED,
+        _SLUG,
+        [{"well": "PW"}, *_at((1, 0), (5, 0))],
+        (1e-6, 1e-2),
+    ),
+    "kgs": Problem(
+        "Hyder et al. (1994): a slug test in a partial screen with a skin, unconfined",
+        _layers({**_SAND, "conductivity_z": 2}, top="fixed-head"),
+        {**_SLUG, "screen": [16, 18], "skin": 1},
+        [{"well": "PW"}, *_at((1, 0, 17), (3, 0, 12))],
+        (1e-5, 1e-2),
+    ),
     "huang": Problem(
         "Huang et al. (2014)",
         _FAULT,
@@ -265,4 +312,5 @@ PROBLEMS = {
         _IN_FOLD,
         None,
     ),
+    **{name: Problem(**keys) for name, keys in DEWATERING_PROBLEMS.items()},
 }

@@ -210,7 +210,16 @@ class Site:
             unlimited = values / np.where(levels, 10, 4 * pi * transmissivity)
             limits = np.where(well.schedule.values < 0, well.max_rise, well.max_drawdown)
             units.append(np.minimum(unlimited, limits / 10).max())
+        units += (self.largest_slugs / 10).tolist()  # like a held level
         return float(max(*units, *map(self._recharge_mound, self.model.recharge), 0.0))
+
+    @cached_property
+    def largest_slugs(self) -> Array:
+        """The size of the largest displacement of each well, in any test."""
+        slugs = np.abs([well.slug for well in self.model.wells], dtype=float)
+        for test in filter(None, (point.test for point in self.model.observations)):
+            slugs[test.well] = max(slugs[test.well], abs(test.slug))
+        return slugs
 
     def _recharge_mound(self, area: Recharge) -> float:
         """Q / 4πT of a recharge area, or less if it only has time to fill the storage beneath it."""

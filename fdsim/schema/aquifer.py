@@ -24,7 +24,7 @@ from fdsim.schema.section import (
 )
 
 MapPoint = Annotated[list[Position], Field(min_length=2, max_length=3)]
-DrainageRate = Annotated[float, Quantity(units.Dimension(time=-1), positive=True)]
+DrainageRate = Annotated[float, Quantity(units.INVERSE_TIME, positive=True)]
 DrainageRates = Annotated[list[DrainageRate], Field(min_length=1, max_length=20)]
 DRAINAGE_RATES = "An equal share of the specific yield drains at each. Default: it drains at once."
 

@@ -21,7 +21,7 @@ from fdsim.schema.section import (
     in_time_order,
     one_of,
 )
-from fdsim.schema.sources import MeasurementSource, ScheduleSource
+from fdsim.schema.sources import InlineMeasurements, MeasurementSource, ScheduleSource
 from fdsim.spelling import nearest
 
 Screen = Annotated[Interval | Name, Either(lambda given: Name if _is_text(given) else Interval)]
@@ -123,6 +123,9 @@ class Well(Place):
     inflow: Literal["uniform-flux", "uniform-head"] = Field("uniform-flux", description="Along the screen.")
     max_drawdown: Size | None = Field(None, description="The rate is cut back at this level.")
     max_rise: Size | None = Field(None, description="The rate is cut back at this level.")
+    slug: Position | None = Field(
+        None, description="Its level starts this much higher; negative if lower. It then needs no `rate`."
+    )
     capacity: Annotated[float, Quantity(units.RATE, positive=True)] | None = Field(
         None, description="The most that `fdsim design` may ask of it. Without a `rate`, it is idle in a run."
     )
@@ -133,9 +136,14 @@ class Well(Place):
         else:
             for key in self.given("x", "y", "east", "north", "screen", "depth"):
                 yield (key,), "cannot stand with path, which places the whole screen; remove one"
-        if self.capacity and self.rate is None and self.schedule is None:
+        if (self.capacity or self.slug is not None) and self.rate is None and self.schedule is None:
             self.fill(rate=0.0)
-        yield from one_of(self, "rate", "schedule")
+        if self.casing_radius and self.rate is None and self.schedule is None:
+            yield ("rate",), "is missing; give rate, schedule or slug, or rate = 0 for an idle well"
+        else:
+            yield from one_of(self, "rate", "schedule")
+        if self.slug is not None and not self.casing_radius:
+            yield ("casing_radius",), "is missing: a slug displaces the water in the casing; give its radius"
         periods = self.schedule if isinstance(self.schedule, list) else []
         yield from in_time_order(periods)
         for index, period in enumerate(periods):
@@ -176,12 +184,15 @@ def _kind_of_data(given: object) -> type[Section]:
         raise ValueError(f"must name a file; for a steady reading, write {{ drawdown = {shown(given)} }}")
     if isinstance(given, dict) and "drawdown" in given and "file" in given:
         raise ValueError("has both a file and a drawdown; give one or the other")
-    if isinstance(given, dict) and "file" not in given and any(nearest(key, ["drawdown"]) for key in given):
-        return SteadyReading
+    if isinstance(given, dict) and "file" not in given:
+        if "times" in given or isinstance(given.get("drawdown"), list):
+            return InlineMeasurements
+        if any(nearest(key, ["drawdown"]) for key in given):
+            return SteadyReading
     return MeasurementSource
 
 
-Data = Annotated[MeasurementSource | SteadyReading, Either(_kind_of_data)]
+Data = Annotated[MeasurementSource | InlineMeasurements | SteadyReading, Either(_kind_of_data)]
 
 
 class Observation(Place):
@@ -193,11 +204,29 @@ class Observation(Place):
     screen: Screen | None = Field(None, description="As for a well. Default: the whole thickness.")
     depth: Depth | None = Field(None, description="One replaces `z`; two replace `screen`.")
     well: Name | None = Field(None, description="Replaces the position.")
+    casing_radius: Size | None = Field(
+        None, description="Of a piezometer's pipe, whose level lags behind the aquifer's. Needs a screen."
+    )
+    radius: Size | None = Field(None, description="Of that piezometer's screen. Default: `casing_radius`.")
+    time_lag: Instant | None = Field(None, description="Replaces both radii: Hvorslev's basic time lag.")
+    slug: Position | None = Field(
+        None, description="It records a slug test of its own, with this displacement and nothing else acting."
+    )
+    slug_well: Name | None = Field(None, description="The well of that test. Default: `well`.")
     data: Data | None = Field(None, description="Measurements, to plot and to fit.")
 
     def check(self) -> Iterator[Problem]:
+        if self.slug is None and self.slug_well is not None:
+            yield ("slug",), "is missing; give the displacement in slug_well, or remove that"
+        if self.slug is not None and self.slug_well is None and self.well is None:
+            yield ("slug_well",), "is missing; name the well that takes the slug"
         if self.well is None:
             yield from self.check_place("z", "screen", "depth")
+            yield from one_of(self, "casing_radius", "time_lag", required=False)
+            if self.radius and not self.casing_radius:
+                yield ("radius",), "has no effect without casing_radius; give that, or remove it"
             return
+        for key in self.given("casing_radius", "radius", "time_lag"):
+            yield (key,), "cannot stand with well; give the well itself a radius and a casing_radius"
         for key in self.given("x", "y", "z", "east", "north", "screen", "depth"):
             yield (key,), "cannot stand with well, which says where the level is read; remove one"

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from fdsim.mesh.site import Site
-from fdsim.model import Array, Schedule
+from fdsim.model import Array, Schedule, Well
 from fdsim.time.exponentials import Exponentials
 from fdsim.time.forcing import Forcing, withdrawal
 from fdsim.time.grid_solution import GridSolution
@@ -21,21 +21,52 @@ def convolve(
     assert times is not None
     weights = _weights(forcing.site, (*(well.schedule for well in wells), *forcing.loads), exponentials)
     per_schedule, fields = _per_unit_rate(forcing, exponentials.shifts, response)
+    series, splits = _series(per_schedule, weights), np.cumsum([len(wells), response.points.shape[1]])
+    in_time = None if fields is None else _series(fields, weights[0][:, field_times]).T
+    per_slug = {}
+    for column in np.flatnonzero(forcing.site.largest_slugs[forcing.numbers]):
+        well, of_slug = wells[column], slug_weights(wells[column], exponentials, times)
+        per_slug[forcing.numbers[column]] = _slug_series(per_schedule, column, len(wells), of_slug, times)
+        series += well.slug * per_slug[forcing.numbers[column]]
+        if fields is not None:
+            in_time += well.slug * (of_slug[0][field_times] @ fields[:, :, column]).real
     # Each of these is [value, derivative or integral; row; time].
-    levels, points, sources = np.split(
-        _series(per_schedule, weights), np.cumsum([len(wells), response.points.shape[1]]), axis=1
-    )
+    levels, points, sources = np.split(series, splits, axis=1)
     pumping = np.reshape([withdrawal(well.schedule, times) for well in wells], (len(wells), 2, len(times)))
     pumped, volumes = pumping.swapaxes(0, 1)
     losses = np.array([well.quadratic_loss for well in wells])[:, None] * pumped * np.abs(pumped)
+    drawdown = forcing.with_well_levels(points[0], levels[0] + losses)
+    derivative = forcing.with_well_levels(points[1], levels[1])
+    for row, point in enumerate(forcing.site.model.observations):
+        if test := point.test:
+            read = len(wells) + row if point.well is None else forcing.numbers.index(point.well)
+            drawdown[row], derivative[row], _ = test.slug * per_slug[test.well][:, read]
     return GridSolution(
-        forcing.with_well_levels(points[0], levels[0] + losses),
-        forcing.with_well_levels(points[1], levels[1]),
+        drawdown,
+        derivative,
         np.concatenate([-pumped, sources[0]]),
         np.concatenate([-volumes, sources[2]]),
         dry=np.zeros(points.shape[1:], dtype=bool),
-        fields=None if fields is None else _series(fields, weights[0][:, field_times]).T,
+        fields=in_time,
     )
+
+
+def slug_weights(well: Well, exponentials: Exponentials, times: Array) -> Array:
+    """[3, time, shift]: as `Exponentials.weights`, for a unit of displacement in a well.
+
+    A slug is an impulse of injection, which is the derivative of a step.
+    """
+    step = exponentials.weights(exponentials.states(np.zeros(1), np.ones(1), times))
+    return -casing_areas([well]) * exponentials.shifts * step
+
+
+def _slug_series(per_unit_rate: Array, column: int, wells: int, weights: Array, times: Array) -> Array:
+    """[3, row, time], for a unit of displacement in one of the coupled wells."""
+    response = per_unit_rate[:, :, column].copy()
+    response[:, column - wells] -= 1.0  # the casing takes in the slug before time zero
+    series = (weights @ response).real.swapaxes(1, 2)
+    series[0, column, times == 0] = -1.0
+    return series
 
 
 def _series(responses: Array, weights: Array) -> Array:

@@ -48,6 +48,9 @@ class GridSolution:
 
 def budget_terms(model: Model, source_terms: Iterable[str]) -> list[str | None]:
     """Each well, recharge area and source term, and each well's casing storage: None if it has none."""
-    casings = [f"wellbore-storage:{well.name}" if well.casing_radius else None for well in model.wells]
+    casings = [
+        f"{'slug' if well.slug else 'wellbore-storage'}:{well.name}" if well.casing_radius else None
+        for well in model.wells
+    ]
     recharge = [f"recharge:{area.name}" for area in model.recharge]
     return [*(f"well:{well.name}" for well in model.wells), *recharge, *source_terms, *casings]

@@ -67,6 +67,7 @@ class Stepper:
         ends = np.cumsum([0, model.size, count, 2 * count + model.source_count]).tolist()
         self.state, self.levels, self.volumes = (slice(*pair) for pair in pairwise(ends))
         self.values, self.derivative = np.zeros((2, ends[-1]))
+        self.values[self.levels] -= [well.slug for well in forcing.wells]
         self.peaks = np.zeros(1)
         self.level_matters = np.array([site.intakes[number].level_matters for number in forcing.numbers])
         self.cutbacks: dict[int, Cutback] = {}

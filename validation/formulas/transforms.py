@@ -62,6 +62,11 @@ class Wavenumbers:
         """Weights for the integral of f(a) J0(a radius) a."""
         return (self._wave_weights(radius) * hankel1e(0, self.nodes * radius)).real * self.nodes
 
+    def weber_weights(self, radius: float, face: float) -> Array:
+        """As `hankel_weights`, outside a cylinder of radius `face` whose wall is the source."""
+        outer, inner = (scaled_bessel_k(n, -1j * self.nodes * r) for n, r in enumerate((radius, face)))
+        return 2 / (np.pi * face) * (self._wave_weights(radius - face) * outer / inner).real
+
     def _wave_weights(self, distance: float) -> Array:
         half = np.diff(self._edges)[:, None] / 2
         degree = np.arange(len(_GAUSS_NODES))

@@ -35,6 +35,26 @@ def papadopulos_cooper(
     )
 
 
+def cooper_bredehoeft_papadopulos(
+    *,
+    time: ArrayLike,
+    slug: float,
+    transmissivity: float,
+    storativity: float,
+    well_radius: float,
+    casing_radius: float,
+    skin: float = 0.0,
+    radius: ArrayLike = 0.0,
+) -> Array:
+    """Drawdown after the level in the well is raised by `slug` (Cooper, Bredehoeft and Papadopulos 1967).
+
+    A `radius` below `well_radius`, as by default, gives the level inside the well, which starts at -slug.
+    """
+    bore, area = _Bore(transmissivity, storativity, well_radius, skin), np.pi * casing_radius**2
+    later = bore.drawdown(lambda p: -slug * area / (1 + area * p * bore.impedance(p, 0)), radius, time)
+    return later - slug * (np.less(radius, well_radius) & np.equal(time, 0))
+
+
 def jacob_lohman(
     *,
     radius: ArrayLike,

@@ -12,6 +12,7 @@ from fdsim.model import Box, Model, Observation, Point
 from fdsim.readers.gis.cleaning import clean_line, clean_outline, place, polygons_in, rounding
 from fdsim.readers.gis.projection import distortion_note
 from fdsim.schema.document import Document
+from fdsim.schema.features import Drawing, WellKnownText
 from fdsim.schema.files import Files
 from fdsim.schema.problems import Key, refusal
 from fdsim.schema.sources import MapSource
@@ -19,14 +20,15 @@ from fdsim.schema.sources import MapSource
 _SURVEY_PRECISION = 1e-3  # metres: a point this little outside the outline is taken to be on it
 
 
-def drawn(key: Key, given: list[list[float]] | MapSource, model: Model, files: Files) -> BaseGeometry:
+def drawn(key: Key, given: Drawing, model: Model, files: Files) -> BaseGeometry:
     """The `line` or `outline` at a key, valid and in the model's x and y."""
     if isinstance(given, MapSource):
         return _from_site(files.geometry(key, given), model)
+    geometry = shapely.from_wkt(given.wkt) if isinstance(given, WellKnownText) else shapely.LineString(given)
     try:
         if key[-1] == "outline":
-            return clean_outline([shapely.LineString(given)])
-        return clean_line([shapely.LineString(given)], from_polygons=False)
+            return clean_outline([geometry])
+        return clean_line([geometry], from_polygons=key[0] == "barriers")
     except ValueError as error:
         raise refusal(key, str(error)) from None
 

@@ -10,13 +10,14 @@ from fdsim.readers.series import Measurements
 from fdsim.schema.document import Document
 from fdsim.schema.files import Files
 from fdsim.schema.problems import Invalid, Problem
-from fdsim.shapes.building.aquifer_tests import unsupported_combinations
+from fdsim.shapes.building.aquifer_tests import unsupported_combinations, with_tests
 from fdsim.shapes.building.boundaries import grid_nodes, has_water_source, with_boundaries
 from fdsim.shapes.building.features import with_features
 from fdsim.shapes.building.observations import build_observations, output_times
 from fdsim.shapes.building.placing import Placer
 from fdsim.shapes.building.plan import check_distortion, with_outline
 from fdsim.shapes.building.stations import surface_stations
+from fdsim.shapes.building.targets import target_areas
 from fdsim.shapes.building.wells import build_wells
 from fdsim.shapes.building.zones import with_zones
 
@@ -40,6 +41,7 @@ def build_model(case: CheckedCase) -> Model:
         model = with_outline(with_boundaries(bare, document), document, files)
         model = with_zones(model, document, files, problems)
         model = with_features(model, bare, document, files, problems)
+        target_areas(document, model, files, problems)
         with Invalid.gathered(problems):
             grid_nodes(model, document)
         if not (document.time.steady or document.streams or has_water_source(model)):
@@ -51,9 +53,11 @@ def build_model(case: CheckedCase) -> Model:
         if document.crs and observations:
             check_distortion(document.crs, observations, model, files)
         times = output_times(document, case.measurements, schedules)
+    if not problems:
+        model = replace(model, wells=tuple(wells.values()), observations=tuple(observations), times=times)
+        model = with_tests(model, document, problems)
     if problems:
         raise case.error(problems)
-    model = replace(model, wells=tuple(wells.values()), observations=tuple(observations), times=times)
     return replace(model, surface_stations=surface_stations(model))
 
 

@@ -34,6 +34,7 @@ def build_wells(document: Document, files: Files, placer: Placer, problems: list
                 uniform_head=given.inflow == "uniform-head",
                 max_drawdown=given.max_drawdown or inf,
                 max_rise=given.max_rise or inf,
+                slug=given.slug or 0.0,
             )
             _check_bore(key, well, placer.model)
             if well.uniform_head and well.bottom[:2] != well.top[:2]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from fdsim.model import Array
 from fdsim.solve.well_field.solver import WellFieldSolver
+from fdsim.time.convolution import slug_weights
 from fdsim.time.exponentials import exponentials_for
 from fdsim.time.reduced_model import ReducedModel
 from fdsim.time.steady import solve_steady
@@ -42,6 +43,9 @@ def inflow_weights(solver: WellFieldSolver, times: Array | None, tolerance: floa
     shifts, weights = exponentials.shifts, exponentials.weights(np.array(states))
     if not schedules:
         return shifts, weights
+    for column, well in enumerate(forcing.wells):
+        if well.slug:
+            weights[column] += well.slug * slug_weights(well, exponentials, times)[0]
     # The wells' equations are linear, so they can be solved with the weights in place of the rates.
     count, (pumped, loads) = len(forcing.segments), np.split(weights.transpose(2, 0, 1), [len(schedules)], 1)
     impedance = solver.respond(shifts).impedance
