@@ -5,20 +5,19 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from datetime import date, time
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from pydantic import ValidationError
 
-from fdsim import limits
 from fdsim.case import paths
 from fdsim.case.checking import checked, with_position_problems
 from fdsim.case.data_files import read_data
 from fdsim.case.input_warnings import input_warnings
 from fdsim.case.map_warnings import map_warnings
+from fdsim.case.notebook.values import toml_copy
+from fdsim.case.notebook.view import case_html
 from fdsim.case.origin import Origin, dotted, printable
 from fdsim.case.screen_warnings import screen_warnings
 from fdsim.case.starting_values import left_out, with_stand_in
@@ -172,8 +171,10 @@ class Case:
                     data = data | {name: self._data[name]}  # to change one row, all are written out
                 if len(key) == 1 or (len(key) == 2 and value is None):
                     rows.pop(name, None)
-                data = paths.replaced(data, key, toml_copy(value, len(key)))
+                data = paths.replaced(data, key, toml_copy(value, key))
                 changed.add(key)
+            except CaseError as error:  # it names its own key
+                problems += error.problems
             except ValueError as error:
                 problems.append(printable(f"{path}: {error}"))
         if problems:
@@ -190,7 +191,9 @@ class Case:
 
         data = {"format": FORMAT} | self._data
         sources = [
-            (key, each.file) for key, each in paths.sections(self.document) if isinstance(each, Source)
+            (key, each.file)
+            for key, each in paths.sections(self.document)
+            if isinstance(each, Source) and each.file
         ]
         # A file of points is kept, unless its rows name files: those paths start at the case's directory.
         for name in set(self._read_lists) - {key[0] for key, _ in sources}:
@@ -211,6 +214,10 @@ class Case:
 
     def __repr__(self) -> str:
         return f"<Case {self.title or self.document.aquifer.shape!r} in {self.directory}>"
+
+    def _repr_html_(self) -> str:
+        readings = {name: len(one.times) for name, one in self.measurements.items()}
+        return case_html(self._data, self.units, readings, self.warnings)
 
     def _with_stand_ins(self, units: Units) -> tuple[dict[str, Any], Document | None, list[Problem]] | None:
         """Check the case again, with a typical value for each parameter of [fit] that it leaves out."""
@@ -283,18 +290,3 @@ def _errors_at(path: str) -> Iterator[None]:
         yield
     except ValueError as error:
         raise CaseError(printable(f"{path}: {error}")) from None
-
-
-def toml_copy(value: Any, depth: int = 0) -> Any:
-    """A deep copy of input, in the types that TOML has."""
-    if depth > limits.NESTING:
-        raise CaseError(f"tables and lists are nested more than {limits.NESTING} deep")
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if value is None or isinstance(value, float | int | str | date | time):
-        return value
-    if isinstance(value, Mapping):
-        return {str(key): toml_copy(item, depth + 1) for key, item in value.items() if item is not None}
-    if isinstance(value, list | tuple):
-        return [toml_copy(item, depth + 1) for item in value]
-    return os.fspath(value) if isinstance(value, os.PathLike) else value

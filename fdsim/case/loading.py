@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from fdsim import limits
-from fdsim.case.case import Case, toml_copy
+from fdsim.case.case import Case
+from fdsim.case.notebook.values import toml_copy
 from fdsim.case.origin import Origin, printable
 from fdsim.errors import CaseError
 from fdsim.readers.text import decode, located, read_bytes
