@@ -15,7 +15,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from fdsim.cli import check, classical, fit, new, run, sweep, validate, view
+from fdsim.cli import check, classical, design, fit, new, run, sweep, validate, view
 from fdsim.cli.terminal import Status, print_errors
 from fdsim.errors import CaseError
 from fdsim.output.text import printable
@@ -57,6 +57,7 @@ app.command()(run.run)
 app.command()(check.check)
 app.command()(validate.validate)
 app.command()(fit.fit)
+app.command()(design.design)
 app.command()(sweep.sweep)
 app.add_typer(classical.app, name="classical")
 app.command()(view.view)

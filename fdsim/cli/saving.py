@@ -56,6 +56,7 @@ def save_and_describe(
 ) -> Status:
     """Write the results, tell the user about them, and give the exit status."""
     from fdsim.output.summary import (
+        budget_notice,
         depletion_table,
         drawdown_table,
         some_warnings,
@@ -84,8 +85,8 @@ def save_and_describe(
             show(table)
         if result.converged is not False:
             say(verdict(result))
-        budget = f"The water budget closes to {result.budget.error:.0e}. " if result.budget.rate.size else ""
-        say(f"{budget}Solved in {result.solve_seconds:.2f} s with up to {unknowns(result):,} unknowns.")
+        solved = f"Solved in {result.solve_seconds:.2f} s with up to {unknowns(result):,} unknowns."
+        say(f"{budget_notice(result)} {solved}".lstrip())
         say(f"Results are in {destination.directory}" + (" (open report.html)" if report else ""))
         if destination.command == "run" and destination.status_of("fit") == "earlier":
             say("They use the case's own values. fit.json and fitted/ are kept from an earlier fit.")
