@@ -96,13 +96,12 @@ class PlanEquations:
 
     @cached_property
     def _network(self) -> Network:
-        links = (self._to_free.T @ self._conductances).tocsr()
+        links = (self._to_free.T @ self.conductances).tocsr()
         conductances = (links @ self._to_free).tocsr()
         conductances.setdiag(0.0)
         conductances.eliminate_zeros()
-        storage = sum(np.kron(areas, self.axis.lump(column[3])) for areas, _, column in self._materials)
-        terms = [SourceTerm(ELASTIC_STORAGE, storage @ self._to_free, elastic)]
-        for boundary in self._boundaries:
+        terms = [SourceTerm(ELASTIC_STORAGE, self.storage @ self._to_free, elastic)]
+        for boundary in self.boundaries:
             if boundary.law is None:
                 terms.append(SourceTerm(boundary.name, links @ self._held_share(boundary), steady))
             else:
@@ -121,7 +120,7 @@ class PlanEquations:
 
     def taken_directly(self, sources: sparse.csr_array) -> Array:
         """[term, source]: the part of each source that lies on a fixed head, and never enters the aquifer."""
-        parts = [sources @ self._held_share(each) if each.law is None else 0.0 for each in self._boundaries]
+        parts = [sources @ self._held_share(each) if each.law is None else 0.0 for each in self.boundaries]
         return np.array([np.broadcast_to(part, sources.shape[0]) for part in (0.0, *parts)])
 
     @cached_property
@@ -149,7 +148,18 @@ class PlanEquations:
         return [(self.areas(numbers == n), numbers == n, columns[n]) for n in np.unique(numbers)]
 
     @property
-    def _conductances(self) -> sparse.csr_array:
+    def storage(self) -> Array:
+        """Elastic, of every node."""
+        return np.sum([np.kron(areas, self.axis.lump(each[3])) for areas, _, each in self._materials], axis=0)
+
+    @property
+    def joins(self) -> Array:
+        """A number for each node. Nodes that face each other where a barrier is open share theirs."""
+        return self._barriers[1]
+
+    @property
+    def conductances(self) -> sparse.csr_array:
+        """Between all nodes."""
         axis, size = self.axis, self.lattice.size
         total, most = self._barriers[0], _MOST_VERTICAL * (self.properties[0] @ np.diff(axis.edges)).max()
         for areas, chosen, column in self._materials:
@@ -168,7 +178,7 @@ class PlanEquations:
 
     @cached_property
     def _barriers(self) -> tuple[sparse.csr_array, Array]:
-        """The conductances through them, and a number for each node that it shares where there is none."""
+        """The conductances through them, and `joins`."""
         axis, shape = self.axis, (self.lattice.size * self.axis.size,) * 2
         chords, *sides, lengths = self.lattice.across_cuts
         resistances = np.zeros((len(chords), len(axis.centres)))
@@ -191,7 +201,7 @@ class PlanEquations:
         return conductances, connected_components(joins, directed=False)[1]
 
     @cached_property
-    def _boundaries(self) -> list[Boundary]:
+    def boundaries(self) -> list[Boundary]:
         model, lattice, axis = self.model, self.lattice, self.axis
         boundaries = [Boundary(m.name, self.areas(slice(None)), m.weights, m.law) for m in self.matrices]
         for name, vertical, law in () if axis.is_collapsed else level_boundaries(model, axis):
@@ -220,13 +230,13 @@ class PlanEquations:
     @cached_property
     def _holders(self) -> Array:
         """For each node, the length of the boundaries that hold it."""
-        weights = (np.kron(each.plan, each.vertical) for each in self._boundaries if each.law is None)
-        numbers = self._barriers[1]
+        weights = (np.kron(each.plan, each.vertical) for each in self.boundaries if each.law is None)
+        numbers = self.joins
         return np.bincount(numbers, sum(weights, np.zeros(len(numbers))))[numbers]
 
     def _held_share(self, boundary: Boundary) -> Array:
         """Boundaries share the nodes where they meet."""
-        numbers = self._barriers[1]
+        numbers = self.joins
         own = np.bincount(numbers, np.kron(boundary.plan, boundary.vertical))[numbers]
         return own / np.where(self._holders > 0, self._holders, 1.0)
 
@@ -234,5 +244,5 @@ class PlanEquations:
     def _to_free(self) -> sparse.csr_array:
         """[node, unknown]"""
         nodes = np.flatnonzero(self._holders == 0)
-        kept, unknowns = np.unique(self._barriers[1][nodes], return_inverse=True)
+        kept, unknowns = np.unique(self.joins[nodes], return_inverse=True)
         return sparse.csr_array((np.ones(len(nodes)), (nodes, unknowns)), (len(self._holders), len(kept)))

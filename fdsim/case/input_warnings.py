@@ -65,6 +65,7 @@ def input_warnings(
     for index, area in enumerate(document.recharge):
         settings.append(-schedule_of(("recharge", index), area, files).values)
 
+    settings += [np.ones(1)] * len(document.excavations)
     rates_and_levels = np.concatenate(settings)
     if not rates_and_levels.any():
         yield ("wells",), "no well pumps, so drawdown is zero everywhere"

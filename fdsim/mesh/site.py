@@ -98,9 +98,9 @@ class Site:
 
     @cached_property
     def changes(self) -> Array:
-        """Every time at which a well or a recharge area starts or changes."""
+        """Every time at which a well, a recharge area or an excavation starts or changes."""
         starts = [well.schedule.starts for well in self.model.wells]
-        starts += [area.schedule.starts for area in self.model.recharge]
+        starts += [area.schedule.starts for area in self.model.recharge + self.model.excavations]
         return starts[0] if len(starts) == 1 else np.unique(np.concatenate(starts))
 
     @cached_property
@@ -211,6 +211,7 @@ class Site:
             limits = np.where(well.schedule.values < 0, well.max_rise, well.max_drawdown)
             units.append(np.minimum(unlimited, limits / 10).max())
         units += (self.largest_slugs / 10).tolist()  # like a held level
+        units += [np.abs(pit.schedule.values).max() / 10 for pit in self.model.excavations]
         return float(max(*units, *map(self._recharge_mound, self.model.recharge), 0.0))
 
     @cached_property

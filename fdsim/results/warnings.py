@@ -7,6 +7,7 @@ import numpy as np
 
 from fdsim import units
 from fdsim.model import Array, Model, WaterTable, Well
+from fdsim.results.dewatering_warnings import dewatering_warnings
 from fdsim.results.geometry import is_level
 from fdsim.results.well_levels import well_levels
 from fdsim.solve.solution import Solution
@@ -21,7 +22,9 @@ _CHECK_INPUT = 'Check the rates, and the unit of each conductivity (one in m/s i
 def result_warnings(model: Model, solution: Solution, length_unit: str) -> Iterator[str]:
     metre = units.UnitSystem(length_unit, "d").factor("m", units.LENGTH)
     levels = well_levels(model, solution, _LINE_SINK_RADIUS * metre)
-    yield from _water_table_below_wells(model, solution)
+    yield from dewatering_warnings(model, solution, length_unit)
+    if not model.dupuit_layer:
+        yield from _water_table_below_wells(model, solution)
     yield from _excessive_changes(model, solution, levels, _CONFINED_HEAD * metre, length_unit)
     yield from _inside_widened_wells(model)
 
@@ -52,6 +55,7 @@ def _excessive_changes(
     ]
     # No head in the aquifer falls below the level in the deepest well.
     deepest = max(depths, default=model.box[2][1] - model.box[2][0])
+    deepest = max([deepest, *(pit.schedule.values.max() for pit in model.excavations)])
     points = [
         (f"at {point.name}", drawdown, deepest)
         for point, drawdown in zip(model.observations, solution.drawdown, strict=True)
@@ -77,7 +81,7 @@ def _excessive_changes(
 
 def _drawdown_limit(model: Model, depth: float, confined_head: float, unit: str) -> tuple[float, str]:
     """The greatest drawdown that a well of this depth can cause, and why more is impossible."""
-    if model.slope and model.slope.moving:
+    if (model.slope and model.slope.moving) or model.dupuit_layer:
         return np.inf, ""  # the solver itself cuts back a well that runs dry
     if model.slope:
         return depth / 2, (

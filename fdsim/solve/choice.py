@@ -12,6 +12,10 @@ _MANY_WELLS = 3  # a tensor grid has cells for every pair of wells
 
 def choose_method(site: Site, numerics: Numerics, earlier: Discretisation | None = None) -> Method:
     """With the far edge of an `earlier` run, and with its topology as far as that still fits."""
+    if site.model.dupuit_layer or site.model.excavations:
+        from fdsim.solve.dewatering.method import DewateringMethod  # loads the triangulator
+
+        return DewateringMethod.like(site, numerics, earlier)
     if superposition := WellFieldMethod.like(site, numerics, earlier):
         return superposition
     positions = {well.top[:2] for well in site.model.wells}

@@ -24,12 +24,16 @@ def event_warnings(site: Site, solved: Mapping[int, GridSolution], used: list[in
         if np.isfinite(cutback.time):
             times = {k: solved[k].cutbacks.get(number, cutback).time for k in used}
             when = f" at time {_event_time(times):.4g}"
-        event = (
-            "runs dry" if site.model.slope and well.max_drawdown >= site.thickness else "reaches max_drawdown"
-        )
+        is_dry = cutback.is_dry or (site.model.slope and well.max_drawdown >= site.thickness)
+        event = "runs dry" if is_dry else "reaches max_drawdown"
         if cutback.injecting:
             event = "reaches max_rise"
-        yield f"Well {well.name} {event}{when} and cuts back; the budget gives what it delivers."
+        text = f"Well {well.name} {event}{when} and cuts back; the budget gives what it delivers."
+        if (share := _least_share(site, number, solved, used)) < 0.9995:
+            text += f" At the least, that is {share:.1%} of its rate."
+        if cutback.radius:
+            text += f" It has no radius, so {cutback.radius:.2g} was assumed; give its real one."
+        yield text
     stops = [stop.time for refinement in sorted(solved)[-2:] if (stop := solved[refinement].stop)]
     if stops and max(stops) > 1.02 * min(stops):
         yield (
@@ -42,6 +46,16 @@ def event_warnings(site: Site, solved: Mapping[int, GridSolution], used: list[in
                 f"The level in the oblique well {intake.well.name} is approximate within {lag:.2g} "
                 "of a change of pumping, by more than its error bar shows."
             )
+
+
+def _least_share(site: Site, number: int, solved: Mapping[int, GridSolution], used: list[int]) -> float:
+    """Of the rate asked of a well, at any output time."""
+    schedule, times = site.model.wells[number].schedule, site.model.times
+    reached = min(solved[refinement].rate.shape[1] for refinement in used)
+    delivered = -extrapolate(used, [solved[refinement].rate[number, :reached] for refinement in used])
+    periods = schedule.starts.searchsorted([np.inf] if times is None else times[:reached]) - 1
+    asked = schedule.values[periods] * (periods >= 0) * ~schedule.holds_level[periods]
+    return max(float((delivered[asked != 0] / asked[asked != 0]).min(initial=1.0)), 0.0)
 
 
 def _event_time(times: dict[int, float]) -> float:

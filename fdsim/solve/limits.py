@@ -26,7 +26,7 @@ def check_supply(site: Site) -> None:
     if model.outline is not None:
         unbounded[:2] = False, False
     widening = bool(site.section_growth) and isinf(model.box[0][site.section_growth > 0])
-    if supplied or widening or all(unbounded):
+    if supplied or (model.excavations and not any(unbounded)) or widening or all(unbounded):
         return
     if model.times is None:
         if any(unbounded) and not site.section_growth and _wells_cancel(model):
@@ -36,13 +36,14 @@ def check_supply(site: Site) -> None:
             "holds its level. Give output times, or add a stream or a fixed-head or leaky side."
         )
     in_polygons = any(region.specific_storage for region in model.regions if region.outline)
-    if not (model.sides or in_polygons or site.blocks.at_equilibrium.materials.specific_storage.any()):
+    stores = in_polygons or site.blocks.at_equilibrium.materials.specific_storage.any()
+    if not (model.sides or model.excavations or stores):
         raise CaseError("aquifer: nothing stores or supplies water. Give a specific_storage above zero.")
 
 
 def _wells_cancel(model: Model) -> bool:
     """Whether all that is pumped is put back, as by a doublet."""
-    if any(
+    if model.excavations or any(
         well.schedule.holds_level[-1] or min(well.max_drawdown, well.max_rise) < inf for well in model.wells
     ):
         return False

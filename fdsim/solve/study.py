@@ -13,7 +13,7 @@ from fdsim.solve.method import Method, Solver
 from fdsim.solve.solution import Budget, Discretisation, Level, Solution
 from fdsim.time.grid_solution import GridSolution, budget_terms
 
-_STORAGE = ELASTIC_STORAGE, DRAINAGE, FAR_FIELD, "wellbore-storage"
+_STORAGE = ELASTIC_STORAGE, DRAINAGE, FAR_FIELD, "wellbore-storage", "matrix-storage"
 
 
 @dataclass

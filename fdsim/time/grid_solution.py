@@ -16,10 +16,15 @@ class Stop:
 
 @dataclass(frozen=True)
 class Cutback:
-    """When a well first reached a limit on its level (infinite if steady), and whether it was injecting."""
+    """When a well first reached a limit on its level (infinite if steady), and whether it was injecting.
+
+    `is_dry` says that the limit was the foot of its screen, and `radius` is that assumed for a line sink.
+    """
 
     time: float
     injecting: bool
+    is_dry: bool = False
+    radius: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,12 +10,23 @@ from scipy.spatial import KDTree
 
 from fdsim.mesh.plan.base.arcs import Arc, Arcs, as_complex
 from fdsim.mesh.plan.base.sizes import Sizes
-from fdsim.mesh.plan.layout import BARRIER, BORE, FAR_EDGE, OUTLINE, SIDE, STREAM, ZONE, Label, Layout
+from fdsim.mesh.plan.layout import (
+    BARRIER,
+    BORE,
+    EXCAVATION,
+    FAR_EDGE,
+    OUTLINE,
+    SIDE,
+    STREAM,
+    ZONE,
+    Label,
+    Layout,
+)
 from fdsim.model import Array
 
 _SHARP = radians(22)  # round a gentler bend the error is all but of second order
 _RADIUS = 0.3  # of the distance to the nearest well, observation or other line
-_LIMITING = BARRIER, STREAM, OUTLINE, SIDE  # the lines that stop the flow or hold the head
+_LIMITING = BARRIER, STREAM, EXCAVATION, OUTLINE, SIDE  # the lines that stop the flow or hold the head
 
 
 def find_corners(layout: Layout, arcs: Arcs, sizes: Sizes, graded: set[Label]) -> tuple[Arcs, Array, Array]:
@@ -77,9 +88,11 @@ def _radius(layout: Layout, point: Array, labels: set[Label], length: float) -> 
     angle = 2 * np.pi * (disc & layout.aquifer).area / disc.area
     if not angle or kinds & {BORE, FAR_EDGE}:
         return 0.0
-    if kinds.isdisjoint({BARRIER, STREAM, ZONE}) and angle < (np.pi + _SHARP) / (2 if SIDE in kinds else 1):
+    if kinds.isdisjoint({BARRIER, STREAM, ZONE, EXCAVATION}) and angle < (np.pi + _SHARP) / (
+        2 if SIDE in kinds else 1
+    ):
         return 0.0
-    if kinds.isdisjoint({BARRIER, ZONE, OUTLINE}):
+    if kinds.isdisjoint({BARRIER, ZONE, OUTLINE, EXCAVATION}):
         # A stream with a bed holds the head only over lengths well above transmissivity / conductance.
         conductance = max(layout.site.model.streams[n].conductance for kind, n in labels if kind == STREAM)
         if layout.transmissivity(point) / conductance > length / 5:

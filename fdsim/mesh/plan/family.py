@@ -15,7 +15,7 @@ from fdsim.mesh.plan.base.triangulation import Triangulation, UnmeshableError, t
 from fdsim.mesh.plan.corners import find_corners
 from fdsim.mesh.plan.graded_lines import graded_lines
 from fdsim.mesh.plan.lattice import Lattice
-from fdsim.mesh.plan.layout import BARRIER, RECHARGE, STREAM, ZONE, Layout
+from fdsim.mesh.plan.layout import BARRIER, EXCAVATION, RECHARGE, STREAM, ZONE, Layout
 from fdsim.mesh.plan.roughness import keep_rough_vertices
 from fdsim.mesh.site import Site
 from fdsim.model import Array
@@ -96,7 +96,7 @@ def _geometry(site: Site, bores: Iterable[int]) -> list:
         (model.box, model.outline, len(site.observed), len(model.wells)),
         [(region.box, region.outline) for region in model.regions],
         [(each.line, each.z) for each in model.streams] + [(each.line, each.z) for each in model.barriers],
-        [area.outline for area in model.recharge],
+        [area.outline for area in model.recharge] + [(pit.outline, pit.z) for pit in model.excavations],
         [(intake.well.top, intake.radius) for number, intake in enumerate(site.intakes) if number in bores],
     ]
 
@@ -124,6 +124,7 @@ def _unmeshable(layout: Layout, error: UnmeshableError) -> str:
         BARRIER: model.barriers,
         ZONE: model.regions,
         RECHARGE: model.recharge,
+        EXCAVATION: model.excavations,
     }
     names = [f"{kind} {features[kind][number].name}" for kind, number in error.arc.labels if kind in features]
     x, y = layout.to_model(error.point)

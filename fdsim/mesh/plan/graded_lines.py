@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 
 from fdsim.mesh.plan.base.arcs import Label
-from fdsim.mesh.plan.layout import BARRIER, BORE, STREAM, ZONE, Layout
-from fdsim.model import Barrier, Stream
+from fdsim.mesh.plan.layout import BARRIER, BORE, EXCAVATION, STREAM, ZONE, Layout
+from fdsim.model import Barrier, Excavation, Stream
 
 _SLOW = 30.0  # the contrast in diffusivity beyond which a zone has a boundary layer
 
@@ -13,13 +13,16 @@ _SLOW = 30.0  # the contrast in diffusivity beyond which a zone has a boundary l
 def graded_lines(layout: Layout) -> set[Label]:
     bores = [(BORE, number) for number in layout.bores if _has_boundary_layer(layout, number)]
     zones = [label for label in layout.lines if label[0] == ZONE and _is_slow_on_one_side(layout, label)]
-    return {*partial_lines(layout), *bores, *zones}
+    pits = [label for label in layout.lines if label[0] == EXCAVATION and _has_thin_front(layout, label[1])]
+    return {*partial_lines(layout), *bores, *zones, *pits}
 
 
-def partial_lines(layout: Layout) -> dict[Label, Stream | Barrier]:
-    """The streams and barriers that end within the aquifer's depth, so that flow turns round their edge."""
+def partial_lines(layout: Layout) -> dict[Label, Stream | Barrier | Excavation]:
+    """The features that end within the aquifer's depth, so that flow turns round their edge."""
     model, (base, top) = layout.site.model, layout.site.model.box[2]
-    features: dict[Label, Stream | Barrier] = {(STREAM, n): each for n, each in enumerate(model.streams)}
+    features: dict[Label, Stream | Barrier | Excavation] = {}
+    features |= {(STREAM, n): each for n, each in enumerate(model.streams)}
+    features |= {(EXCAVATION, n): each for n, each in enumerate(model.excavations)}
     features |= {(BARRIER, n): each for n, each in enumerate(model.barriers)}
     partial = {label: each for label, each in features.items() if each.z[0] > base or each.z[1] < top}
     return {label: each for label, each in partial.items() if label in layout.lines}
@@ -30,6 +33,13 @@ def _has_boundary_layer(layout: Layout, number: int) -> bool:
     site, intake = layout.site, layout.site.intakes[number]
     has_ends = intake.well.uniform_head and site.screen(intake.well) != site.model.box[2]
     return has_ends or intake.diffusivity * site.lags[0] < intake.radius**2
+
+
+def _has_thin_front(layout: Layout, number: int) -> bool:
+    """Whether the drawdown round a pit has spread less than the pit's width by the first output."""
+    outline = layout.site.model.excavations[number].outline
+    x, y = outline.point_on_surface().coords[0]
+    return layout.diffusion_length(x, y, layout.site.lags[0]) ** 2 < outline.area / 25
 
 
 def _is_slow_on_one_side(layout: Layout, label: Label) -> bool:

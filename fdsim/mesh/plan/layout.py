@@ -21,7 +21,7 @@ from fdsim.model import EVERYWHERE, Array, Box
 
 # The kinds of line.
 STREAM, BARRIER, SIDE, BORE, FAR_EDGE, OUTLINE = "stream", "barrier", "side", "bore", "far edge", "outline"
-ZONE, RECHARGE = "zone", "recharge"
+ZONE, RECHARGE, EXCAVATION = "zone", "recharge", "excavation"
 
 _NEAR_FIELD = 0.35  # of the distance from a well to an observation, within which triangles stop shrinking
 _EXTENSION = 4.0  # the radius of the extended far edge over that of the first
@@ -62,7 +62,7 @@ class Layout:
     @cached_property
     def probes(self) -> Array:
         """Where drawdown is driven or read."""
-        areas = [area.outline.point_on_surface().coords[0] for area in self.site.model.recharge]
+        areas = [area.point_on_surface().coords[0] for area in self._areas]
         return np.concatenate([self.wells, self.observed, self.to_mesh(np.reshape(areas, (-1, 2)))])
 
     @cached_property
@@ -87,7 +87,7 @@ class Layout:
 
     @cached_property
     def span(self) -> float:
-        """The radius of the wells, observations and recharge."""
+        """The radius of the wells, observations, recharge and excavations."""
         radii = [intake.radius for intake in self.site.intakes]
         distances = np.hypot(*self.to_mesh(self._on_site).T)
         return max(distances.max(), *radii, 0.0) or min(self.site.thickness, 1.0)
@@ -127,7 +127,7 @@ class Layout:
         """To which coordinates are rounded: far below any length that matters, and far above rounding."""
         radii = [self.site.intakes[number].radius for number in self.bores]
         farthest = np.abs(shapely.bounds(self.aquifer)).max()
-        lines = [line for (kind, _), line in self._mapped_lines() if kind == STREAM]
+        lines = [line for (kind, _), line in self._mapped_lines() if kind in (STREAM, EXCAVATION)]
         gaps = shapely.distance(np.array(lines, object)[:, None], shapely.points(self.probes))
         # Drawdown near a stream is in proportion to the distance from it, unless that is none.
         lengths = [self.span / 100, *radii, *gaps[gaps > 1e-6 * self.span] / 10]
@@ -185,26 +185,30 @@ class Layout:
             radii.append(
                 intake.radius / max(self.stretch, 1) if number in self.bores else _NEAR_FIELD * min(lengths)
             )
-        areas = [self.in_mesh(area.outline) for area in site.model.recharge]
+        areas = [self.in_mesh(area) for area in self._areas]
         to_wells = KDTree(self.wells).query(self.observed)[0]
         for point, (x, y, *_), distance in zip(self.observed, site.observed, to_wells, strict=True):
-            # Drawdown varies over a diffusion length at the edge of a recharge area.
-            first = self._diffusion_length(x, y, site.lags[0])
+            # Drawdown varies over a diffusion length at the edge of a recharge area or a pit.
+            first = self.diffusion_length(x, y, site.lags[0])
             to_edges = [
                 max(a.boundary.distance(shapely.Point(point)), min(first, sqrt(a.area) / 3)) for a in areas
             ]
             radii.append(_NEAR_FIELD * min(max(distance, min(radii, default=0.0)), *to_edges, 2 * self.span))
         return self.probes, np.array(radii + [sqrt(area.area) / 2 for area in areas])
 
-    def _diffusion_length(self, x: float, y: float, time: float) -> float:
+    def diffusion_length(self, x: float, y: float, time: float) -> float:
         blocks = self.site.blocks_at(x, y)
         conductivity, _, _, storage = blocks.at(x, y, blocks.edges[2][-2]).properties
         storage += self.site.specific_yield / min(self.site.thickness, self.span)
         return sqrt(conductivity / storage * time) if storage else inf
 
+    @property
+    def _areas(self) -> list[shapely.Geometry]:
+        return [area.outline for area in self.site.model.recharge + self.site.model.excavations]
+
     @cached_property
     def _on_site(self) -> Array:
-        corners = shapely.bounds([area.outline for area in self.site.model.recharge]).reshape(-1, 2)
+        corners = shapely.bounds(self._areas).reshape(-1, 2)
         wells = np.reshape([well.top[:2] for well in self.site.model.wells], (-1, 2))
         return np.concatenate([wells, self.site.observed[:, :2], corners])
 
@@ -215,6 +219,7 @@ class Layout:
             BARRIER: [barrier.line for barrier in model.barriers],
             ZONE: [region.outline and region.outline.boundary for region in model.regions],
             RECHARGE: [area.outline.boundary for area in model.recharge],
+            EXCAVATION: [pit.outline.boundary for pit in model.excavations],
             OUTLINE: [None, model.outline and model.outline.boundary],
         }
         for kind, lines in kinds.items():

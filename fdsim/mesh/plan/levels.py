@@ -21,6 +21,8 @@ from fdsim.model import Model, Numerics, Wall, Well
 def is_flat(layout: Layout) -> bool:
     """Whether the mean over the depth obeys an equation of its own, and gives all that is asked for."""
     site, model = layout.site, layout.site.model
+    if model.dupuit_layer == model.box[2]:
+        return True
     if any(side.axis == 2 and not isinstance(side.condition, Wall) for side in model.sides):
         return False
     if partial_lines(layout) or any(len(column.interfaces[2]) for column in layout.columns):
@@ -46,7 +48,15 @@ class Levels(GridFamily):
         )
 
     def axis(self, refinement: int, extended: bool) -> Axis:
-        return self._axis(2, refinement, extended)
+        """A Dupuit layer is one cell."""
+        axis = self._axis(2, refinement, extended)
+        if self.site.model.dupuit_layer is None:
+            return axis
+        base, top = self.site.model.dupuit_layer
+        nodes = np.append(axis.edges[: np.abs(axis.edges - base).argmin() + 1], top)
+        return Axis.straight(
+            nodes, axis.breakpoints[axis.breakpoints <= nodes[-2]], axis.refinement_points, 1
+        )
 
     @cached_property
     def symmetry(self) -> Symmetry:
@@ -63,6 +73,7 @@ class Levels(GridFamily):
         found = find_refinement_points(self.site, self.symmetry, self.numerics.tolerance)
         points = [point for axis, point in found if axis == 2]
         ends = [z for column in layout.columns for z in column.edges[2][column.interfaces[2]].tolist()]
+        ends += (self.site.model.dupuit_layer or ())[:1]
         for feature in partial_lines(layout).values():
             edges = [z for z in feature.z if base < z < top or feature.z[0] == feature.z[1]]
             heights = np.diff([base, *feature.z, top])
@@ -80,12 +91,12 @@ class Levels(GridFamily):
 
 
 def _with_boxes(layout: Layout) -> Model:
-    """Each polygon becomes a box beside the site, and each recharge area a point source at the top."""
+    """Each polygon becomes a box beside the site, and each recharge area or pit a point source at the top."""
     model, (x, y), span = layout.site.model, layout.origin, layout.span
     beside = (x + 2 * span, x + 3 * span), (y - span, y + span)
     regions = [replace(r, box=(*beside, r.box[2]), outline=None) if r.outline else r for r in model.regions]
     wells = list(model.wells)
-    for area in model.recharge:
+    for area in model.recharge + model.excavations:
         east, north = np.add(area.outline.bounds[2:], area.outline.area**0.5 / 4).tolist()
         corner = east, north, model.box[2][1]
         wells.append(Well(area.name, corner, corner, area.schedule))

@@ -11,7 +11,7 @@ import numpy as np
 
 from fdsim.mesh.plan.base.arcs import Arc, Arcs, as_complex
 from fdsim.mesh.plan.base.sizes import Sizes
-from fdsim.mesh.plan.layout import BARRIER, OUTLINE, STREAM, ZONE, Layout
+from fdsim.mesh.plan.layout import BARRIER, EXCAVATION, OUTLINE, STREAM, ZONE, Layout
 from fdsim.model import Array
 
 _MOST_SHIFT = 0.25  # in sizes, over the tolerance
@@ -55,6 +55,6 @@ def _influence(layout: Layout, arc: Arc, size: Array) -> Array:
             influence += ((high - low) / (high + low)).max() ** 2
         elif kind == STREAM and (conductance := layout.site.model.streams[number].conductance) < inf:
             influence += conductance * size / layout.transmissivity(point)
-        elif kind in (STREAM, BARRIER, OUTLINE):
+        elif kind in (STREAM, BARRIER, EXCAVATION, OUTLINE):
             influence += 1
     return np.minimum(influence, 1.0)

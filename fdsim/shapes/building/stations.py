@@ -26,12 +26,12 @@ def surface_stations(model: Model) -> tuple[Observation, ...]:
 
 
 def _centre(model: Model) -> tuple[float, float]:
-    """The first well or, if there is none, a point in the first recharge area or excavation."""
-    return (
-        model.wells[0].top[:2]
-        if model.wells
-        else (model.recharge or model.excavations)[0].outline.point_on_surface().coords[0]
-    )
+    """The first well or, if there is none, a point in the first pit or recharge area."""
+    return model.wells[0].top[:2] if model.wells else _first_area(model).point_on_surface().coords[0]
+
+
+def _first_area(model: Model) -> shapely.Geometry:
+    return (model.excavations + model.recharge)[0].outline
 
 
 def _site_radius(model: Model) -> float:
@@ -62,7 +62,7 @@ def _through_centre(model: Model) -> list[tuple[float, float]]:
     if model.wells:
         size = max(model.box[2][1] - model.wells[0].bottom[2], 100 * model.wells[0].radius)
     else:
-        size = (model.recharge or model.excavations)[0].outline.length / 4
+        size = _first_area(model).length / 4
     far = max(_site_radius(model), size) or 1.0
     offsets = (far * 10 ** np.linspace(-1.5, 0, 10)).tolist()
     low, high = model.box[0]

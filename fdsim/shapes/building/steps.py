@@ -12,6 +12,7 @@ from fdsim.schema.files import Files
 from fdsim.schema.problems import Invalid, Problem
 from fdsim.shapes.building.aquifer_tests import unsupported_combinations, with_tests
 from fdsim.shapes.building.boundaries import grid_nodes, has_water_source, with_boundaries
+from fdsim.shapes.building.dewatering import dewatering_problems
 from fdsim.shapes.building.features import with_features
 from fdsim.shapes.building.observations import build_observations, output_times
 from fdsim.shapes.building.placing import Placer
@@ -42,9 +43,11 @@ def build_model(case: CheckedCase) -> Model:
         model = with_zones(model, document, files, problems)
         model = with_features(model, bare, document, files, problems)
         target_areas(document, model, files, problems)
+        if not problems:
+            problems += dewatering_problems(model, len(bare.regions))
         with Invalid.gathered(problems):
             grid_nodes(model, document)
-        if not (document.time.steady or document.streams or has_water_source(model)):
+        if not (document.time.steady or document.streams or document.excavations or has_water_source(model)):
             problems.append((("aquifer",), "stores no water and receives none; give it a specific_storage"))
         placer = Placer(document, bare, model, files)
         wells = build_wells(document, files, placer, problems)

@@ -18,7 +18,7 @@ from fdsim.mesh.site import Site
 from fdsim.model import Array
 from fdsim.time.forcing import known_loads
 
-_LEAST_SKIN = 1e-5  # stands for none, where a well is linked to the aquifer by conductances
+LEAST_SKIN = 1e-5  # stands for none, where a well is linked to the aquifer by conductances
 
 
 class Segment(NamedTuple):
@@ -61,7 +61,7 @@ class Probes:
 
 def find_probes(site: Site, family: PlanFamily, equations: PlanEquations, axis: Axis) -> Probes:
     """`equations` gives the plan, and `axis` the levels."""
-    model, loads, wells = site.model, known_loads(site), _wells_in_plan(site, family, equations)
+    model, loads, wells = site.model, known_loads(site), wells_in_plan(site, family, equations)
     segments: list[Segment] = []
     shares, tied = [], {}
     for number in sorted(set(range(len(model.wells))) - set(loads.wells)):
@@ -106,7 +106,7 @@ def find_probes(site: Site, family: PlanFamily, equations: PlanEquations, axis: 
     )
 
 
-def _wells_in_plan(site: Site, family: PlanFamily, equations: PlanEquations) -> sparse.csr_array:
+def wells_in_plan(site: Site, family: PlanFamily, equations: PlanEquations) -> sparse.csr_array:
     """A bore acts evenly round its wall. A line sink acts as an observation there reads, by reciprocity."""
     lattice, layout, wells = equations.lattice, family.layout, site.model.wells
     lines = [number for number in range(len(wells)) if number not in layout.bores]
@@ -143,7 +143,7 @@ def _links_to_well(
     """Through its skin. None unless it `can_tie`, and has several levels and none at a fixed head."""
     if equations.axis.is_collapsed or not can_tie(site, number):
         return None
-    skin = max(site.model.wells[number].skin, _LEAST_SKIN)
+    skin = max(site.model.wells[number].skin, LEAST_SKIN)
     by_level = 2 * pi * _transmissivities(site, number, equations.axis) / skin
     links = equations.on_unknowns(Products(wells, np.array([number]), by_level[None]).on_nodes())
     return links if np.isclose(links.sum(), by_level.sum(), rtol=1e-9) else None
@@ -151,10 +151,15 @@ def _links_to_well(
 
 def _transmissivities(site: Site, number: int, axis: Axis) -> Array:
     """Of the part of a well's screen that belongs to each level."""
+    return axis.lump(screened_conductivities(site, number, axis))
+
+
+def screened_conductivities(site: Site, number: int, axis: Axis) -> Array:
+    """In each cell of the axis, times the part of the cell that a well's screen takes up."""
     well = site.model.wells[number]
     along_x, along_y, _ = site.blocks_at(*well.top[:2]).at(*well.top[:2], axis.centres).conductivity
     screened = np.diff(np.clip(axis.edges, *site.screen(well))) / np.diff(axis.edges)
-    return axis.lump(np.sqrt(along_x * along_y) * screened)
+    return np.sqrt(along_x * along_y) * screened
 
 
 def _segments(site: Site, number: int, axis: Axis) -> list[tuple[Segment, Array]]:
