@@ -44,6 +44,7 @@ LINE_COLOURS = {
     "excavation": "#7a2fb0",
     "outline": INK,
 }
+MATERIAL_COLOURS = ("#f1dfae", "#c7b8a1", "#cfe0b4", "#e7bfa2", "#d8cbe3", "#b9cfd0", "#e8e3d3", "#dcb3b3")
 COLOUR_MAP = "YlGnBu"
 HALO: Style = {"path_effects": [withStroke(linewidth=2, foreground="white")]}
 _FALLBACK_FONTS = ("Noto Sans", "Noto Sans CJK SC", "Microsoft YaHei", "Arial Unicode MS", "Segoe UI")
@@ -106,6 +107,12 @@ def png_bytes(figure: Figure) -> bytes:
         for axis in (axes.xaxis, axes.yaxis):
             if axis.get_scale() == "log":
                 _label_decades(axis)
+    engine = figure.get_layout_engine()
+    # Left to `savefig`, the layout is done twice. Only axes that are drawn to scale gain by that.
+    if engine and all(axes.get_aspect() == "auto" for axes in figure.axes):
+        figure.set_dpi(150)
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     file = io.BytesIO()
     figure.savefig(file, format="png", dpi=150, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     return file.getvalue()

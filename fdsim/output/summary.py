@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from fdsim.output.text import Table, amount, error_size, number, percentage
+from fdsim.output.text import Table, above_rounding, amount, error_size, number, percentage, with_interval
 from fdsim.results.depletion import depletion
 from fdsim.results.result import Result
 from fdsim.version import __version__
 
 FORMAT = 1
+BAND_NOTE = "The band is from the uncertainty of the fitted parameters, and assumes that the model is right."
 _MAX_WARNINGS = 15
 
 
@@ -75,12 +76,22 @@ def drawdown_table(result: Result) -> Table:
             result.names, result.drawdown[:, -1], result.error[:, -1], strict=True
         )
     ]
+    if band := result.band:
+        header.append(f"95% band ({length})")
+        for row, low, high in zip(rows, band.low[:, -1], band.high[:, -1], strict=True):
+            row.append(band_text(low, high, scale))
     peaks = np.nan_to_num(np.abs(result.drawdown)).argmax(axis=1)
     if result.times is not None and (peaks < len(result.times) - 1).any():
         header += [f"Peak ({length})", f"At ({time})"]
         for row, drawdown, peak in zip(rows, result.drawdown, peaks, strict=True):
             row += [amount(drawdown[peak], scale), number(result.times[peak], 6)]
-    return Table(title, header, rows)
+    return Table(title, header, rows, BAND_NOTE * bool(band))
+
+
+def band_text(low: float, high: float, scale: float) -> str:
+    """The ends of a 95% band, in which a value that is negligible beside `scale` is 0."""
+    low, high = above_rounding(low, scale), above_rounding(high, scale)
+    return with_interval((low + high) / 2, low, high)[1] if low or high else "0"
 
 
 def depletion_table(result: Result) -> Table:
@@ -95,12 +106,18 @@ def depletion_table(result: Result) -> Table:
         (amount(rate, flow, 6) for rate in found.rate[:, -1]),
         (error_size(one, flow) for one in found.error[:, -1]),
     ]
+    if result.band:
+        header.append(f"95% band ({length}³/{time})")
+        ends = result.band.rate_low[found.rows, -1], result.band.rate_high[found.rows, -1]
+        columns.append(band_text(low, high, flow) for low, high in zip(*ends, strict=True))
     for name, shares in (("Share of pumping", found.share[:, -1]), ("Share of volume", found.volume_share)):
         if np.isfinite(shares).any():
             header.append(name)
             columns.append(f"{round(100 * share, 1) + 0.0:.1f}%" for share in shares)
     title = "Steady depletion" if result.times is None else f"Depletion at {result.times[-1]:g} {time}"
-    return Table(title, header, list(zip(*columns, strict=True)))
+    return Table(
+        title, header, list(zip(*columns, strict=True)), BAND_NOTE * bool(result.band and found.names)
+    )
 
 
 def some_warnings(warnings: Sequence[str]) -> list[str]:

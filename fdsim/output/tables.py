@@ -63,16 +63,29 @@ def _water_table_positions(result: Result) -> Array:
 
 def write_tables(result: Result, directory: Path) -> None:
     """Write observations.csv, budget.csv and, if there is a free surface, water_table.csv."""
+    band, ends = result.band, ["low", "high"] * bool(result.band)
+    drawdown = [
+        result.drawdown,
+        result.error,
+        result.log_derivative,
+        *([band.low, band.high] if band else []),
+    ]
     write_csv(
         directory / "observations.csv",
-        ["observation", "time", "drawdown", "error", "log_derivative"],
-        series_rows(result, result.names, result.drawdown, result.error, result.log_derivative),
+        ["observation", "time", "drawdown", "error", "log_derivative", *ends],
+        series_rows(result, result.names, *drawdown),
     )
     budget = result.budget
-    by_time = np.stack([budget.rate.T, budget.volume.T, budget.rate_error.T], axis=1)
+    flows = [
+        budget.rate,
+        budget.volume,
+        budget.rate_error,
+        *([band.rate_low, band.rate_high] if band else []),
+    ]
+    by_time = np.stack([one.T for one in flows], axis=1)
     write_csv(
         directory / "budget.csv",
-        ["time", "term", "rate", "volume", "error"],
+        ["time", "term", "rate", "volume", "error", *ends],
         (
             (time, *line)
             for time, values in zip(column_times(result).tolist(), by_time, strict=True)

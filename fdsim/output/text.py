@@ -65,9 +65,8 @@ def error_size(error: float, scale: float) -> str:
     """An error to two digits. A negligible one is given as a bound, and one of rounding alone as 0."""
     if error <= _ROUNDING * scale:
         return "0"
-    if error < _NEGLIGIBLE * scale:
-        return f"< {number(10.0 ** math.ceil(math.log10(_NEGLIGIBLE * scale)))}"
-    return number(error, 2)
+    least = 10.0 ** math.floor(math.log10(_NEGLIGIBLE * scale)) if scale > 0 else 0.0
+    return f"< {number(least)}" if error < least else number(error, 2)
 
 
 def percentage(share: float) -> str:
@@ -75,6 +74,29 @@ def percentage(share: float) -> str:
     if share < _NEGLIGIBLE:
         return f"under {100 * _NEGLIGIBLE:.4f}%"
     return f"{100 * share:.2g}%" if share < 0.995 else f"{100 * share:,.0f}%"
+
+
+def with_interval(value: float, low: float, high: float) -> tuple[str, str]:
+    """A value and its interval, to three digits or as many as tell the ends apart. NaN ends give none."""
+    digits, is_plain = 3, 1e-3 <= abs(value) < 1e7 or value == 0
+    if 0 < high - low < math.inf and value:
+        digits = min(max(3, math.floor(math.log10(abs(value))) - math.floor(math.log10(high - low)) + 1), 9)
+    texts = [_to_digits(one, digits, is_plain) for one in (value, low, high)]
+    return texts[0], f"{texts[1]} to {texts[2]}" if low <= high else "not determined"
+
+
+def _to_digits(value: float, digits: int, is_plain: bool) -> str:
+    """With its trailing zeros. If `is_plain`, it has no exponent unless it is extreme."""
+    text = f"{value + 0.0:.{digits - 1}e}"
+    exponent = int(text.partition("e")[2] or 99)
+    return f"{float(text):.{max(digits - 1 - exponent, 0)}f}" if is_plain and -6 < exponent < 9 else text
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    """As in "a, b and c", or with a count in place of the last ones."""
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def coordinate(value: float) -> str:

@@ -2,8 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable
 from pathlib import Path
 from time import perf_counter
 
@@ -11,12 +10,11 @@ from fdsim.case import Case
 from fdsim.output.gis import files as gis
 from fdsim.output.safe.destination import Destination
 from fdsim.output.safe.identity import CaseIdentity
-from fdsim.output.safe.manifest import command_of, read_manifest
+from fdsim.output.safe.manifest import DESIGN_FILES
 from fdsim.output.safe.transaction import SUMMARY
-from fdsim.output.sections import Estimates, Section
+from fdsim.output.sections import Supplement
 from fdsim.output.summary import strict_json, summary
 from fdsim.output.tables import write_tables
-from fdsim.output.text import Table
 from fdsim.results.fields import MAP_TIMES, MAX_TIMES, solve_domain
 from fdsim.results.result import Result
 from fdsim.results.slices import has_maps
@@ -24,53 +22,43 @@ from fdsim.shapes import build_model
 
 FIT_SUMMARY, FITTED_CASE = "fit.json", "fitted/case.toml"
 FIGURES = (
+    "budget",
     "comparison",
+    "composite",
+    "convergence",
+    "corrections",
+    "depletion",
+    "derivative",
     "design",
     "dewatering",
+    "distance",
+    "drawdown",
+    "layers",
     "map",
     "maps",
-    "depletion",
-    "site",
-    "drawdown",
-    "derivative",
-    "residuals",
     "plan",
+    "rate",
+    "recovery",
+    "residuals",
     "section",
+    "site",
+    "slug",
     "water-table",
-    "budget",
-    "convergence",
 )
 _FIGURE_FILE = re.compile(rf"({'|'.join(FIGURES)})(-\d+)?\.png")
-
-
-@dataclass(frozen=True)
-class Supplement:
-    """What an analysis adds to a run's results.
-
-    Attributes:
-        files: The text of further files, by their path inside the results.
-        tables: Shown in the terminal, and in the report: at its head, or at its end if there are `estimates`.
-        seconds: The time that the analysis took, apart from the run itself.
-        sections: Shown at the head of the report, after the aquifer's properties if there are `estimates`.
-        estimates: Those of a fit, from which the report derives the aquifer's properties.
-    """
-
-    files: Mapping[str, str] = field(default_factory=dict)
-    tables: Sequence[Table] = ()
-    seconds: float = 0.0
-    sections: Sequence[Section] = ()
-    estimates: Estimates | None = None
 
 
 def checked_destination(
     directory: Path, command: str, case: Case, fields: bool, report: bool, force: bool
 ) -> Destination:
-    """Where "run" or "fit" is to write. Raises CaseError now for any file that it might have to refuse."""
+    """Where a command is to write. Raises CaseError now for any file that it might have to refuse."""
     names = [SUMMARY, "observations.csv", "budget.csv"]
     if (directory / "water_table.csv").exists() and build_model(case).surface_stations:
         names.append("water_table.csv")
     if command == "fit":
         names += [FIT_SUMMARY, FITTED_CASE]
+    if command == "design":
+        names += DESIGN_FILES
     if fields:
         # How many times will be written is known only after solving.
         numbered = re.compile(r"(aquifer|wells)_\d{3,}\.vtu|features\.vtu")
@@ -83,17 +71,6 @@ def checked_destination(
     destination = Destination(directory, command, CaseIdentity.of(case), force)
     destination.check(names)
     return destination
-
-
-def fit_status(destination: Destination) -> str | None:
-    """How the fit in a results folder relates to the results now being written; None if there is no fit."""
-    if destination.command == "fit":
-        return "current"
-    records = read_manifest(destination.directory)
-    hashes = {record.input_hash for name, record in records.items() if command_of(name) == "fit"}
-    if not hashes:
-        return None
-    return "earlier" if hashes == {destination.case.input_hash} else "outdated"
 
 
 def issue_warnings(destination: Destination) -> None:
@@ -123,7 +100,7 @@ def write_results(
         in_report = MAP_TIMES if has_maps(result) else 1
         domain = solve_domain(result, MAX_TIMES if fields else in_report, whole=whole_domain and fields)
     with destination.replacing() as folder:
-        fit = fit_status(destination)
+        fit = destination.status_of("fit")
         if fit == "outdated":
             destination.warnings.append(
                 "fit.json and fitted/ are kept from an earlier fit, which may not hold for the case and its "
@@ -145,9 +122,8 @@ def write_results(
         if report:
             from fdsim.output.report.page import write_report
 
-            write_report(
-                result, domain, supplement.tables, supplement.sections, all_warnings, folder, progress
-            )
+            write_report(result, domain, supplement, all_warnings, folder, progress)
         contents = summary(result, perf_counter() - started)
         contents |= {"warnings": all_warnings, "fields": legend, "gis": gis_files, "fit": fit}
+        contents["design"] = destination.status_of("design")
         (folder / SUMMARY).write_text(strict_json(contents), encoding="utf-8")

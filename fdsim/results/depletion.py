@@ -13,12 +13,14 @@ class Depletion:
     """Series are [source, time], with the source that gives most first.
 
     Attributes:
+        rows: Those of the sources in the budget.
         pumping: [time]: the net withdrawal of all the wells.
         share: Of that withdrawal; NaN while there is none.
         volume_share: [source]: of the volume withdrawn up to the last time; NaN if steady, or there is none.
     """
 
     names: list[str]
+    rows: list[int]
     rate: Array
     error: Array
     pumping: Array
@@ -40,6 +42,7 @@ def depletion(result: Result) -> Depletion:
 
     return Depletion(
         [names[budget.terms[row]] for row in rows],
+        rows,
         budget.rate[rows],
         budget.rate_error[rows],
         -budget.rate[wells].sum(axis=0),

@@ -15,7 +15,8 @@ from analysis.sites import CONDUCTIVITY, confined, measured, saved
 from matplotlib.image import imread
 
 from fdsim import Case, CaseError, api, load
-from fdsim.output.report.page import _plots
+from fdsim.output.report.contents import contents
+from fdsim.output.sections import Plot, Supplement
 from fdsim.output.view import picture
 from fdsim.output.writing import FIGURES
 from fdsim.results.fields import solve_domain
@@ -119,7 +120,11 @@ def test_any_file_in_the_way_is_found_before_solving(refused, case, name):
 
 def test_every_figure_is_checked_before_solving():
     results = solved("fault"), solved_well_field()
-    assert {plot.name for one in results for plot in _plots(one, solve_domain(one, 1))} <= set(FIGURES)
+    sections = [
+        section for one in results for section in contents(one, solve_domain(one, 1), Supplement(), [])
+    ]
+    names = {item.name for section in sections for item in section.items if isinstance(item, Plot)}
+    assert len(names) > 10 and names <= set(FIGURES)
 
 
 @pytest.mark.parametrize("force", [[], ["--force"]])

@@ -10,6 +10,7 @@ import fdsim
 from fdsim.output.figures import figure_style, new_figure
 from fdsim.output.report import contour_plots, series_plots, site_plot
 from fdsim.output.report.measured import readings
+from fdsim.output.report.traces import traces
 from fdsim.output.safe.destination import Destination
 from fdsim.output.sections import Plot, Section
 from fdsim.output.text import Table
@@ -67,6 +68,7 @@ def test_the_page_is_whole_self_contained_and_escaped(measured, tmp_path):
     figures = {path.stem: path.read_bytes() for path in (tmp_path / "figures").iterdir()}
     assert set(figures) == {
         "site",
+        "rate",
         "drawdown",
         "derivative",
         "residuals",
@@ -96,7 +98,7 @@ def test_residuals_are_simulated_minus_measured(measured):
 
 def test_the_drawdown_plot_shows_the_result_its_error_band_and_the_readings(measured):
     with figure_style():
-        (axes,) = series_plots.drawdown(measured).axes
+        (axes,) = series_plots.drawdown(measured, traces(measured)).axes
     curve, points = axes.lines[:2]
     np.testing.assert_array_equal(curve.get_ydata(), measured.drawdown[0])
     np.testing.assert_allclose(points.get_ydata(), measured.drawdown[0] + 0.05, rtol=1e-6)
@@ -111,13 +113,6 @@ def test_a_single_picture_shows_the_end_of_pumping_and_a_thinned_series_includes
     assert solve_domain(result, 1).times.tolist() == [1]
     times = solve_domain(result).times.tolist()
     assert len(times) == 24 and {0.02, 1, 2} < set(times) and times == sorted(times)
-
-
-def test_the_measured_derivative_is_exact_for_a_parabola_in_log_time():
-    times = np.concatenate([[0, 1], np.sort(np.random.default_rng(1).uniform(1, 100, 200)), [1]])
-    at, slopes = series_plots.measured_derivative(times, np.log(np.maximum(times, 1)) ** 2)
-    assert len(at) > 100
-    np.testing.assert_allclose(slopes, 2 * np.log(at))
 
 
 @pytest.mark.parametrize("name", SITES)
@@ -135,7 +130,11 @@ def test_pictures_frame_the_site_and_span_its_drawdown(name):
 
 
 def test_an_analysis_adds_sections_at_the_head(tmp_path):
-    items = ["In <b>words</b>.", Table("Rates", ["Well"], [["PW"]]), Plot("design-2", new_figure, "Empty.")]
+    items = [
+        "In <b>words</b>.",
+        Table("Rates", ["Well"], [["PW"]]),
+        Plot("design-2", lambda: new_figure(layout=None), "Empty."),
+    ]
     supplement = Supplement(sections=[Section("The design", items)])
     write_results(solved("slope"), Destination(tmp_path, "run"), fields=False, supplement=supplement)
     text = Page(tmp_path / "report.html").text

@@ -8,6 +8,7 @@ import rasterio.io
 from rasterio.transform import Affine
 
 from fdsim.model import Array
+from fdsim.output.gis.pixels import covered_pixels
 from fdsim.schema.document import Units
 
 NO_DATA = -9999.0
@@ -28,7 +29,7 @@ class Pixels:
         self.shape = int(north - south), int(east - west)
         self.transform = Affine(size, 0, west * size, 0, -size, north * size)
         corners = ((positions / size - (west, north)) * (1, -1) - 0.5)[triangles]  # as column and row
-        triangle, self.rows, self.columns, self.weights = _covered_pixels(corners)
+        triangle, self.rows, self.columns, self.weights = covered_pixels(corners, self.shape)
         self.nodes = triangles[triangle]
 
     def write(
@@ -58,32 +59,3 @@ class Pixels:
                 raster.set_band_unit(1, units.length)
                 raster.update_tags(time_unit=units.time, **{k: v for k, v in about.items() if v is not None})
             path.write_bytes(memory.read())
-
-
-def _covered_pixels(corners: Array) -> tuple[Array, Array, Array, Array]:
-    """The triangle, row, column and barycentric weights of each pixel centre that lies in a triangle.
-
-    Matplotlib's own search refuses the coincident nodes along a barrier, so the triangles are scanned by row.
-    """
-    following, opposite = np.roll(corners, -1, axis=1), np.roll(corners, -2, axis=1)
-    (x, y), (along_x, along_y) = np.moveaxis(following, 2, 0), np.moveaxis(opposite - following, 2, 0)
-    twice_area = (along_x * (corners[..., 1] - y) - along_y * (corners[..., 0] - x))[:, :1]
-    first, last = np.ceil(corners[..., 1].min(axis=1)), np.floor(corners[..., 1].max(axis=1))
-    triangle, rows = _ranges(first, np.where(twice_area[:, 0] != 0, last, first - 1))
-    # Along a row, each weight is `slope * column + offset`, and none may be negative.
-    slope = -along_y[triangle] / twice_area[triangle]
-    offset = along_x[triangle] * (rows[:, None] - y[triangle]) / twice_area[triangle] - slope * x[triangle]
-    zero_at = -offset / np.where(slope == 0, 1.0, slope)
-    left, right = (
-        np.where(slope > 0, zero_at, -np.inf).max(axis=1),
-        np.where(slope < 0, zero_at, np.inf).min(axis=1),
-    )
-    line, columns = _ranges(np.ceil(left - 1e-9), np.floor(right + 1e-9))
-    return triangle[line], rows[line], columns, slope[line] * columns[:, None] + offset[line]
-
-
-def _ranges(first: Array, last: Array) -> tuple[Array, Array]:
-    """Every whole number from each `first` to its `last`, beside the index of its range."""
-    counts = np.maximum(last - first + 1, 0).astype(int)
-    index = np.repeat(np.arange(len(counts)), counts)
-    return index, first.astype(int)[index] + np.arange(len(index)) - (counts.cumsum() - counts)[index]

@@ -1,1 +1,4 @@
-"""From a Result to report.html and its figures. `page` lays out the page; the other modules draw for it."""
+"""From a Result to report.html and its figures.
+
+`contents` lists the sections and `page` writes them; the other modules draw and tabulate for them.
+"""

@@ -70,10 +70,13 @@ def depletion_plot(result: Result) -> Figure | None:
         time_axes(axes, result, "") for axes in figure.subplots(1, 1 + has_shares, squeeze=False)[0]
     )
     entries = []
-    for name, rate, error, share, colour in zip(
-        found.names, found.rate, np.nan_to_num(found.error), found.share, COLOURS, strict=False
+    lows, highs = found.rate - np.nan_to_num(found.error), found.rate + np.nan_to_num(found.error)
+    if result.band:
+        lows, highs = result.band.rate_low[found.rows], result.band.rate_high[found.rows]
+    for name, rate, low, high, share, colour in zip(
+        found.names, found.rate, lows, highs, found.share, COLOURS, strict=False
     ):
-        rates.fill_between(times, rate - error, rate + error, color=colour, alpha=0.25, linewidth=0)
+        rates.fill_between(times, low, high, color=colour, alpha=0.25, linewidth=0)
         entries.append((curve(rates, times, rate, colour), name))
         for axes in shares:
             curve(axes, times, share, colour)

@@ -1,9 +1,12 @@
 """Measurements beside the simulated drawdown."""
 
+from math import floor, log10
+
 import numpy as np
 
 from fdsim.model import Array
-from fdsim.output.text import Table, number
+from fdsim.output.summary import drawdown_scale
+from fdsim.output.text import Table, amount, percentage
 from fdsim.results.result import Result
 
 
@@ -29,15 +32,35 @@ def readings(result: Result) -> dict[str, tuple[Array, Array]]:
     return compared
 
 
+def _misfits(result: Result) -> dict[str, Array]:
+    """A fit's own residuals are exact, even where the case asks for other output times."""
+    return getattr(result, "residuals", None) or {name: one for name, (_, one) in readings(result).items()}
+
+
 def residual_table(result: Result) -> Table:
     """How far each series of measurements is from the simulation."""
     length = result.case.units.length
+    misfits = _misfits(result)
+    rmse = {name: float(np.sqrt(np.mean(misfit**2))) for name, misfit in misfits.items()}
+    decimals = max(1 - floor(log10(max([*rmse.values(), 1e-5 * drawdown_scale(result)]) or 1.0)), 0)
     rows = [
-        [
-            name,
-            str(len(misfit)),
-            *(number(value, 3) for value in (misfit.mean(), np.sqrt(np.mean(misfit**2)))),
-        ]
-        for name, (_, misfit) in readings(result).items()
+        [name, str(len(misfit)), *(f"{value:z.{decimals}f}" for value in (misfit.mean(), rmse[name]))]
+        for name, misfit in misfits.items()
     ]
     return Table("Residuals", ["Observation", "Readings", f"Mean ({length})", f"RMSE ({length})"], rows)
+
+
+def misfit_sentence(result: Result) -> str:
+    """How closely a fitted model follows the readings."""
+    misfits = _misfits(result)
+    if not misfits:
+        return ""
+    misfit = np.concatenate(list(misfits.values()))
+    rmse = float(np.sqrt(np.mean(misfit**2)))
+    greatest = max(np.abs(result.case.measurements[name].drawdown).max() for name in misfits)
+    places = f"{len(misfits)} observations" if len(misfits) > 1 else next(iter(misfits))
+    return (
+        f"The model was fitted to {len(misfit):,} readings at {places}. It differs from them by "
+        f"{amount(rmse, greatest, 2)} {result.case.units.length} (root mean square), which is "
+        f"{percentage(rmse / (greatest or 1.0))} of the greatest change of level that was measured."
+    )

@@ -3,11 +3,9 @@
 from collections.abc import Sequence
 
 from fdsim.output.summary import drawdown_scale
-from fdsim.output.text import Table, amount, error_size, number
+from fdsim.output.text import Table, amount, error_size, listed, number
 from fdsim.results.peaks import Peak, receptor_peaks, well_peaks
 from fdsim.results.result import Result
-
-_MAX_NAMED = 5
 
 
 def receptor_table(result: Result) -> Table:
@@ -17,17 +15,15 @@ def receptor_table(result: Result) -> Table:
 def well_table(result: Result) -> Table:
     wells, notes = well_peaks(result), []
     if wells.added:
-        notes.append(
-            f"Solved for on coarser meshes, so perhaps not to the tolerance: {_listed(wells.added)}."
-        )
+        notes.append(f"Solved for on coarser meshes, so perhaps not to the tolerance: {listed(wells.added)}.")
     if wells.left_out:
         notes.append(
-            f"Left out, as the level would take too long to solve for: {_listed(wells.left_out)}. "
+            f"Left out, as the level would take too long to solve for: {listed(wells.left_out)}. "
             'To get it, add an observation with well = "NAME".'
         )
     if wells.line_sinks:
         notes.append(
-            f"No level inside the well, as a well with no radius is a line sink: {_listed(wells.line_sinks)}."
+            f"No level inside the well, as a well with no radius is a line sink: {listed(wells.line_sinks)}."
         )
     return _table(result, "Greatest drawdown in the wells", "Well", wells.peaks, notes)
 
@@ -44,9 +40,3 @@ def _table(result: Result, title: str, kind: str, peaks: Sequence[Peak], notes: 
     if any(peak.drawdown < -abs(peak.error) for peak in peaks):
         notes = ["A negative drawdown is a rise.", *notes]
     return Table(title, header[:columns], [row[:columns] for row in rows], "\n".join(notes))
-
-
-def _listed(names: Sequence[str]) -> str:
-    if len(names) <= _MAX_NAMED + 1:
-        return ", ".join(names)
-    return f"{', '.join(names[:_MAX_NAMED])} and {len(names) - _MAX_NAMED:,} more"

@@ -18,6 +18,7 @@ from fdsim.output.contour_levels import contour_levels
 from fdsim.output.figures import HALO, INK, Style, add_legend, label, new_figure
 from fdsim.output.report.maps import OBSERVATION, WELL, draw_lines, mark_plan, points_along
 from fdsim.output.report.site_plot import draw_sides
+from fdsim.output.sections import Plot
 from fdsim.output.text import number
 from fdsim.results.domain import Domain
 from fdsim.results.features import mapped_lines
@@ -47,6 +48,17 @@ class LayerMaps:
     def when(self, step: int) -> str:
         unit = self.result.case.units.time
         return "in the steady state" if self.times is None else f"at {number(self.times[step])} {unit}"
+
+    def plot(self) -> Plot:
+        """The main map, with its caption."""
+        model = self.result.model
+        caption = (
+            f"Drawdown {self.when(self.peak_step)}, averaged over the layer. Contours are less exact than "
+            "the tables. All wells and observations are drawn, whatever their layer, and named where there "
+            "is room."
+        )
+        has_faint_lines = model.has_mapped_features and len(model.regions) > 1
+        return Plot("map", self.main, caption + " A faint line does not reach this layer." * has_faint_lines)
 
     def main(self) -> Figure:
         """The layer with most wells, at the time of the greatest drawdown."""

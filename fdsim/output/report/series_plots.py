@@ -5,129 +5,95 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from fdsim.model import Array
-from fdsim.output.figures import COLOURS, INK, Style, add_legend, label, new_figure
+from fdsim.output.figures import COLOURS, INK, add_legend, label, new_figure
 from fdsim.output.report.measured import readings
+from fdsim.output.report.traces import READINGS, Trace, key_entries
 from fdsim.output.summary import has_estimate
 from fdsim.output.text import amount, coordinate, number
 from fdsim.results.fields import spread
 from fdsim.results.result import Result
 
 MAX_SERIES = len(COLOURS)
-_MAX_BARS = 30
-_READINGS: Style = {
-    "linestyle": "none",
-    "marker": "o",
-    "markersize": 5,
-    "markerfacecolor": "none",
-    "markeredgewidth": 0.8,
-}
+MAX_BARS = 30
+_MAX_DRAWN_VALUES = 50_000
 
 
-def shown_observations(result: Result) -> list[int]:
-    """As many observations as there are colours: those with measurements, then the first of the rest."""
-    measured = result.case.measurements
-    order = sorted(range(len(result.names)), key=lambda index: result.names[index] not in measured)
-    return sorted(order[:MAX_SERIES])
-
-
-def drawdown(result: Result) -> Figure | None:
-    if result.times is None:
-        return _steady_drawdown(result)
-    if not len(result.times):
+def drawdown(result: Result, shown: Sequence[Trace]) -> Figure | None:
+    if result.times is None or not len(result.times):
         return None
-    figure = new_figure()
-    axes = time_axes(figure.subplots(), result, "Drawdown")
-    entries = []
-    for index, colour in zip(shown_observations(result), COLOURS, strict=False):
-        series, error = result.drawdown[index], np.nan_to_num(result.error[index])
-        axes.fill_between(result.times, series - error, series + error, color=colour, alpha=0.25, linewidth=0)
-        entries.append((curve(axes, result.times, series, colour), result.names[index]))
-        if data := result.case.measurements.get(result.names[index]):
-            axes.plot(data.times, data.drawdown, color=colour, **_READINGS)
-    if result.case.measurements:
-        entries.append((Line2D([], [], color=INK, **_READINGS), "measured"))
-    axes.invert_yaxis()
-    add_legend(figure, entries)
+    figure, ends = new_figure(height=3.9), _ends(result)
+    # Logarithmic time crowds all that follows a change of rate, so linear time is shown beside it.
+    changes = any((well.schedule.starts[1:] < result.times[-1]).any() for well in result.model.wells)
+    first, *linear = figure.subplots(1, 1 + (changes and _spans_decades(result)), sharey=True, squeeze=False)[
+        0
+    ]
+    time_axes(first, result, "Drawdown")
+    for axes in linear:
+        time_axes(axes, result, "").set_xscale("linear")
+    for axes in (first, *linear):
+        for trace in shown:
+            axes.fill_between(
+                result.times, *ends[:, trace.index], color=trace.colour, alpha=0.25, linewidth=0
+            )
+            curve(axes, result.times, result.drawdown[trace.index], trace.colour).set_linewidth(1.3)
+            if trace.data:
+                trace.points(axes, trace.data.times, trace.data.drawdown)
+    first.invert_yaxis()
+    band = [(Patch(color=INK, alpha=0.25, linewidth=0), "95% band")] * bool(result.band)
+    add_legend(figure, [*key_entries(shown), *band])
     return figure
 
 
-def _steady_drawdown(result: Result) -> Figure:
-    names = result.names[:_MAX_BARS]
-    figure, axes = bars(names, result.drawdown[:_MAX_BARS, 0], np.nan_to_num(result.error[:_MAX_BARS, 0]))
+def _ends(result: Result) -> Array:
+    """[low or high, observation, time]: the band of a fitted case, or else the numerical error."""
+    if result.band:
+        return np.array([result.band.low, result.band.high])
+    return result.drawdown + np.multiply.outer([-1, 1], np.nan_to_num(result.error))
+
+
+def all_drawdown(result: Result) -> Figure | None:
+    """Every observation, unnamed."""
+    if result.times is None or len(result.times) < 2:
+        return None
+    figure = new_figure(height=3.9)
+    axes = time_axes(figure.subplots(), result, "Drawdown")
+    columns = spread(len(result.times), max(_MAX_DRAWN_VALUES // len(result.names), 10))
+    columns = columns[result.times[columns] > 0] if axes.get_xscale() == "log" else columns
+    lines = np.stack(np.broadcast_arrays(result.times[columns], result.drawdown[:, columns]), axis=-1)
+    axes.add_collection(
+        LineCollection(list(lines), color=COLOURS[0], linewidth=0.6, alpha=0.4), autolim=False
+    )
+    axes.update_datalim(lines.reshape(-1, 2))
+    axes.autoscale_view()
+    axes.invert_yaxis()
+    return figure
+
+
+def steady_drawdown(result: Result) -> Figure:
+    names, values = result.names[:MAX_BARS], result.drawdown[:MAX_BARS, 0]
+    figure, axes = bars(names, values, np.nan_to_num(np.abs(_ends(result)[:, :MAX_BARS, 0] - values)))
     for row, name in enumerate(names):
         if data := result.case.measurements.get(name):
-            axes.plot(data.drawdown, np.full(len(data.drawdown), row), color=INK, **_READINGS)
+            axes.plot(data.drawdown, np.full(len(data.drawdown), row), color=INK, **READINGS)
     axes.set_xlabel(f"Steady drawdown ({result.case.units.length})")
     return figure
 
 
-def derivative(result: Result) -> Figure | None:
-    if result.times is None or not (result.times > 0).sum() > 1:
-        return None
-    shown = shown_observations(result)
-    peaks = np.nan_to_num(np.abs(result.drawdown[shown][:, result.times > 0])).max(axis=1)
-    if not peaks.any():
-        return None
-    figure = new_figure()
-    axes = time_axes(figure.subplots(), result, "Drawdown and its derivative")
-    axes.set_xscale("log", nonpositive="mask")
-    axes.set_yscale("log", nonpositive="mask")
-    floor = max(peaks[peaks > 0].min(), 1e-3 * peaks.max()) * 1e-3  # below it lies numerical noise
-    entries = []
-    for index, colour in zip(shown, COLOURS, strict=False):
-        size, error = np.abs(result.drawdown[index]), np.nan_to_num(result.error[index])
-        lower = np.maximum(size - error, floor / 10)
-        axes.fill_between(
-            result.times, lower, np.maximum(size + error, lower), color=colour, alpha=0.25, linewidth=0
-        )
-        entries.append((curve(axes, result.times, size, colour), result.names[index]))
-        axes.plot(result.times, np.abs(result.log_derivative[index]), "--", color=colour, linewidth=1.2)
-        if data := result.case.measurements.get(result.names[index]):
-            axes.plot(data.times, np.abs(data.drawdown), color=colour, **_READINGS)
-            times, slopes = measured_derivative(data.times, data.drawdown)
-            axes.plot(times, np.abs(slopes), "+", color=colour, markersize=4, markeredgewidth=0.8)
-    low, high = axes.dataLim.intervaly
-    axes.set_ylim(max(low / 1.5, floor), min(1.5 * high, 30 * peaks.max()))
-    entries.append((Line2D([], [], color=INK, linestyle="--", linewidth=1.2), "ds / d ln t"))
-    if result.case.measurements:
-        entries.append((Line2D([], [], color=INK, **_READINGS), "measured"))
-        entries.append((Line2D([], [], color=INK, linestyle="none", marker="+"), "its derivative"))
-    add_legend(figure, entries)
-    return figure
-
-
-def measured_derivative(times: Array, drawdown: Array, window: float = 0.3) -> tuple[Array, Array]:
-    """ds / d ln t of noisy readings, by Bourdet's differences over at least `window` of ln t each way."""
-    times, first = np.unique(times, return_index=True)
-    later = times > 0
-    times, drawdown = times[later], drawdown[first][later]
-    logs = np.log(times)
-    before = np.searchsorted(logs, logs - window, side="right") - 1
-    after = np.searchsorted(logs, logs + window)
-    here = np.flatnonzero((before >= 0) & (after < len(logs)))
-    before, after = before[here], after[here]
-    back, ahead = logs[here] - logs[before], logs[after] - logs[here]
-    slopes = (drawdown[here] - drawdown[before]) / back, (drawdown[after] - drawdown[here]) / ahead
-    return times[here], (slopes[0] * ahead + slopes[1] * back) / (back + ahead)
-
-
-def residuals(result: Result) -> Figure | None:
+def residuals(result: Result, shown: Sequence[Trace]) -> Figure | None:
     compared = readings(result)
-    if result.times is None or not compared:
+    shown = [trace for trace in shown if trace.name in compared]
+    if result.times is None or not shown:
         return None
-    figure = new_figure(height=3.2)
-    axes = time_axes(figure.subplots(), result, "Simulated − measured")
+    figure = new_figure(height=3.0)
+    axes = time_axes(figure.subplots(), result, "Modelled − measured")
     axes.axhline(0, color=INK, linewidth=0.8)
-    entries = [
-        (axes.plot(*compared[name], color=colour, **_READINGS)[0], name)
-        for index, colour in zip(shown_observations(result), COLOURS, strict=False)
-        if (name := result.names[index]) in compared
-    ]
-    add_legend(figure, entries)
+    add_legend(figure, [(trace.points(axes, *compared[trace.name]), trace.name) for trace in shown])
     return figure
 
 
@@ -171,7 +137,7 @@ def convergence(result: Result) -> Figure | None:
         np.nan_to_num(np.abs(level.drawdown - solution.drawdown) / solution.scale).max(initial=0.0)
         for level in solution.levels
     ]
-    if not all(differences):
+    if min(differences) < 1e-12:  # every grid is exact but for rounding
         return None
     figure = new_figure(height=3.2)
     axes = figure.subplots()
@@ -188,13 +154,18 @@ def convergence(result: Result) -> Figure | None:
 
 def time_axes(axes: Axes, result: Result, quantity: str) -> Axes:
     """Time is logarithmic unless the output times span little more than a decade."""
-    units, times = result.case.units, result.times
-    if times is not None and (later := times[times > 0]).size and later[-1] > 30 * later[0]:
+    units = result.case.units
+    if _spans_decades(result):
         axes.set_xscale("log", nonpositive="mask")
     if result.stop:
         axes.axvline(result.stop.time, color=COLOURS[-1], linestyle=":", linewidth=1.2)
     axes.set(xlabel=f"Time ({units.time})", ylabel=quantity and f"{quantity} ({units.length})")
     return axes
+
+
+def _spans_decades(result: Result) -> bool:
+    later = np.empty(0) if result.times is None else result.times[result.times > 0]
+    return bool(later.size and later[-1] > 30 * later[0])
 
 
 def curve(axes: Axes, times: Array, values: Array, colour: str) -> Line2D:

@@ -13,7 +13,7 @@ from matplotlib.patches import Patch, PathPatch, Polygon
 from matplotlib.path import Path
 
 from fdsim.model import Array, FixedHead, Leaky, Model, Raster, Region, Wall, WaterTable
-from fdsim.output.figures import INK, LINE_COLOURS, Style, add_legend, new_figure
+from fdsim.output.figures import INK, LINE_COLOURS, MATERIAL_COLOURS, Style, add_legend, new_figure
 from fdsim.output.report.maps import (
     OBSERVATION,
     WELL,
@@ -30,7 +30,6 @@ from fdsim.results.result import Result
 if TYPE_CHECKING:
     from shapely import LineString
 
-_MATERIALS = ("#f1dfae", "#c7b8a1", "#cfe0b4", "#e7bfa2", "#d8cbe3", "#b9cfd0", "#e8e3d3", "#dcb3b3")
 _SIDES: dict[type, tuple[str, Style]] = {
     NoneType: ("no flow", {"color": INK, "linewidth": 1.2}),
     FixedHead: ("fixed head", {"color": "#0b4f9e", "linewidth": 3}),
@@ -66,7 +65,7 @@ def _draw_materials(model: Model, plan: Axes, section: Axes) -> dict[str, Artist
     near, cut = near_site(model), cut_point(model)
     entries: dict[str, Artist] = {}
     for index, region in enumerate(model.regions):
-        colour = _MATERIALS[index % len(_MATERIALS)]
+        colour = MATERIAL_COLOURS[index % len(MATERIAL_COLOURS)]
         seen = np.clip(region.box, near[:, :1], near[:, 1:])
         if not np.ptp(seen, axis=1).all():
             continue
@@ -79,7 +78,7 @@ def _draw_materials(model: Model, plan: Axes, section: Axes) -> dict[str, Artist
                 name += " (darker: higher K)"
         for span in spans if seen[1, 0] <= cut[1] <= seen[1, 1] else []:
             section.add_patch(Polygon(outline(model, np.array([span, *seen[1:]])), color=colour, linewidth=0))
-        if index < len(_MATERIALS):
+        if index < len(MATERIAL_COLOURS):
             entries[name] = Patch(color=colour)
     for void in model.voids:
         seen = np.clip(void, near[:, :1], near[:, 1:])

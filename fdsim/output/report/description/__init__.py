@@ -1,0 +1,1 @@
+"""What was modelled, for a reader who has not seen the case: assumptions, layers, rates and corrections."""
