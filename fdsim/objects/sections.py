@@ -22,7 +22,7 @@ SECTIONS: dict[str, type[Section]] = {
     "Well": wells.Well,
     "Period": wells.Period,
     "Observation": wells.Observation,
-    "Readings": sources.MeasurementSource,
+    "Data": sources.MeasurementSource,
     "Time": settings.Time,
     "TimeRange": settings.TimeRange,
     "Numerics": settings.Numerics,

@@ -587,22 +587,33 @@ class Observation(Table):
     screen: ArrayLike | str | None = None
     depth: ArrayLike | float | str | None = None
     well: str | None = None
-    data: Readings | DataFrame | Series | ArrayLike | Mapping[str, Any] | str | PathLike[str] | None = None
+    data: Data | DataFrame | Series | ArrayLike | Mapping[str, Any] | str | PathLike[str] | None = None
 
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)
-class Readings(Table):
+class Data(Table):
     """Measurements at an observation.
 
     A quantity is a number in the case's units, or text with its own unit, such as "5 ft".
 
     Attributes:
-        file: Path, from the case's directory. Required.
+        from_: [time] Leave out earlier readings.
+        to: [time] Leave out later readings.
+        weight: [number] Weight of this series in a fit. Default: 1.0.
+        max_readings: A longer series is thinned, evenly in log time from each change of rate. Default: 500.
+        exclude: [time] Periods to leave out, `[[from, to], ...]`: elapsed times, or dates and times.
+        barometer: Subtracted in full only with `reads = "absolute-pressure"`; otherwise it serves the
+            efficiency alone.
+        barometric_efficiency: [number] The fall of the level in the well per rise of air pressure, as a
+            height of water.
+        trend: [length/time] The rate at which the values would rise without pumping, whatever they are.
+        file: Path, from the case's directory.
         sheet: Sheet of a workbook. Default: the only one with data.
         encoding: Text encoding. Default: detected.
         decimal: Decimal mark. Default: detected.
         missing: [number] Numbers that stand for no reading; `[]` if all are real. Default: -999, 9999 and the
             like are gaps in measurements, and errors in other files.
+        table: Replaces `file`: its columns by heading, `{ "time (min)" = [...], level = [...] }`.
         time_column: Name, or number from 1, of the column of times. Default: found by its heading.
         date_column: The column of dates, if apart from the times.
         column: The column of values. Default: found by its heading.
@@ -611,20 +622,26 @@ class Readings(Table):
         date_order: Settles dates such as 01/02/2024.
         time_zone: Of the file's clock: "Europe/London" if it follows summer time, or an offset such as
             "+01:00". Default: the zone that the file states, or else that of `start`.
-        unit: Default: the unit that the file states, or else the case's.
-        reads: What the values are. Default: drawdown, unless the heading suggests otherwise.
-        static: [length] Depth or level before pumping. Default: the last reading at or before t = 0.
-        from_: [time] Leave out earlier readings.
-        to: [time] Leave out later readings.
-        weight: [number] Weight of this series in a fit. Default: 1.0.
-        max_readings: A longer series is thinned evenly in log time. Default: 500.
+        unit: A length or a pressure. Default: the unit that the file states, or else the case's.
+        reads: What the values are. Default: drawdown, unless the file suggests otherwise.
+        static: [length] Depth or level before pumping; for a pressure, the height of water over the sensor.
+            Default: from the readings up to t = 0.
     """
 
+    from_: float | str | None = None
+    to: float | str | None = None
+    weight: float | str | None = None
+    max_readings: int | None = None
+    exclude: Sequence[Sequence[float | str | datetime]] | None = None
+    barometer: DataFrame | Series | ArrayLike | Mapping[str, Any] | str | PathLike[str] | None = None
+    barometric_efficiency: float | str | Literal["estimate"] | None = None
+    trend: float | str | Literal["estimate"] | None = None
     file: str | PathLike[str] | None = None
     sheet: str | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     missing: ArrayLike | None = None
+    table: DataFrame | Series | ArrayLike | Mapping[str, Any] | None = None
     time_column: str | int | None = None
     date_column: str | int | None = None
     column: str | int | None = None
@@ -633,12 +650,8 @@ class Readings(Table):
     date_order: Literal["day-first", "month-first", "year-first"] | None = None
     time_zone: str | None = None
     unit: str | None = None
-    reads: Literal["drawdown", "head-change", "depth", "level"] | None = None
+    reads: Literal["drawdown", "head-change", "depth", "level", "pressure", "absolute-pressure"] | None = None
     static: float | str | None = None
-    from_: float | str | None = None
-    to: float | str | None = None
-    weight: float | str | None = None
-    max_readings: int | None = None
 
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)

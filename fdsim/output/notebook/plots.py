@@ -43,15 +43,26 @@ def draw_series(axes: Axes, result: Result, rows: Sequence[int]) -> None:
     if result.band:
         entries.append((Line2D([], [], color="grey", alpha=0.3, linewidth=8), "95% band"))
     if entries:
-        artists, names = zip(*entries, strict=True)
-        axes.legend(artists, [f" {name}" for name in names], ncols=1 + len(entries) // 13, fontsize="small")
+        _add_to_legend(axes, entries)
     title = _plain(result.case.title, 70)
     if len(rows) < len(result.names) and list(rows) == default_rows(result):
         title = f"{title} ({len(rows)} of {len(result.names)} observations)".strip()
-    axes.set_title(title)
+    axes.set_title(title or axes.get_title())
     axes.grid(True, alpha=0.3)
     if not axes.yaxis_inverted():
         axes.invert_yaxis()
+
+
+def _add_to_legend(axes: Axes, entries: Sequence[tuple[Line2D, str]]) -> None:
+    """Several results may be drawn on one pair of axes."""
+    artists, names = [], []
+    if legend := axes.get_legend():
+        artists, names = list(legend.legend_handles), [text.get_text() for text in legend.get_texts()]
+    for artist, name in entries:
+        if artist.axes or f" {name}" not in names:  # a key to the symbols stands once
+            artists.append(artist)
+            names.append(f" {name}")  # Matplotlib hides a label that starts with an underscore
+    axes.legend(artists, names, ncols=1 + len(names) // 13, fontsize="small")  # type: ignore[arg-type]
 
 
 def _transient(axes: Axes, result: Result, rows: Sequence[int]) -> list[tuple[Line2D, str]]:
