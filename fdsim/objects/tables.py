@@ -518,6 +518,7 @@ class Well(Table):
         inflow: Along the screen. Default: "uniform-flux".
         max_drawdown: [length] The rate is cut back at this level.
         max_rise: [length] The rate is cut back at this level.
+        slug: [length] Its level starts this much higher; negative if lower. It then needs no `rate`.
         capacity: [length3/time] The most that `fdsim design` may ask of it. Without a `rate`, it is idle in a
             run.
     """
@@ -539,6 +540,7 @@ class Well(Table):
     inflow: Literal["uniform-flux", "uniform-head"] | None = None
     max_drawdown: float | str | None = None
     max_rise: float | str | None = None
+    slug: float | str | None = None
     capacity: float | str | None = None
 
 
@@ -575,6 +577,11 @@ class Observation(Table):
         screen: [length] As for a well. Default: the whole thickness.
         depth: [length] One replaces `z`; two replace `screen`.
         well: Replaces the position.
+        casing_radius: [length] Of a piezometer's pipe, whose level lags behind the aquifer's. Needs a screen.
+        radius: [length] Of that piezometer's screen. Default: `casing_radius`.
+        time_lag: [time] Replaces both radii: Hvorslev's basic time lag.
+        slug: [length] It records a slug test of its own, with this displacement and nothing else acting.
+        slug_well: The well of that test. Default: `well`.
         data: Measurements, to plot and to fit.
     """
 
@@ -587,6 +594,11 @@ class Observation(Table):
     screen: ArrayLike | str | None = None
     depth: ArrayLike | float | str | None = None
     well: str | None = None
+    casing_radius: float | str | None = None
+    radius: float | str | None = None
+    time_lag: float | str | None = None
+    slug: float | str | None = None
+    slug_well: str | None = None
     data: Data | DataFrame | Series | ArrayLike | Mapping[str, Any] | str | PathLike[str] | None = None
 
 
