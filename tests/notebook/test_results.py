@@ -162,7 +162,7 @@ def test_a_run_that_stopped_at_once_can_be_shown_but_not_mapped():
     assert stopped.to_dataframe().empty and stopped["P0"].empty
     assert "Stopped at" in stopped._repr_html_()
     stopped.plot(ax=Figure().subplots())
-    with pytest.raises(CaseError, match="nothing to map. Stopped at"):
+    with pytest.raises(CaseError, match=r"nothing to map\. Stopped at"):
         stopped.drawdown_map()
 
 
