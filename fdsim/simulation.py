@@ -35,11 +35,14 @@ if TYPE_CHECKING:
 class DrawdownMap(drawdown_map.DrawdownMap):
     __doc__ = drawdown_map.DrawdownMap.__doc__
 
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw contours, with the site's lines, wells and observations, on `ax` or on a new figure."""
+    def plot(self, levels: Sequence[float] | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw contours, with the site's lines, wells and observations, on `ax` or on a new figure.
+
+        `levels` are the contours' drawdowns, increasing. Give the same to maps that are to be compared.
+        """
         from fdsim.output.notebook import plots
 
-        plots.draw_map(ax := ax or plots.new_axes(7.5, 6.0), self)
+        plots.draw_map(ax := ax or plots.new_axes(7.5, 6.0), self, levels)
         return ax
 
 

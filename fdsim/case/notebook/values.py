@@ -106,10 +106,11 @@ def _from_array(value: Any, key: Key) -> Any:
 def _items(array: Any) -> Any:
     """As nested lists. `tolist` alone would turn some times into counts of nanoseconds."""
     if not isinstance(array, np.ndarray):
-        return array.tolist()
+        has_gaps = array.dtype.kind in "fiu" and array.hasnans  # its gaps may be pandas.NA
+        return (array.to_numpy(float, na_value=np.nan) if has_gaps else array).tolist()
     if array.dtype.kind in "mM":
         return array.astype(f"{array.dtype.kind}8[us]").tolist()
-    return (array.astype(float).filled(np.nan) if np.ma.isMaskedArray(array) else array).tolist()  # type: ignore[attr-defined]
+    return (np.ma.filled(array.astype(float), np.nan) if np.ma.is_masked(array) else array).tolist()
 
 
 def _series(value: Any, key: Key) -> Any:

@@ -101,7 +101,7 @@ def _steady(axes: Axes, result: Result, rows: Sequence[int]) -> list[tuple[Line2
     return []
 
 
-def draw_map(axes: Axes, shown: DrawdownMap) -> None:
+def draw_map(axes: Axes, shown: DrawdownMap, levels: Sequence[float] | None) -> None:
     """Filled contours under the site's lines, wells and observations."""
     model, units = shown._result.model, shown._result.case.units
     window = np.array([shown.x[[0, -1]], shown.y[[0, -1]]])
@@ -110,7 +110,8 @@ def draw_map(axes: Axes, shown: DrawdownMap) -> None:
         noise = 1e-3 * (high - low)  # about zero, beyond the cone, it would draw a contour of its own
         drawdown = np.where(np.abs(shown.drawdown) < noise, noise if high > noise else -noise, shown.drawdown)
         ends = [0.0 if abs(end) < noise else end for end in (low, high)]
-        levels = np.array(MaxNLocator(14, steps=[1, 2, 2.5, 5, 10]).tick_values(*ends))
+        if levels is None:
+            levels = list(MaxNLocator(14, steps=[1, 2, 2.5, 5, 10]).tick_values(*ends))
         filled = axes.contourf(shown.x, shown.y, drawdown, levels, cmap=COLOUR_MAP, extend="both", alpha=0.8)
         if np.ptp(values):
             axes.contour(shown.x, shown.y, drawdown, levels, colors=INK, linewidths=0.3, linestyles="solid")
