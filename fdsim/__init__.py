@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from fdsim.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from fdsim.api import fit, load, run, sweep
+    from fdsim.analysis.designing.conflict import NoDesignError
+    from fdsim.api import design, fit, load, run, sweep
     from fdsim.case import Case
     from fdsim.errors import CaseError
     from fdsim.objects.tables import (
@@ -63,6 +64,7 @@ __all__ = [
     "Fit",
     "Layer",
     "Layered",
+    "NoDesignError",
     "Numerics",
     "Observation",
     "Period",
@@ -81,6 +83,7 @@ __all__ = [
     "Wedge",
     "Well",
     "Zone",
+    "design",
     "fit",
     "load",
     "run",
@@ -92,8 +95,9 @@ _MODULES = {
     **dict.fromkeys(__all__, "fdsim.objects.tables"),  # all but those below
     "Case": "fdsim.case",
     "CaseError": "fdsim.errors",
+    "NoDesignError": "fdsim.analysis.designing.conflict",
     **dict.fromkeys(("DrawdownMap", "Result"), "fdsim.simulation"),
-    **dict.fromkeys(("fit", "load", "run", "sweep"), "fdsim.api"),
+    **dict.fromkeys(("design", "fit", "load", "run", "sweep"), "fdsim.api"),
 }
 
 

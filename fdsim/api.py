@@ -1,9 +1,9 @@
-"""The way through: load a case, then run, fit or sweep it.
+"""The way through: load a case, then run, fit, design or sweep it.
 
     case.toml -> Case -> Model -> Solution -> Result -> CSV, VTK, report
              case    shapes    solve     results     output
 
-`simulation.run` takes those steps once; a fit or a sweep takes them many times. Each function imports its
+`simulation.run` takes those steps once; the others take them many times. Each function imports its
 own part when it is called, because loading the libraries takes longer than solving a small case.
 """
 
@@ -14,12 +14,13 @@ from typing import TYPE_CHECKING, Any, Union
 from fdsim.case import Case, load
 
 if TYPE_CHECKING:
+    from fdsim.analysis.designing.result import DesignResult
     from fdsim.analysis.fitting.result import FitResult
     from fdsim.analysis.sweeping.result import SweepResult
     from fdsim.objects.tables import Site
     from fdsim.simulation import Result
 
-__all__ = ["fit", "load", "run", "sweep"]
+__all__ = ["design", "fit", "load", "run", "sweep"]
 
 CaseLike = Union[Case, "Site", Mapping[str, Any], str, PathLike[str]]
 Progress = Callable[[str, float], None]
@@ -46,6 +47,17 @@ def fit(case: CaseLike, *, progress: Progress | None = None) -> "FitResult":
     from fdsim.analysis import fitting
 
     return fitting.fit(_as_case(case), progress=progress)
+
+
+def design(case: CaseLike, *, progress: Progress | None = None) -> "DesignResult":
+    """Find pumping rates that meet the [design] table. The arguments are those of `run`.
+
+    Raises:
+        NoDesignError: If no rates meet it. Its `conflict` holds the demands that cannot all be met.
+    """
+    from fdsim.analysis import designing
+
+    return designing.design(_as_case(case), progress=progress)
 
 
 def sweep(

@@ -79,6 +79,19 @@ def test_a_site_can_be_swept():
     assert high == pytest.approx(2 * low)
 
 
+def test_a_site_can_be_designed():
+    def designed(at_least):
+        design = fdsim.Design(wells=["PW"], targets=fdsim.Target(observation="P1", at_least=at_least, by=1))
+        return fdsim.design(site(wells=Well(name="PW", x=0, capacity=900), design=design))
+
+    result = designed("50 cm")
+    assert result["P1"]["drawdown"][1.0] == pytest.approx(0.5, rel=0.01)
+    shown = result.drawdown_map(extent=(25.48, 45.48, -5, 15), cells=2)
+    assert shown.drawdown[0, 0] == pytest.approx(0.5, rel=0.01)
+    with pytest.raises(fdsim.NoDesignError):
+        designed(50)
+
+
 def test_one_entry_stands_for_its_list_and_objects_can_be_set_at_a_path():
     case = site(wells=Well(name="A", x=5, rate=1)).to_case()
     assert case.value("wells.A.x") == 5

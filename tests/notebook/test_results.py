@@ -116,6 +116,17 @@ def test_a_map_is_empty_outside_the_aquifer_and_jumps_at_a_barrier():
     )
 
 
+def test_a_map_holds_the_level_of_an_excavation():
+    layers = {"shape": "layered", "top": "water-table", "water_table": "dupuit", "specific_yield": 0.2}
+    pit = {"outline": shapely.box(-20, -10, 20, 10), "drawdown": 4}
+    tables = {"excavations": [pit], "numerics": {"tolerance": 0.05}}
+    solved = fdsim.run(site(layers | {"layers": [SAND]}, [], [{"x": 45, "y": 5}], [10], **tables))
+    shown = solved.drawdown_map(extent=(0, 100, 0, 100), cells=10)
+    assert shown.drawdown[0, 0] == pytest.approx(4, rel=1e-3)
+    assert abs(shown.drawdown[0, 4] - solved.drawdown[0, 0]) <= shown.error[0, 4] + solved.error[0, 0] < 0.2
+    shown.plot(ax=Figure().subplots())
+
+
 def test_a_map_agrees_with_observations_in_each_layer_and_in_a_fault():
     layers = {"shape": "layered", "layers": [SAND | {"name": "silt", "conductivity": 0.01}, SAND]}
     points = [{"x": 45, "y": 5, **where} for where in ({"screen": "silt"}, {"screen": "sand"}, {"z": -15})]

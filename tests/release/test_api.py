@@ -16,7 +16,7 @@ def test_a_path_stands_for_its_case():
     assert fdsim.sweep(KEPT / "wedge", workers=1).status == ("done", "done")
 
 
-@pytest.mark.parametrize("name", ["run", "fit", "sweep"])
+@pytest.mark.parametrize("name", ["run", "fit", "sweep", "design"])
 def test_anything_else_is_refused(name, tmp_path):
     with pytest.raises(TypeError, match=r"a Site or a dict, not Well"):
         getattr(fdsim, name)(fdsim.Well(x=0))

@@ -144,7 +144,7 @@ def _beside_wells(cut: Slice, model: Model, z: Range) -> Array:
     ends = np.clip(np.array(z)[:, None], low, high)
     rise = screens[:, 1, 2] - screens[:, 0, 2]
     shares = np.where(rise != 0, (ends - screens[:, 0, 2]) / np.where(rise != 0, rise, 1), [[0], [1]])
-    shares = np.linspace(*shares, _POINTS_ON_A_SCREEN)[..., None]
+    shares = np.linspace(shares[0], shares[1], _POINTS_ON_A_SCREEN)[..., None]
     points = screens[:, 0] + shares * (screens[:, 1] - screens[:, 0])
     points[..., 2] -= np.clip(points[..., 2], *z)
     corners = cut.points[cut.triangles] * (1, 1, 0)
