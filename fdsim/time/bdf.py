@@ -10,7 +10,7 @@ import numpy as np
 
 from fdsim.model import Array
 
-ORDER = 4
+ORDER = 5
 
 
 @dataclass(frozen=True)

@@ -7,23 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from fdsim.assembly.dupuit import DRAWDOWN, POTENTIAL, add_inflow
-from fdsim.linalg.multigrid.levels import Levels, build_levels
 from fdsim.model import Array
 from fdsim.solve.dewatering.bores import Bores
 from fdsim.solve.dewatering.network import Ground, cut_off
-
-
-@dataclass(frozen=True, eq=False)
-class Coarsening:
-    """A multigrid hierarchy of the free nodes, for the relative saturated thicknesses in `saturation`.
-
-    `degrees` sums each free node's conductances, and `to_held` those that lead to held nodes.
-    """
-
-    levels: Levels
-    saturation: Array
-    degrees: Array
-    to_held: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +46,16 @@ class Balance:
         return np.flatnonzero((self.shares.sum(axis=0) == 0) & ~self.cut_off)
 
     @cached_property
+    def on_screens(self) -> sparse.csr_array:
+        """[well, free node]"""
+        return self.bores.weights[:, self.free].tocsr()
+
+    @cached_property
+    def from_wells(self) -> sparse.csc_array:
+        """[node, well]"""
+        return self.bores.weights.T
+
+    @cached_property
     def storage(self) -> Array:
         return self._summed(stores=True)
 
@@ -77,17 +73,6 @@ class Balance:
         for upper, values in zip(self._upper, (drawdown, potential), strict=True):
             if upper.nnz:
                 add_inflow(upper.indptr, upper.indices, upper.data, values, inflow)
-
-    def coarsened(self, saturation: Array) -> Coarsening:
-        """With the mean saturated thickness on each link, which makes the Jacobian symmetric."""
-        linear, layer = self.conductances
-        halves = sparse.diags_array(saturation / 2)
-        rows = (linear + halves @ layer + layer @ halves).tocsr()[self.free]
-        is_held = np.ones(self.ground.size)
-        is_held[self.free] = 0.0
-        return Coarsening(
-            build_levels(rows[:, self.free].tocsr()), saturation, rows.sum(axis=1), rows @ is_held
-        )
 
     @cached_property
     def _upper(self) -> list[sparse.csr_array]:

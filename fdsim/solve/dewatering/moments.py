@@ -1,13 +1,14 @@
 """The solution at one time, with its budget."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fdsim.assembly.dupuit import functions_of, weighted
+from fdsim.assembly.dupuit import Functions, weighted
 from fdsim.model import Array
-from fdsim.solve.dewatering.newton import Newton, State
+from fdsim.solve.dewatering.newton import Newton
 from fdsim.solve.dewatering.readings import Readings
+from fdsim.solve.dewatering.state import State
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,7 @@ class Moment:
 
     log_time: float
     state: State
+    functions: Functions
     levels: Array
     points: Array
     stored: Array
@@ -38,22 +40,37 @@ class Moment:
         model, size = readings.site.model, readings.ground.size
         wells, nodes = np.zeros(len(model.wells)), np.zeros(size)
         storage, terms = (
-            readings.stored(nodes),
+            readings.stored(np.zeros((3, size))),
             len(model.wells) + len(model.recharge) + len(readings.source_terms),
         )
         state, passed = State(nodes, wells, wells.astype(int)), np.zeros(terms - len(storage))
         points, rates = readings.points(nodes, wells), np.zeros(terms + len(wells))
-        return cls(0.0, state, wells, points, nodes, storage, wells, passed, rates)
+        return cls(
+            0.0,
+            state,
+            Functions(readings.ground.thickness),
+            wells,
+            points,
+            nodes,
+            storage,
+            wells,
+            passed,
+            rates,
+        )
 
-    def followed_by(
-        self, newton: Newton, readings: Readings, log_time: float, state: State, passed: Array
-    ) -> "Moment":
-        """With the rates still those of this moment."""
-        drawdown, levels = state.drawdown, newton.levels(state)
-        stored = weighted(newton.balance.storage, functions_of(drawdown, newton.ground.thickness))
-        casings = self.casings + newton.pumps.casing_areas * (levels - self.levels)
-        points, storage = readings.points(drawdown, levels), readings.stored(drawdown)
-        return Moment(log_time, state, levels, points, stored, storage, casings, passed, self.rates)
+    def followed_by(self, newton: Newton, readings: Readings, functions: Functions, state: State) -> "Moment":
+        """With all that follows from the state. The time, `passed` and the rates are still this moment's."""
+        values, levels = functions.values(state.drawdown), newton.levels(state)
+        return replace(
+            self,
+            state=state,
+            functions=functions,
+            levels=levels,
+            points=readings.points(state.drawdown, levels),
+            stored=weighted(newton.balance.storage, values),
+            storage=readings.stored(values),
+            casings=self.casings + newton.pumps.casing_areas * (levels - self.levels),
+        )
 
 
 def budget_rows(readings: Readings, flows: Array, storage: Array, casings: Array) -> Array:

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from fdsim.assembly.boundaries import DRAINAGE, ELASTIC_STORAGE
-from fdsim.assembly.dupuit import DRAWDOWN, EXCESS, POTENTIAL, RESIDUAL
+from fdsim.assembly.dupuit import DRAWDOWN, EXCESS, POTENTIAL, RESIDUAL, Functions
 from fdsim.assembly.plan import PlanEquations
 from fdsim.mesh.plan.family import PlanFamily
 from fdsim.model import Array
@@ -126,6 +126,20 @@ class Ground:
                 sparse.csr_array(np.kron(areas * outline.area / areas.sum(), top)[None] @ self.merging)
             )
         return sparse.vstack(rows, "csr")
+
+    def functions_near(self, drawdown: Array) -> Functions:
+        """With the spread of that drawdown over each node's area, where layers below can dry the top one."""
+        if self.is_one_layer or self.thickness == inf:
+            return Functions(self.thickness)
+        links = self._neighbours
+        squares = links.data * (drawdown[links.row] - drawdown[links.col]) ** 2
+        return Functions(self.thickness, np.sqrt(np.bincount(links.row, squares, self.size)))
+
+    @cached_property
+    def _neighbours(self) -> sparse.coo_array:
+        """In the Dupuit layer, as weights that add up to one."""
+        links = self.conductances[POTENTIAL].maximum(0.0)
+        return (sparse.diags_array(1 / np.maximum(links.sum(axis=1), 1e-300)) @ links).tocoo()
 
     def _areas(self, outline: shapely.Geometry) -> Array:
         lattice = self.whole.lattice

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from fdsim.assembly.dupuit import POTENTIAL, drawdown_for, functions_of
+from fdsim.assembly.dupuit import POTENTIAL, Functions
 from fdsim.mesh.plan.interpolation import interpolation
 from fdsim.mesh.site import Site
 from fdsim.model import Array
@@ -26,23 +26,24 @@ class Readings:
         sources = sorted(ground.sources, key=lambda source: not source.stores)
         return [each.name for each in (*sources, *ground.fixed_heads, *ground.excavations)]
 
-    def stored(self, drawdown: Array) -> Array:
-        """The volume that each source which stores has given."""
-        values = functions_of(drawdown, self.ground.thickness)
+    def stored(self, values: Array) -> Array:
+        """The volume that each source which stores has given, from the functions of drawdown."""
         return np.array([np.vdot(each.weights, values) for each in self.ground.sources if each.stores])
 
     def smoothed(self, drawdown: Array) -> Array:
         """What is interpolated. In one layer that is the potential, which is smooth beside dry ground."""
         if not self.ground.is_one_layer:
             return drawdown
-        return functions_of(np.minimum(drawdown, self.ground.thickness), self.ground.thickness)[POTENTIAL]
+        return Functions(self.ground.thickness).values(np.minimum(drawdown, self.ground.thickness))[POTENTIAL]
 
     def unsmoothed(self, values: Array) -> Array:
         if not self.ground.is_one_layer:
             return values
         weights = np.zeros((3, len(values)))
         weights[POTENTIAL] = 1.0
-        return np.minimum(drawdown_for(weights, values, self.ground.thickness), self.ground.thickness)
+        return np.minimum(
+            Functions(self.ground.thickness).drawdown_for(weights, values), self.ground.thickness
+        )
 
     def points(self, drawdown: Array, levels: Array) -> Array:
         """At each observation, then at each surface station."""

@@ -18,8 +18,9 @@ from fdsim.solve.dewatering.balance import Balance
 from fdsim.solve.dewatering.bores import Bores, has_own_node, join_wells
 from fdsim.solve.dewatering.moments import Moment, budget_rows
 from fdsim.solve.dewatering.network import Ground
-from fdsim.solve.dewatering.newton import Newton, State, Step
+from fdsim.solve.dewatering.newton import Newton
 from fdsim.solve.dewatering.readings import Readings
+from fdsim.solve.dewatering.state import State, Step
 from fdsim.solve.dewatering.stepping import Output, Period
 from fdsim.solve.dewatering.wells import AT_LEVEL, AT_RATE, Pumps, setting_after
 from fdsim.time.grid_solution import Cutback, GridSolution, Stop
@@ -93,7 +94,9 @@ class DewateringSolver:
 
     def _steady(self, tolerance: float, cutbacks: dict[int, float]) -> Iterator[Output]:
         newton, first = self._begin(np.inf, None, self._at_rest, tolerance)
-        step = Step(0.0, 0.0, first.levels, first.state.wells == AT_LEVEL, 1e-6 * self._nominal_flow)
+        step = Step(
+            first.functions, 0.0, 0.0, first.levels, first.state.wells == AT_LEVEL, 1e-6 * self._nominal_flow
+        )
         try:
             state, flows = newton.solve(step, first.state, _MOST_STEADY_ITERATIONS)
         except StageFailure as failure:
@@ -155,7 +158,7 @@ class DewateringSolver:
         for pit, (level, holds, _) in zip(self._ground.excavations, pits, strict=True):
             drawdown[(pit.weights > 0) & holds] = level
         first = last.followed_by(
-            newton, self._readings, 0.0, State(drawdown, last.state.inflow, states), last.passed
+            newton, self._readings, last.functions, State(drawdown, last.state.inflow, states)
         )
         # The ground in a pit drains at once, and so does the casing of a well that holds a level.
         passed, shares = last.passed.copy(), newton.balance.shares

@@ -13,8 +13,9 @@ import numpy as np
 
 from fdsim.model import Array
 from fdsim.solve.dewatering.moments import Moment, budget_rows
-from fdsim.solve.dewatering.newton import Newton, State, Step
+from fdsim.solve.dewatering.newton import Newton
 from fdsim.solve.dewatering.readings import Readings
+from fdsim.solve.dewatering.state import State, Step
 from fdsim.solve.dewatering.wells import AT_LEVEL
 from fdsim.time.bdf import ORDER, LogTime, value_weights
 from fdsim.time.stage import StageFailure
@@ -48,9 +49,9 @@ class Period:
     ) -> None:
         """`age` is the time since pumping began, and `horizon` that until the next output."""
         self.newton, self.readings, self.age, self.horizon = newton, readings, age, horizon
-        self.tolerance, self.longest = tolerance, min(1.35 * tolerance ** (1 / (ORDER + 1)), 0.45)
+        self.tolerance, self.longest = tolerance, min(0.92 * tolerance ** (1 / ORDER), 0.4)
         # The first steps are of low order and cannot follow the change, but their error fades as 1 / t².
-        self.clock = LogTime(sqrt(tolerance) * horizon / self.longest)
+        self.clock = LogTime(0.4 * sqrt(tolerance) * horizon / self.longest)
         self.history = [replace(first, log_time=0.0)]
         self.cutbacks: dict[int, float] = {}
         self._last_switch = -np.inf
@@ -116,16 +117,19 @@ class Period:
         elapsed = float(self.clock.elapsed(now))
         mean_flow = (np.abs(last.passed).sum() + np.abs(last.storage).sum()) / 2 / (self.age + elapsed)
         rounding = 1e-7 * shift * np.abs(stored).sum()
-        step = Step(shift, stored, levels, last.state.wells == AT_LEVEL, max(mean_flow / 100, rounding))
+        functions = newton.ground.functions_near(last.state.drawdown)
+        step = Step(
+            functions, shift, stored, levels, last.state.wells == AT_LEVEL, max(mean_flow / 100, rounding)
+        )
 
         guides = _after_change(history[-ORDER - 1 :])
         ahead = value_weights(_log_times(guides), now)
         state, flows = newton.solve(step, self._predicted(guides, ahead), _MOST_ITERATIONS)
-        moment = last.followed_by(newton, readings, now, state, passed + flows / shift)
+        moment = last.followed_by(newton, readings, functions, state)
         rates = budget_rows(
             readings, flows, shift * (moment.storage - storage), newton.from_casings(step, state)
         )
-        moment = replace(moment, rates=rates)
+        moment = replace(moment, log_time=now, passed=passed + flows / shift, rates=rates)
         if len(guides) <= ORDER:
             return moment, 0.0
         # An error made long before the first output has faded by then.

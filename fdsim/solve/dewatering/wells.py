@@ -65,6 +65,9 @@ class Pumps:
     def loss_slopes(self, inflow: Array) -> Array:
         return self.resistances + 2 * self.quadratic_losses * np.abs(inflow)
 
+    def inflow_is_unknown(self, states: Array, shift: float) -> Array:
+        return (states == AT_LEVEL) | (self.casing_areas * shift > 0)
+
     def set_rates(self, states: Array) -> Array:
         return self.rates * (states == AT_RATE)
 
