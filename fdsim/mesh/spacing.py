@@ -20,7 +20,8 @@ class RefinementPoint(NamedTuple):
     """Cells are GROWTH * scale long from `position` to `position + length`, and grow beyond.
 
     Attributes:
-        singular: The gradient is unbounded here, so within `scale` cells go as sqrt(distance).
+        singular: The gradient is unbounded here, so within `scale` the distance of the nodes goes as their
+            number to the power 1 + `singular`.
         side: 1 or -1 to act only above or below the position.
         coarsening: Makes the cells this many times larger.
     """
@@ -28,7 +29,7 @@ class RefinementPoint(NamedTuple):
     position: float
     scale: float
     length: float = 0.0
-    singular: bool = False
+    singular: int = 0
     side: int = 0
     coarsening: float = 1.0
 
@@ -67,7 +68,7 @@ def _fill_samples(
             refinement_points[point, 3],
         )
         for step in distances[: counts[point]]:
-            distance = scale * (step**2 if singular else step)
+            distance = scale * step ** (1 + singular)
             for position in (start - distance, start + length + distance):
                 positions[filled] = position
                 filled += fixed_nodes[0] <= position <= fixed_nodes[-1]
@@ -114,7 +115,7 @@ def stretch(refinement_points: Array, rows: Array) -> None:
         for entry in range(len(row)):
             offset = (row[entry] - position) / scale
             if not length:
-                offset = asinh(copysign(sqrt(abs(offset)), offset) if singular else offset)
+                offset = asinh(copysign(abs(offset) ** (1 / (1 + singular)), offset) if singular else offset)
             row[entry] = offset
 
 
@@ -133,4 +134,6 @@ def _size_squared(refinement_points: Array, point: int, at: float) -> float:
     )
     distance = max(-offset, offset - length, 0.0)
     spread = distance * (distance + scale) if singular else distance**2 + scale**2
+    if singular > 1:
+        spread = (distance**singular * (distance + scale)) ** (2 / (1 + singular))
     return inf if offset * side < 0 else coarsening**2 * spread

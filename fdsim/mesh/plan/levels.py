@@ -78,7 +78,8 @@ class Levels(GridFamily):
             edges = [z for z in feature.z if base < z < top or feature.z[0] == feature.z[1]]
             heights = np.diff([base, *feature.z, top])
             height = heights[heights > 0].min(initial=layout.span)  # over which flow turns round the edge
-            points += [RefinementPoint(z, height, singular=True) for z in edges]
+            # With the square of their number, the edge would leave an error in h² log h.
+            points += [RefinementPoint(z, height, singular=2, coarsening=1.3) for z in edges]
             ends += edges
         for number in layout.bores:
             if (intake := layout.site.intakes[number]).well.uniform_head:
