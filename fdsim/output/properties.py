@@ -77,7 +77,7 @@ def _interval(value: float, powers: Array, values: Array, estimates: Estimates) 
         low, high = np.sort(value * (ends[0] / values[used]) ** powers[used])
         return low, high
     gradient, covariance = powers[used] / values[used], estimates.covariance[np.ix_(used, used)]
-    variance = max(gradient @ covariance @ gradient, 0.0)
+    variance = max(float(gradient @ covariance @ gradient), 0.0)
     # Parameters that are not determined give a property that is only if their errors cancel in it.
     cancels = variance < 0.01 * gradient**2 @ np.diag(covariance)
     at_bound = any(list(estimates.intervals)[index] in estimates.at_bounds for index in used)

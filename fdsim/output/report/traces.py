@@ -3,7 +3,6 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from math import ceil
-from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -36,12 +35,13 @@ class Trace:
     colour: str
     marker: str = "o"
 
-    def points(self, axes: Axes, x: Array, y: Array, **style: Any) -> Line2D:
-        return axes.plot(x, y, **(READINGS | {"color": self.colour, "marker": self.marker} | style))[0]
+    def points(self, axes: Axes, x: Array, y: Array) -> Line2D:
+        style: Style = READINGS | {"color": self.colour, "marker": self.marker}
+        return axes.plot(x, y, **style)[0]
 
     def entry(self) -> tuple[Artist, str]:
         """For a legend."""
-        style = READINGS | {"linestyle": "-", "marker": self.marker if self.data else ""}
+        style: Style = READINGS | {"linestyle": "-", "marker": self.marker if self.data else ""}
         return Line2D([], [], color=self.colour, **style), self.name
 
 

@@ -78,7 +78,7 @@ def distance_drawdown(result: Result, radii: Mapping[Trace, float]) -> Figure | 
     axes = figure.subplots()
     entries: list[tuple[Artist, str]] = []
     for (when, measured, modelled), colour in zip(_profiles(result, shown), COLOURS, strict=False):
-        axes.plot(radius, measured, color=colour, **READINGS | {"markersize": 7})
+        axes.plot(radius, measured, color=colour, **READINGS)[0].set_markersize(7)
         # Observations at several depths, or in several directions, lie on no one curve.
         is_curve = (np.diff(np.abs(modelled)) <= 0).all() and np.diff(radius).all()
         axes.plot(radius, modelled, "+:" if is_curve else "+", color=colour, linewidth=1.0)

@@ -16,7 +16,7 @@ _LEAST = 0.01  # of the initial displacement, on the logarithmic axis
 
 def initial_displacements(model: Model) -> dict[int, float]:
     """For each observation that records a slug and no pumping: the slug, in the nearest well that has one."""
-    stresses = [one.schedule for one in (*model.wells, *model.recharge, *model.excavations)]
+    stresses = [one.schedule for some in (model.wells, model.recharge, model.excavations) for one in some]
     is_quiet = not any(one.values.any() or one.holds_level.any() for one in stresses)
     slugged = [well for well in model.wells if well.slug and is_quiet]
     found = {}
