@@ -66,11 +66,16 @@ def input_warnings(
         settings.append(-schedule_of(("recharge", index), area, files).values)
 
     settings += [np.ones(1)] * len(document.excavations)
+    for pit in document.excavations:
+        settings.append(np.array([stage.drawdown or 0.0 for stage in pit.schedule or [pit]]))
+
     rates_and_levels = np.concatenate(settings)
-    if not rates_and_levels.any():
+    has_slug = any(well.slug for well in document.wells)
+    if not (rates_and_levels.any() or has_slug or any(each.slug for each in document.observations)):
         yield ("wells",), "no well pumps, so drawdown is zero everywhere"
-    elif rates_and_levels.min() >= 0:
+    elif rates_and_levels.any() and rates_and_levels.min() >= 0 and not has_slug:
         yield from _rising_readings(document, measurements)
+    yield from _reversed_slugs(document, measurements, pumped=bool(rates_and_levels.any()))
     yield from _oblique_observations(document)
 
 
@@ -133,12 +138,28 @@ def _rate_warnings(key: Key, rates: Array, transmissivity: float | None, files: 
 
 def _rising_readings(document: Document, measurements: dict[str, Measurements]) -> Iterator[Problem]:
     for index, observation in enumerate(document.observations):
-        if observation.data and measurements[observation.name].drawdown.mean() < 0:
+        if observation.data and not observation.slug and measurements[observation.name].drawdown.mean() < 0:
             if isinstance(observation.data, SteadyReading):
                 hint = "drawdown is positive downwards"
             else:
                 hint = 'is reads right ("head-change" is negative downwards)?'
             yield ("observations", index, "data"), f"the level rises while the wells pump; {hint}"
+
+
+def _reversed_slugs(
+    document: Document, measurements: dict[str, Measurements], pumped: bool
+) -> Iterator[Problem]:
+    slugs = {well.name: well.slug for well in document.wells if well.slug and not pumped}
+    for index, observation in enumerate(document.observations):
+        slug = observation.slug or slugs.get(observation.well or "")
+        if slug and observation.data and slug * measurements[observation.name].drawdown.mean() > 0:
+            message = (
+                f"the level is mostly {'below' if slug > 0 else 'above'} its rest after a slug of {slug:g}"
+            )
+            yield (
+                ("observations", index, "data"),
+                f"{message}, which is positive upwards; check reads and static",
+            )
 
 
 def _oblique_observations(document: Document) -> Iterator[Problem]:

@@ -120,9 +120,12 @@ def _check_agreement(
 def _offsets(times: LocalTimes, zone: tzinfo, wanted: Array) -> Array:
     """The zone's offset at each time. In a repeated hour, the order of the rows decides."""
     if (fixed := zone.utcoffset(None)) is not None:
-        return np.full(len(times.seconds), fixed.total_seconds())
+        return np.broadcast_to(fixed.total_seconds(), len(times.seconds))
     # Clocks change on a quarter of an hour, so one look-up serves all the rows within each.
-    quarters, inverse = np.unique(times.seconds // 900, return_inverse=True)
+    quarter_of_row = times.seconds // 900
+    quarters = np.unique(quarter_of_row)
+    inverse = np.searchsorted(quarters, quarter_of_row).astype(np.int32)
+    del quarter_of_row
     moments = [times.at(900 * quarter).replace(tzinfo=zone) for quarter in quarters]
     old, new = (
         np.array([_offset(moment.replace(fold=fold)) for moment in moments])[inverse] for fold in (0, 1)
@@ -150,17 +153,21 @@ def _is_newest_first(seconds: Array) -> bool:
 
 def _clock_change(times: LocalTimes) -> tuple[int, int] | None:
     """The rows on each side of a step that is an hour too long or short, on a night when clocks change."""
-    rows = np.arange(len(times.seconds))[:: -1 if _is_newest_first(times.seconds) else 1]
-    steps = np.diff(times.seconds[rows])
+    order = slice(None, None, -1 if _is_newest_first(times.seconds) else 1)
+    rows, steps = range(len(times.seconds))[order], np.diff(times.seconds[order])
     if not len(steps):
         return None
-    beside = np.stack([np.append(np.nan, steps[:-1]), np.append(steps[1:], np.nan)])
+    # Only a step that is long or goes back, or one that follows a long step, can be an hour out.
+    suspects = np.flatnonzero((steps < 0) | (steps > _HOUR - 60) | (np.roll(steps, 1) > _HOUR - 60))
+    suspects = np.union1d(suspects, [0])
+    padded = np.concatenate([[np.nan], steps, [np.nan]])
+    steps, beside = steps[suspects], np.stack([padded[suspects], padded[suspects + 2]])
     excess = np.where(np.isnan(beside), beside[::-1], beside) - steps  # NaN if there is only one step
     unusual = ~(np.abs(excess) < _HOUR / 6).any(axis=0)
     forward = unusual & (((steps > _HOUR) & (steps <= 2 * _HOUR)) | (np.abs(excess + _HOUR) < 60).all(axis=0))
     back = ((steps < 0) & (steps >= -_HOUR)) | (np.abs(excess - _HOUR) < 60).all(axis=0)
     for step in np.flatnonzero(forward | back):
-        before, after = int(rows[step]), int(rows[step + 1])
+        before, after = rows[suspects[step]], rows[suspects[step] + 1]
         if clocks_change_between(
             times.at(times.seconds[before]), times.at(times.seconds[after]), bool(forward[step])
         ):

@@ -8,16 +8,27 @@ from fdsim.model import Array
 
 _NINES = [99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 9999.999]
 _NINES += [99999, 99999.9, 99999.99, 999999, 9999999, 99999999, 999999999]
-_CODES = np.array(
-    [
-        *_NINES,
-        *(-code for code in _NINES),
-        *(-9.99, -9.999, -99, -999.25, -888, -888.88, -8888, -7777),
-        *(-6999, 6999, -7999, 7999),  # Campbell loggers
-        *(-32768, -32767, 32767, 65535, -2147483648, -2147483647, 2147483647, 4294967295),  # integer limits
-        *(-1e10, 1e10),
-    ],
-    np.float32,  # so that codes match whether they were saved in single or in double precision
+_CODES = np.sort(
+    np.array(
+        [
+            *_NINES,
+            *(-code for code in _NINES),
+            *(-9.99, -9.999, -99, -999.25, -888, -888.88, -8888, -7777),
+            *(-6999, 6999, -7999, 7999),  # Campbell loggers
+            *(
+                -32768,
+                -32767,
+                32767,
+                65535,
+                -2147483648,
+                -2147483647,
+                2147483647,
+                4294967295,
+            ),  # integer limits
+            *(-1e10, 1e10),
+        ],
+        np.float32,  # so that codes match whether they were saved in single or in double precision
+    )
 )
 # Nothing that is measured is this large, in any unit. It covers 1e20, 1e30 and the limits of floating point.
 HUGE = 0.99e20
@@ -25,7 +36,8 @@ HUGE = 0.99e20
 
 def is_code(values: Array) -> Array:
     """Whether each value is one that is commonly used as a code."""
-    return np.isin(np.clip(values, -HUGE, HUGE).astype(np.float32), _CODES) | (np.abs(values) >= HUGE)
+    single = np.clip(values, -HUGE, HUGE).astype(np.float32)
+    return (_CODES.take(np.searchsorted(_CODES, single), mode="clip") == single) | (np.abs(values) >= HUGE)
 
 
 def suspected_codes(values: Array) -> Array:
@@ -48,7 +60,12 @@ def suspected_codes(values: Array) -> Array:
 
 
 def gaps(
-    values: Array, lines: Sequence[int], missing: Sequence[float] | None, notes: list[str], *, ask: bool
+    values: Array,
+    lines: Sequence[int] | Array,
+    missing: Sequence[float] | None,
+    notes: list[str],
+    *,
+    ask: bool,
 ) -> Array:
     """Which values of a series stand for no reading.
 

@@ -35,6 +35,12 @@ class SeriesOptions(TableOptions):
 
 
 @dataclass(frozen=True)
+class ScheduleOptions(SeriesOptions):
+    reads: str = "rate"
+    averaging: float | None = None
+
+
+@dataclass(frozen=True)
 class LevelOptions(SeriesOptions):
     reads: str | None = None
 

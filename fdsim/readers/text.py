@@ -50,6 +50,19 @@ def decode(content: bytes, encoding: str | None = None) -> str:
     return re.sub(r"\r\r\n|\r\n?", "\n", text) if "\r" in text else text
 
 
+def ascii_compatible(content: bytes, encoding: str | None) -> tuple[bytes, str | None]:
+    """Content whose lines end in a line feed and whose digits are single bytes, and its encoding."""
+    encoding = encoding or _wide_encoding(content)
+    if encoding and not re.fullmatch(
+        r"(?i)utf.?8|ascii|(cp|windows-)125\d|latin.?\d|iso.?8859.\d+", encoding
+    ):
+        return decode(content, encoding).encode(errors="replace"), "utf-8"
+    content = content.rstrip(b"\x00\x1a")
+    if content.count(b"\r") != content.count(b"\r\n"):
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return content, encoding
+
+
 def _wide_encoding(content: bytes) -> str | None:
     if marked := [name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)]:
         return marked[0]

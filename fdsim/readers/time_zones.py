@@ -32,7 +32,8 @@ ZONE_LABEL = rf"{_NAMED_OFFSET}|[-+]\d\d(?::?\d\d)?|{_ABBREVIATION}"
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+−]?) ?(\d\d?)(?::?([0-5]\d)|(\.\d\d?))?(?::00)?", re.IGNORECASE)
 _REGIONS = "Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific|Etc|US|Canada"
 _IN_TEXT = re.compile(
-    rf"(?<![A-Za-z])(?:(?:{_REGIONS})/[\w/+-]+|(?i:{_NAMED_OFFSET})|(?i:UTC|GMT)"
+    rf"(?<![A-Za-z])(?:(?:{_REGIONS})/[\w/+-]+|(?i:{_NAMED_OFFSET})"
+    r"|GMT (?:Standard|Daylight|Summer) Time|(?i:UTC|GMT)"  # Windows calls London's time so, in summer too
     rf"|(?:{_ABBREVIATION})(?! +(?!(?i:time|and)\b)[A-Za-z])"  # not the WEST of "WEST FIELD"
     r"|(?i:coordinated universal time|greenwich mean time)"
     r"|(?:[A-Z][a-z]+ )+(?:Standard|Daylight|Summer|European) Time|(?:Eastern|Central|Mountain|Pacific) Time"

@@ -22,6 +22,7 @@ from fdsim.readers.options import (
     MapOptions,
     MeasurementOptions,
     ProfileOptions,
+    ScheduleOptions,
     SeriesOptions,
 )
 from fdsim.readers.series.levels import inline_levels, read_barometer, read_levels
@@ -96,7 +97,7 @@ class Files:
         )
 
     def schedule(self, key: Key, source: ScheduleSource | RechargeSource) -> Schedule:
-        return self._read(key, source, read_schedule, SeriesOptions, isinstance(source, RechargeSource))
+        return self._read(key, source, read_schedule, ScheduleOptions, isinstance(source, RechargeSource))
 
     def geometry(self, key: Key, source: MapSource) -> BaseGeometry:
         """The `line` or `outline` at a key, in site coordinates."""

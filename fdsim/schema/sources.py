@@ -149,7 +149,6 @@ Numbers = Annotated[list[float], PlainValidator(_numbers)]
 LevelUnit = Annotated[str, AfterValidator(_level_unit)]
 LengthUnit = Annotated[str, _unit_of(units.LENGTH)]
 TimeUnit = Annotated[str, _unit_of(units.TIME)]
-RateUnit = Annotated[str, _unit_of(units.RATE)]
 FluxUnit = Annotated[str, _unit_of(units.CONDUCTIVITY)]
 Timestamp = Annotated[datetime | time, PlainValidator(_timestamp)]
 Moment = Annotated[Elapsed | Timestamp, Either(_kind_of_moment)]
@@ -312,11 +311,24 @@ class InlineMeasurements(Readings):
 
 
 class ScheduleSource(SeriesSource):
-    """Pumping rates, each of which holds from its time until the next."""
+    """Pumping rates, each of which holds from its time until the next, or the volumes of a totaliser."""
 
-    unit: RateUnit | None = Field(
-        None, description="Default: the unit that the file states, or else the case's."
+    unit: str | None = Field(None, description="Default: the unit that the file states, or else the case's.")
+    reads: Literal["rate", "volume"] = Field("rate", description="A volume is the total pumped so far.")
+    averaging: Share | None = Field(
+        None,
+        description="Noise, and changes below this share of the usual rate, are averaged away; 0 keeps every "
+        "row. Default: 1% for over 200 rows at most 15 minutes apart, and otherwise 0.",
     )
+
+    def check(self) -> Iterator[Problem]:
+        yield from super().check()
+        try:
+            if self.unit is not None:
+                units.parse_unit(self.unit, units.RATE if self.reads == "rate" else units.VOLUME)
+        except ValueError as error:
+            is_total = self.reads == "rate" and units.dimension_of(self.unit or "") == units.VOLUME
+            yield ("unit",), f"{error}" + ', or set reads = "volume" for a totaliser' * is_total
 
 
 class RechargeSource(SeriesSource):

@@ -132,3 +132,12 @@ def test_a_written_case_keeps_the_warning_and_a_resolved_one_states_its_inflow(t
     case = layers({"conductivity": 9})
     assert case.resolved()["wells"][0]["inflow"] == "uniform-flux"
     assert Case.from_dict(tomllib.loads(case.to_toml(tmp_path))).warnings == case.warnings != ()
+
+
+@pytest.mark.parametrize("owner", ["wells.PW", "observations.P1"])
+@pytest.mark.parametrize(("slug", "count"), [(0.5, 0), (-0.5, 1)])
+def test_a_slug_test_is_doubted_only_if_its_readings_have_the_wrong_sign(owner, slug, count):
+    well = {"name": "PW", "x": 0, "rate": 0, "radius": 0.05, "casing_radius": 0.05}
+    inside = {"name": "P1", "well": "PW", "data": {"times": [0.1, 1], "drawdown": [-0.4, -0.1]}}
+    warnings = site("layered", {"wells.PW": well, "observations.P1": inside, f"{owner}.slug": slug}).warnings
+    assert len(warnings) == count and all("positive upwards" in warning for warning in warnings)

@@ -180,3 +180,25 @@ def test_the_barometer_follows_the_start_of_the_logger_across_time_zones():
 )
 def test_what_cannot_be_corrected_is_refused(data, words):
     assert words in refusal("layered", {"observations.P1.data": data})
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (VENTED | ESTIMATED | columns("level", np.where(DAYS < -2.8, 0, LEVEL)), "jumps by"),
+        (SEALED | columns("pressure (m)", LEVEL + 10) | ESTIMATED, "outside 0 to 1"),
+        (SEALED | columns("pressure (m)", LEVEL), "compensated already"),
+        (VENTED | {"barometric_efficiency": EFFICIENCY, "trend": -RISE}, "less steady"),
+        (
+            VENTED
+            | ESTIMATED
+            | columns("level", LEVEL + np.cos(2e5 * DAYS**2) / 50)
+            | {"exclude": [-9, -0.3]},
+            "trend leaves",
+        ),
+        (SEALED | {"barometer": columns("pressure (m)", AIR[::12], DAYS[::12])}, "no reading for 12 h"),
+        (VENTED | {"exclude": [30, 45]}, "exclude has no reading"),
+    ],
+)
+def test_doubtful_corrections_are_warned_of(data, words):
+    assert any(words in warning for warning in case_of(data).warnings)

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from readers.reading import read_measurements
 
-from fdsim.readers.options import ProfileOptions, SeriesOptions
+from fdsim.readers.options import ProfileOptions, ScheduleOptions
 from fdsim.readers.series.profiles import read_profile
 from fdsim.readers.series.schedules import read_schedule
 from fdsim.units import UnitSystem
@@ -198,7 +198,7 @@ def test_a_unit_in_a_workbook(place):
 
 def daily_rate(heading, **options):
     content = f"{heading}\n0,1\n1,0\n".encode()
-    return read_schedule(content, SeriesOptions(**options), UnitSystem("m", "d"), []).values[0]
+    return read_schedule(content, ScheduleOptions(**options), UnitSystem("m", "d"), []).values[0]
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,11 @@
 """Chooses the columns of a table that hold the times, the positions and the values."""
 
+import re
 from collections.abc import Sequence
 
+from fdsim import units
 from fdsim.readers.options import ProfileOptions, SeriesOptions
-from fdsim.readers.table.headings import TIME_WORDS
+from fdsim.readers.table.headings import TIME_WORDS, Heading
 from fdsim.readers.table.table import Table
 
 # The words in a heading that mark a column of values, the most telling first.
@@ -15,10 +17,23 @@ READING_WORDS = {
     "pressure": ("pressure", "pres", "level", "head"),
     "absolute-pressure": ("absolute", "abs", "pressure", "pres", "level", "head"),
 }
+# What a logger's format may say of a column that holds each kind of reading, the best first.
+READING_MEANINGS = {
+    "drawdown": (),
+    "head-change": ("level", "gauge-pressure", "pressure", "absolute-pressure"),
+    "depth": ("depth", "level"),
+    "level": ("level", "gauge-pressure", "pressure", "absolute-pressure"),
+    "pressure": ("gauge-pressure", "pressure", "absolute-pressure", "level"),
+    "absolute-pressure": ("absolute-pressure", "pressure", "gauge-pressure", "level"),
+}
+BAROMETER_MEANINGS = ("air", "absolute-pressure", "pressure", "level")
 BAROMETER_WORDS = ("barometric", "baro", "barometer", "atmospheric", "pressure", "pres", "level")
 RATE_WORDS = ("rate", "q", "discharge", "flow", "abstraction")
 RECHARGE_WORDS = ("recharge", "infiltration", "rate")
 HEIGHT_WORDS = ("height", "z", "thickness", "top", "h")
+VOLUME_WORDS = ("totaliser", "totalizer", "cumulative", "total", "volume", "meter")
+_AIR_PRESSURE = re.compile(r"(baro|barometric|atmospheric|air) pres(sure)?")
+_FRACTIONS_OF_A_SECOND = {"ms": 0.001, "100 ms": 0.1}
 
 
 def time_columns(table: Table, options: SeriesOptions) -> list[int]:
@@ -47,18 +62,53 @@ def time_columns(table: Table, options: SeriesOptions) -> list[int]:
     return [table.only("time_column", elapsed or (numeric[:1] if comes_first else numeric), "the times")]
 
 
-def value_column(table: Table, given: str | int | None, taken: list[int], words: Sequence[str]) -> int:
-    """The column that the user gave, or else the one headed by one of `words`, or the only one left."""
+def fraction_column(table: Table, timing: list[int]) -> tuple[int, float | None] | None:
+    """The column after the timestamps if it holds their fractions of a second, and its size in seconds.
+
+    The size is None for the seconds since the log began, which are finer than the timestamps.
+    """
+    after = timing[-1] + 1
+    if table.kinds[timing[-1]] in ("clock", "timestamp") and after in table.of_kind("number"):
+        size = _FRACTIONS_OF_A_SECOND.get(table.headings[after].text)
+        if size or table.meanings.get(after) == "elapsed":
+            return after, size
+    return None
+
+
+def value_column(
+    table: Table,
+    given: str | int | None,
+    taken: list[int],
+    words: Sequence[str],
+    meanings: Sequence[str] = (),
+) -> int:
+    """The column that the user gave, or one with one of the `meanings` or `words`, or the only one left."""
     if given is not None:
         if (named := table.find("column", given)) in taken:
             raise ValueError(f"column {named + 1} cannot hold both coordinates and values; name each column")
         return named
+    for meaning in meanings:
+        if found := [index for index, own in table.meanings.items() if own == meaning]:
+            return table.only("column", found, "the values")
     numeric = [index for index in table.of_kind("number") if index not in taken]
+    numeric = [index for index in numeric if not _is_beside(table.headings[index], words)] or numeric
     untimed = [index for index in numeric if not table.headed(TIME_WORDS, [index])] or numeric
     free = [index for index in range(len(table.kinds)) if index not in taken]
     return table.only(
         "column", table.headed(words, untimed) or table.headed(words[:1], free) or untimed, "the values"
     )
+
+
+def _is_beside(heading: Heading, words: Sequence[str]) -> bool:
+    """Whether a column shares a word with the values that are wanted, but is plainly something else."""
+    if words is RATE_WORDS:
+        return is_volume(heading)
+    return words is not BAROMETER_WORDS and _AIR_PRESSURE.fullmatch(" ".join(heading.words)) is not None
+
+
+def is_volume(heading: Heading) -> bool:
+    is_total = heading.unit(units.VOLUME) or {*VOLUME_WORDS[:3], "volume"} & set(heading.words)
+    return bool(is_total) and not heading.unit(units.RATE)
 
 
 def x_column(table: Table, options: ProfileOptions) -> int:

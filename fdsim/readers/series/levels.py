@@ -8,11 +8,11 @@ import numpy as np
 
 from fdsim import units
 from fdsim.model import Array
+from fdsim.readers.formats import read_table
 from fdsim.readers.options import LevelOptions, SeriesOptions
 from fdsim.readers.series import columns
 from fdsim.readers.series.reading import Series, read_series
 from fdsim.readers.table.cells import is_pressure
-from fdsim.readers.table.table import read_table
 from fdsim.units import UnitSystem
 
 _NOT_DRAWDOWN_WORDS = {"head", "depth", "dtw", "level", "elevation", "pressure"}
@@ -27,7 +27,6 @@ class Clock(NamedTuple):
     start: datetime | time | None = None
     date_order: str | None = None
     time_unit: str | None = None
-    time_zone: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,14 +47,21 @@ class Levels:
 
 def read_levels(content: bytes, options: LevelOptions, system: UnitSystem, notes: list[str]) -> Levels:
     table = read_table(content, options)
-    words = columns.READING_WORDS[options.reads or "drawdown"]
-    series = read_series(table, options, system, words, units.LENGTH, notes)
-    reads = _checked_reads(options.reads, series, system, notes)
-    clock = Clock(series.start, options.date_order, options.time_unit, options.time_zone)
+    if options.reads is None and options.column is None and table.meanings:
+        raise ValueError(
+            'a logger does not record drawdown; set reads to "absolute-pressure" if it is sealed, or else to '
+            '"level", "pressure" or "depth"'
+        )
+    reads = options.reads or "drawdown"
+    words, meanings = columns.READING_WORDS[reads], columns.READING_MEANINGS[reads]
+    series = read_series(table, options, system, words, units.LENGTH, notes, meanings=meanings)
+    _check_reads(options.reads, series, system, notes)
+    _check_meaning(reads, series, notes)
+    clock = Clock(series.start, options.date_order, options.time_unit)
     return Levels(series.times, series.values, series.lines, reads, clock)
 
 
-def _checked_reads(reads: str | None, series: Series, system: UnitSystem, notes: list[str]) -> str:
+def _check_reads(reads: str | None, series: Series, system: UnitSystem, notes: list[str]) -> None:
     name, words = series.heading.text, set(series.heading.words)
     if is_pressure(series.unit or "") and reads in (None, "depth"):
         raise ValueError(
@@ -69,7 +75,30 @@ def _checked_reads(reads: str | None, series: Series, system: UnitSystem, notes:
         notes.append(
             f"no unit is stated, so the pressure was read in {system.length} of water; unit sets this"
         )
-    return reads or "drawdown"
+
+
+def _check_meaning(reads: str, series: Series, notes: list[str]) -> None:
+    """Hold `reads` against what the logger's format or the unit says of the column."""
+    by_unit = {
+        "psia": "absolute-pressure",
+        "bara": "absolute-pressure",
+        "psig": "gauge-pressure",
+        "barg": "gauge-pressure",
+    }
+    meaning, column = by_unit.get((series.unit or "").lower(), series.meaning), f'"{series.heading.text}"'
+    if meaning == "depth" and reads not in ("depth", "drawdown"):
+        raise ValueError(f'{column} is the depth to water; set reads = "depth", or name another column')
+    if meaning == "gauge-pressure" and reads == "absolute-pressure":
+        raise ValueError(f'{column} is from a vented logger, so the air is not in it; set reads = "pressure"')
+    if meaning == "level" and reads == "depth" and series.heading.words == ["depth"]:
+        raise ValueError(
+            f'{column} is the depth of the probe, which rises with the water; set reads = "level"'
+        )
+    if meaning == "absolute-pressure" and reads != meaning:
+        notes.append(
+            f"{column} is from a sealed logger, so it includes changes of air pressure; to remove them, give "
+            'a barometer and reads = "absolute-pressure"'
+        )
 
 
 def inline_levels(
@@ -86,11 +115,16 @@ def read_barometer(
 ) -> Series:
     """Air pressure as a height of water, on the time axis of the logger that it corrects."""
     table = read_table(content, options)
-    follows_logger = options.start is None and bool(table.of_kind("date", "clock", "timestamp"))
+    dated = bool(table.of_kind("date", "timestamp"))
+    follows_logger = options.start is None and (dated or bool(table.of_kind("clock")))
     start = logger.start if follows_logger else options.start
+    if dated and start is None and options.time_column is None:
+        # Its own elapsed times count from when it was switched on.
+        raise ValueError("has dates; say when t = 0 is, as in start = 2024-03-01 08:30:00")
     options = replace(options, start=start, date_order=options.date_order or logger.date_order)
+    words, meanings = columns.BAROMETER_WORDS, columns.BAROMETER_MEANINGS
     series = read_series(
-        table, options, system, columns.BAROMETER_WORDS, units.LENGTH, notes, logger.time_unit
+        table, options, system, words, units.LENGTH, notes, meanings=meanings, time_unit=logger.time_unit
     )
     if follows_logger and start and series.start and series.start.tzinfo and not start.tzinfo:
         notes.append(

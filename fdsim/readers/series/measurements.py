@@ -9,6 +9,7 @@ import numpy as np
 from fdsim import units
 from fdsim.model import Array
 from fdsim.readers.options import MeasurementOptions
+from fdsim.readers.series.correction_warnings import correction_warnings
 from fdsim.readers.series.corrections import (
     Coefficient,
     Correction,
@@ -89,6 +90,12 @@ def measurements_of(
             tuple(periods),
             excluded[rows],
         )
+        resting = corrected(at_rest)[-1].after if steps else recorded[at_rest]
+        notes += correction_warnings(measurements.corrections, levels.times[at_rest], resting, system)
+        if sealed and barometer and np.median(levels.values[kept]) < np.median(barometer.values):
+            notes.append(
+                "the logger reads less than the barometer; is it compensated already, or out of the water?"
+            )
     return measurements
 
 

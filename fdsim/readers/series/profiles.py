@@ -5,12 +5,12 @@ import numpy as np
 from fdsim import limits, units
 from fdsim.model import Roof
 from fdsim.readers import missing
+from fdsim.readers.formats import read_table
 from fdsim.readers.options import ProfileOptions
 from fdsim.readers.series import columns
 from fdsim.readers.series.reading import coordinate_gaps, decimal_of, ordered_rows
 from fdsim.readers.table.cells import numbers
 from fdsim.readers.table.stated_units import ColumnUnit
-from fdsim.readers.table.table import read_table
 from fdsim.units import UnitSystem
 
 

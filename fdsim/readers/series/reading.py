@@ -29,6 +29,7 @@ class Series:
     heading: Heading
     unit: str | None = None  # of the file's numbers, if it or the case states one
     start: datetime | time | None = None  # of timestamps; it has the file's time zone, if that is known
+    meaning: str | None = None  # what a logger's format says the values are
 
 
 def read_series(
@@ -38,14 +39,18 @@ def read_series(
     words: Sequence[str],
     dimension: Dimension,
     notes: list[str],
+    *,
+    meanings: Sequence[str] = (),
     time_unit: str | None = None,
 ) -> Series:
-    """The times, and the values of the column that is headed by one of `words`, in the units of `system`.
+    """The times, and the values of the column with one of the `meanings` or `words`.
 
     `time_unit` serves for elapsed times if neither the file nor the options give one.
     """
     timing = columns.time_columns(table, options)
-    value = columns.value_column(table, options.column, timing, words)
+    fraction = columns.fraction_column(table, timing)
+    keys = [*timing, fraction[0]] if fraction else timing
+    value = columns.value_column(table, options.column, keys, words, meanings)
     heading, is_rate = table.headings[value], dimension != units.LENGTH
     if is_rate and options.column is None and "drawdown" in heading.words:
         raise ValueError("a file gives rates only; list levels in the case, as { start = 0, drawdown = 2 }")
@@ -55,38 +60,49 @@ def read_series(
             f'the times seem to be in column {timing[0] + 1}, "{table.headings[timing[0]].text}", after the '
             "values; say which column holds them with time_column"
         )
-    *parts, cells = table.columns(timing, value, notes)
-    when, kind = parts[0], table.kinds[timing[0]]
+    when, *parts, cells = table.columns(keys, value, notes)
+    kind, start = table.kinds[timing[0]], options.start
     if kind == "number" and not any(when.suffixes) and (dates := clocks.from_serials(when, options.start)):
         when, kind = dates, "date"
-    if len(parts) == 2:
-        stamps = [f"{day} {clock}" for day, clock in zip(when.cells, parts[1].cells, strict=True)]
-        when, kind = Column(stamps, when.lines, parts[1].suffixes), "timestamp"
-    elapsed, start = kind in ("number", None), options.start
-    decimal = decimal_of(options, table, [when, cells] if elapsed else [cells])
+    if len(timing) == 2:
+        when, kind = clocks.joined(when, parts.pop(0)), "timestamp"
+    elapsed = kind in ("number", None)
+    decimal = decimal_of(options, table, [when, cells] if elapsed else [cells, *parts])
     if elapsed:
         if options.start is not None:
             raise when.error(0, "is an elapsed time, which needs no start; remove start, or set time_column")
         times = numbers(when, decimal, True)
         timed = ~coordinate_gaps(times, when, options, notes, ask=is_rate)
+        times[~timed] = 0.0
         unit = ColumnUnit(table, timing[0], when, units.TIME, "time_unit", options.time_unit)
-        times = unit.convert(np.where(timed, times, 0.0), system, notes, time_unit)
+        times = unit.convert(times, system, notes, time_unit)
     else:
         if kind != "clock":
-            seconds, start = clocks.since_start(when, options, _stated_zones(table, timing), notes)
+            times, start = clocks.since_start(when, options, _stated_zones(table, timing), notes)
         elif options.start is not None:
-            seconds = clocks.since_time_of_day(when, options, _stated_zones(table, timing), notes)
+            times = clocks.since_time_of_day(when, options, _stated_zones(table, timing), notes)
         else:
-            seconds = _duration_seconds(when, options, table.headings[timing[0]])
-        times, timed = system.converted(seconds, "s", units.TIME), np.ones(len(seconds), bool)
+            times = _duration_seconds(when, options, table.headings[timing[0]])
+        if fraction:
+            times += _fractions(times, numbers(parts.pop(), decimal, True), fraction[1])
+        times, timed = system.converted(times, "s", units.TIME), np.ones(len(times), bool)
     values = numbers(cells, decimal, options.decimal is not None)
     # Leaving out a rate changes every later result, and -999 may be injection, so the user is asked.
     valued = ~missing.gaps(values, cells.lines, options.missing, notes, ask=is_rate)
     kept = ordered_rows(times, when, timed, valued, notes)
+    values[~valued] = 0.0
     unit = ColumnUnit(table, value, cells, dimension, "unit", options.unit, takes_pressure=True)
-    values = unit.convert(np.where(valued, values, 0.0), system, notes)
+    values = unit.convert(values, system, notes)
     stated = unit.stated() or next(filter(None, cells.suffixes), None)
-    return Series(times[kept], values[kept], np.array(cells.lines)[kept], heading, stated, start)
+    lines = np.asarray(cells.lines)[kept]
+    return Series(times[kept], values[kept], lines, heading, stated, start, table.meanings.get(value))
+
+
+def _fractions(seconds: Array, counts: Array, size: float | None) -> Array:
+    """What to add to timestamps that are rounded to the second. See `columns.fraction_column`."""
+    fractions = counts * size if size else (counts - counts[0] - (seconds - seconds[0]) + 1800) % 3600 - 1800
+    has_own = size and (np.abs(seconds - seconds[0] - np.round(seconds - seconds[0])) > 1e-4).any()
+    return fractions * bool(np.abs(fractions).max() < 1 and not has_own)
 
 
 def _stated_zones(table: Table, timing: list[int]) -> list[StatedZone]:
@@ -121,7 +137,7 @@ def coordinate_gaps(
     outlying = coded & ((along <= min(-999, -2 * largest)) | (along >= max(9999, 10 * largest)))
     found = np.zeros(len(along), bool)
     if outlying.any():
-        lines = np.array(cells.lines)[outlying].tolist()
+        lines = np.asarray(cells.lines)[outlying].tolist()
         found[outlying] = missing.gaps(along[outlying], lines, options.missing, notes, ask=ask)
     return found
 
@@ -138,7 +154,7 @@ def ordered_rows(along: Array, cells: Column, placed: Array, valued: Array, note
         )
     kept = placed & valued
     note_left_out(
-        np.array(cells.lines)[~kept].tolist(), "a code for no reading; missing lists the codes", notes
+        np.asarray(cells.lines)[~kept].tolist(), "a code for no reading; missing lists the codes", notes
     )
     if not kept.any():
         raise ValueError(

@@ -10,6 +10,7 @@ from fdsim.model import Array, Schedule
 
 _FEWEST_PER_PERIOD = 3
 _AMPLE_PER_PERIOD = 25
+_LARGE_CHANGE = 0.1
 
 
 class RateChanges(NamedTuple):
@@ -39,7 +40,9 @@ def evenly_in_log_time(times: Array, count: int, changes: RateChanges) -> Array:
     if not len(used):
         return np.array([len(times) - 1])
     sizes[used[0]] = 1.0
-    used = np.sort(used[np.argsort(-sizes[used], kind="stable")[: count // _FEWEST_PER_PERIOD]])
+    # If there are too many changes for each to have some readings, the smallest are passed over.
+    periods = max(np.count_nonzero(sizes[used] >= _LARGE_CHANGE), count // (4 * _FEWEST_PER_PERIOD), 3)
+    used = np.sort(used[np.argsort(-sizes[used], kind="stable")[: min(periods, count // _FEWEST_PER_PERIOD)]])
     bounds = np.append(firsts[used], len(times))
     logs = [np.log(times[a:b] - start) for (a, b), start in zip(pairwise(bounds), starts[used], strict=True)]
     weights = np.array([max(each[-1] - each[0], 1e-3) for each in logs])

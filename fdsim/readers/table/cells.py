@@ -1,14 +1,16 @@
 """What the text in a cell of a data file is: a number, a date, a clock time, a unit, or no reading."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from fdsim import units
 from fdsim.model import Array
+from fdsim.readers.table import packed
 from fdsim.readers.time_zones import ZONE_LABEL
 
 Kind = Literal["number", "date", "clock", "timestamp"]
@@ -36,7 +38,7 @@ _KINDS: dict[Kind, re.Pattern[str]] = {
 }
 _NO_READING = {"", "-", "--", "---", "–", "—", "?", ".", "na", "n/a", "n.a.", "nan", "nd", "n.d."}
 _NO_READING |= {"null", "none", "missing", "nodata", "no data", *SPREADSHEET_ERRORS}
-_PLAIN_NUMBERS = re.compile(r"[-+0-9.eE\n]*")
+_DIGITS_TO_ONE = bytes.maketrans(b"23456789", b"1" * 8)
 _COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 _NUMBER_AND_TEXT = re.compile(rf"({_KINDS['number'].pattern})\s*([^\W\d_].{{0,30}})")
@@ -52,7 +54,7 @@ class Column(NamedTuple):
     """Cells, the line of the file that each is on, and the unit or time zone written after each, if any."""
 
     cells: Sequence[str]
-    lines: Sequence[int]
+    lines: Sequence[int] | Array
     suffixes: Sequence[str] = ()
 
     def error(self, row: int, message: str) -> ValueError:
@@ -116,11 +118,11 @@ def split_off_units(row: list[str]) -> tuple[list[str], dict[int, str]]:
 
 def decimal_mark(columns: Sequence[Column], usual: str | None) -> str:
     """The mark that the cells themselves show. `usual` settles a file in which none does."""
-    if not any("," in "".join(column.cells) for column in columns):
+    if not any(_holds(packed.packed(column.cells), b",") for column in columns):
         return "."
     ambiguous = None
     for column in columns:
-        for row, cell in enumerate(column.cells):
+        for row, cell in _one_of_each_form(column):
             marks = re.findall(r"[.,]", cell)
             if _COULD_BE_THOUSANDS.fullmatch(cell):
                 ambiguous = ambiguous or ((column, row) if "," in cell else None)
@@ -135,18 +137,25 @@ def decimal_mark(columns: Sequence[Column], usual: str | None) -> str:
 
 def numbers(column: Column, decimal: str, allow_thousands: bool) -> Array:
     """The values of a column. Unless `allow_thousands`, a lone "1,234" among decimal points is refused."""
-    group = "," if decimal == "." else "."
-    text = "\n".join(column.cells)
-    try:  # converting the whole column at once is much quicker, and serves most files
-        if group in text or not _PLAIN_NUMBERS.fullmatch(text := text.replace(",", ".")):
-            raise ValueError
-        values = np.array(text.split("\n"), float)
-    except ValueError:
-        allow_thousands = allow_thousands or any("," in cell and "." in cell for cell in column.cells)
-        values = np.array(
-            [_number(column, row, decimal, allow_thousands) for row in range(len(column.cells))]
-        )
+    array, values = packed.packed(column.cells), np.empty(len(column.cells))
+    both_marks = cache(lambda: any("," in cell and "." in cell for _, cell in _one_of_each_form(column)))
+    for rows in packed.chunks(len(array)):
+        try:  # converting many cells at once is much quicker, and serves most files
+            values[rows] = packed.floats(array[rows], decimal)
+        except ValueError:
+            thousands = allow_thousands or both_marks()
+            values[rows] = [_number(column, row, decimal, thousands) for row in range(len(array))[rows]]
     return values
+
+
+def _holds(array: Array, mark: bytes) -> bool:
+    return any(mark in array[rows].tobytes() for rows in packed.chunks(len(array)))
+
+
+def _one_of_each_form(column: Column) -> Iterator[tuple[int, str]]:
+    """The first of each set of cells that differ only in digits other than zero, and its row."""
+    firsts, _ = packed.distinct(packed.packed(column.cells), _DIGITS_TO_ONE)
+    return ((row, column.cells[row]) for row in firsts.tolist())
 
 
 def _number(column: Column, row: int, decimal: str, allow_thousands: bool) -> float:

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from fdsim.readers.table.cells import SPREADSHEET_ERRORS, kind_of, split_off_uni
 
 COMMENT_MARKS = ("#", "//", "%", "!")
 WHITESPACE = " "
+PREAMBLE_ROWS = 2000
 _DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [AaPp][Mm]\b)?)')
 # A letter after a number, other than the T of a timestamp. Starting from the letter makes the search quick.
@@ -38,12 +39,16 @@ class Rows:
     """The rows that are not empty, and their line numbers."""
 
     delimiter: str | None = None  # None for a workbook
-    text: Sequence[str] = ()  # every line, as it was before splitting
+    text: dict[int, str] = field(default_factory=dict)  # each line, as it was before splitting
     cells: list[list[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     comments: dict[int, str] = field(default_factory=dict)  # whole lines, which may hold the headings
     remarks: list[Remark] = field(default_factory=list)  # other comments
     units: dict[tuple[int, int], str] = field(default_factory=dict)  # split off numbers, by line and column
+    repeats: Any = None  # of a long file: its RepeatedLines
+    # For a logger's export, what its format says. See `begin_table`.
+    headings: list[str] | None = None
+    meanings: dict[int, str] = field(default_factory=dict)
 
     def add(self, cells: list[str], line: int, may_have_units: bool = True) -> None:
         while cells and not cells[-1]:
@@ -55,8 +60,31 @@ class Rows:
             self.cells.append(cells)
             self.lines.append(line)
 
+    def first(self, test: Callable[[list[str]], object], among: int = PREAMBLE_ROWS) -> int | None:
+        """The index of the first row that passes a test, `among` the rows at the start."""
+        return next((index for index, row in enumerate(self.cells[:among]) if test(row)), None)
 
-def _check_size(rows: int, columns: int) -> None:
+    def text_of(self, index: int) -> str:
+        """A row as one text, without the quotes and separators that a spreadsheet adds at its ends."""
+        line = self.lines[index]
+        cells = (
+            f"{cell} {self.units.get((line, at), '')}".strip() for at, cell in enumerate(self.cells[index])
+        )
+        return (self.text.get(line) or " ".join(cells)).strip(' \t",;')
+
+    def begin_table(self, first: int, headings: list[str], meanings: dict[int, str]) -> None:
+        """Make remarks of the rows before the `first` reading, and name the columns.
+
+        `meanings` says what some columns hold: "level" (which rises with the water), "depth" (to water),
+        "pressure", "gauge-pressure", "absolute-pressure", "air" (its pressure) or "elapsed" (seconds).
+        """
+        preamble = [index for index in range(first) if self.cells[index] is not headings]
+        self.remarks += [Remark(self.text_of(index), self.lines[index]) for index in preamble]
+        del self.cells[:first], self.lines[:first]
+        self.headings, self.meanings = headings, meanings
+
+
+def check_size(rows: int, columns: int) -> None:
     if rows > limits.DATA_ROWS or columns > limits.DATA_COLUMNS:
         limit = f"{limits.DATA_ROWS:,} rows and {limits.DATA_COLUMNS} columns"
         raise ValueError(f"the file is past the limit of {limit}; cut it down")
@@ -81,30 +109,34 @@ def as_text(columns: Mapping[str, Sequence[Any]]) -> bytes:
     return text.getvalue().encode(errors="replace")
 
 
-def text_rows(text: str) -> Rows:
-    _check_size(text.count("\n"), 0)
+def short_file_rows(text: str) -> Rows:
+    check_size(text.count("\n"), 0)
     lines = text.split("\n")
+    return text_rows(lines, range(1, len(lines) + 1), find_delimiter(lines))
+
+
+def text_rows(lines: list[str], numbers: Sequence[int], delimiter: str) -> Rows:
+    """The rows of some lines of a file, each of which has its number."""
     if len(longest := max(lines, key=len)) > _LONGEST_LINE:
         raise ValueError(
-            f"line {lines.index(longest) + 1}: too long for a row; put each reading on its own line"
+            f"line {numbers[lines.index(longest)]}: too long for a row; put each reading on its own line"
         )
-    delimiter = _delimiter(lines)
-    rows = Rows(delimiter, lines)
+    rows = Rows(delimiter, dict(zip(numbers, lines, strict=False)))
     not_comments = (*SPREADSHEET_ERRORS, f"#{delimiter.strip() or ','}")  # a column may be headed #
     for index, line in enumerate(lines):
         bare = line.lstrip(' \t"')
         if bare.startswith(COMMENT_MARKS) and not bare.lower().startswith(not_comments):
-            rows.comments[index + 1] = line.strip().lstrip("".join(COMMENT_MARKS)).strip()
+            rows.comments[numbers[index]] = line.strip().lstrip("".join(COMMENT_MARKS)).strip()
             continue
         if delimiter == "\t" and _USGS_FORMAT_ROW.fullmatch(line):
             continue
         if line.count('"') % 2:
             line = _joined_over_quotes(lines, index, delimiter)
         if "#" in line and '"' not in line and (comment := re.search(r"\s#(\s.*)?$", line)):
-            rows.remarks.append(Remark(comment[1] or "", index + 1))
+            rows.remarks.append(Remark(comment[1] or "", numbers[index]))
             line = line[: comment.start()]
-        rows.add(split(line, delimiter), index + 1, _NUMBER_THEN_LETTER.search(line) is not None)
-    _check_size(0, max(map(len, rows.cells), default=0))
+        rows.add(split(line, delimiter), numbers[index], _NUMBER_THEN_LETTER.search(line) is not None)
+    check_size(0, max(map(len, rows.cells), default=0))
     return rows
 
 
@@ -120,7 +152,7 @@ def _joined_over_quotes(lines: list[str], index: int, delimiter: str) -> str:
     return lines[index]
 
 
-def _delimiter(lines: list[str]) -> str:
+def find_delimiter(lines: list[str]) -> str:
     """The mark that leaves the most digits in cells that can be read, in rows of the most even width."""
     sample = [
         line[:1000]
@@ -157,6 +189,7 @@ def _digits(text: str) -> int:
 def _heading_has_tabs(lines: list[str]) -> bool:
     """Whether three or more names stand between tabs, so that two tabs in a row are an empty cell."""
     return any(
-        len(names := list(filter(None, split(line, "\t")))) > 2 and not any(map(kind_of, names))
+        len(names := list(filter(None, split(line[:_LONGEST_LINE], "\t")))) > 2
+        and not any(map(kind_of, names))
         for line in lines[:200]
     )

@@ -25,6 +25,7 @@ _QUANTITY_WORDS = {
     units.LENGTH: {"level", "drawdown", "depth", "head", "length", "dtw", "displacement", "wl"},
     units.TIME: {word.removesuffix("s") for word in TIME_WORDS} - {"start", "date"},
     units.RATE: {"rate", "flow", "discharge", "q", "abstraction", "pumping", "yield"},
+    units.VOLUME: {"volume", "total", "totaliser", "totalizer", "meter"},
     units.CONDUCTIVITY: {"rate", "recharge", "infiltration"},
 }
 # Things about the site or the logger, whose units say nothing about the readings.
@@ -75,6 +76,8 @@ class ColumnUnit:
         self._other_names = [_stems(h.text) for h in others if h.words and not set(h.words) & set(TIME_WORDS)]
         self._statements = list(self._in_remarks(table.remarks))
         if unit := self._heading.unit(dimension):
+            if table.meanings:  # a logger's preamble gives the units of its settings, not of its columns
+                self._statements = list(filter(self._is_midway, self._statements))
             self._statements.insert(
                 0, Statement(unit, Relevance.NAMED, f'the heading "{self._heading.text}"')
             )

@@ -5,28 +5,16 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+import numpy as np
+
 from fdsim.model import Array
-from fdsim.readers.options import TableOptions
 from fdsim.readers.table.cells import Column, Kind, is_blank, is_unit, kind_of
 from fdsim.readers.table.headings import TIME_WORDS, Heading, folded, is_unit_row, names_time, ways_to_split
-from fdsim.readers.table.rows import WHITESPACE, Remark, Rows, split, text_rows
-from fdsim.readers.table.workbook import workbook_rows
-from fdsim.readers.text import decode, half_width
+from fdsim.readers.table.rows import PREAMBLE_ROWS, WHITESPACE, Remark, Rows, split
 from fdsim.readers.time_zones import is_zone_label
 from fdsim.spelling import suggestion
 
-_PREAMBLE_ROWS = 2000
 _SUFFIX_WORDS = {"unit", "units", "uom", "einheit", "tz", "zone", "timezone"}
-
-
-def read_table(content: bytes, options: TableOptions) -> "Table":
-    if content.startswith(b"PK\x03\x04"):
-        return Table(workbook_rows(content, options.sheet))
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError("this is an old or a locked workbook; save it as .xlsx or .csv")
-    if options.sheet is not None:
-        raise ValueError("this is not a workbook; remove sheet")
-    return Table(text_rows(half_width(decode(content, options.encoding))))
 
 
 class Table:
@@ -35,19 +23,24 @@ class Table:
     Attributes:
         kinds: What each column mostly holds; None for text.
         headings: One for each column, empty if the file has none.
+        meanings: What a logger's format says that some columns hold.
     """
 
     def __init__(self, rows: Rows) -> None:
-        self.delimiter, self._file = rows.delimiter, rows
+        self.delimiter, self.meanings, self._file = rows.delimiter, rows.meanings, rows
         # A long preamble may hold more numbers than a short table does.
-        starts = [index for index, row in enumerate(rows.cells[:_PREAMBLE_ROWS]) if names_time(row)]
-        readings = _sample(rows.cells[max(starts, default=0) :]) or _sample(rows.cells)
+        starts = [index for index, row in enumerate(rows.cells[:PREAMBLE_ROWS]) if names_time(row)]
+        readings = _sample(rows.cells[0 if rows.headings else max(starts, default=0) :]) or _sample(
+            rows.cells
+        )
+        if not readings and rows.headings:
+            raise ValueError("the export holds no readings; download the logger again")
         if not readings:
             raise ValueError("no row holds two values; give two columns, such as time and drawdown")
         self.kinds = _column_kinds(readings)
         self._first_column = next(index for index, kind in enumerate(self.kinds) if kind)
         self._width = _commonest(map(len, readings))
-        first = self._first_reading(rows)
+        first = 0 if rows.headings else self._first_reading(rows)
         self._suffix_columns = [
             index for index, cell in enumerate(rows.cells[first][: self._width]) if _is_suffix(cell)
         ]
@@ -69,6 +62,8 @@ class Table:
         texts = [heading.text for heading in self.headings]
         found = [index for index, text in enumerate(texts) if folded(text) == folded(given)]
         found = found or [index for index, heading in enumerate(self.headings) if heading.is_named(given)]
+        # A serial number may follow the unit.
+        found = found or [i for i, text in enumerate(texts) if folded(text).startswith(f"{folded(given)} (")]
         if len(found) > 1:
             raise ValueError(
                 f'several columns are named "{given}"; give {key} as a number, such as {found[0] + 1}'
@@ -128,13 +123,17 @@ class Table:
                 blank.append(line)
             else:
                 raise _stray_row_error(row, line)
-        note_left_out(blank, "no reading", notes)
+        repeats = self._file.repeats
+        note_left_out(
+            np.union1d(blank, repeats.of(blank)) if repeats and blank else blank, "no reading", notes
+        )
         if not rows:
             raise ValueError(f"column {value + 1} holds no readings; name another with column")
-        return [
-            Column([row[index] for row in rows], lines, self._suffixes(index, rows, lines, index == value))
-            for index in (*keys, value)
-        ]
+        suffixes = {index: self._suffixes(index, rows, lines, index == value) for index in (*keys, value)}
+        if not repeats:
+            return [Column([row[index] for row in rows], lines, suffixes[index]) for index in (*keys, value)]
+        merged = repeats.merged(self._file, rows, lines)
+        return [Column(merged.column(i), merged.lines, merged.spread(suffixes[i])) for i in (*keys, value)]
 
     @cached_property
     def remarks(self) -> list[Remark]:
@@ -236,7 +235,7 @@ class Table:
         wanted = self.kinds[self._first_column]
         alike = ("date", "timestamp") if wanted in ("date", "timestamp") else (wanted,)
         headed = False
-        for index, row in enumerate(rows.cells[:_PREAMBLE_ROWS]):
+        for index, row in enumerate(rows.cells[:PREAMBLE_ROWS]):
             headed = names_time(row) or (headed and len(row) > 1)
             kinds = list(map(kind_of, row))
             if (
@@ -255,8 +254,10 @@ class Table:
 
     def _find_headings(self, rows: Rows, first: int) -> tuple[list[Heading], set[int], int]:
         """The headings, their lines, and the first row to read, which may be an earlier, mistyped one."""
+        if rows.headings:
+            return self._one_for_each_column(rows.headings), set(), first
         line = rows.lines[first]
-        start = max(first - _PREAMBLE_ROWS, 0)
+        start = max(first - PREAMBLE_ROWS, 0)
         above = {rows.lines[index]: rows.cells[index] for index in range(start, first)}
         above |= {
             n: split(text, self.delimiter or WHITESPACE) for n, text in rows.comments.items() if n < line
@@ -281,9 +282,11 @@ class Table:
             if not (_is_mistyped(row) or (chosen in timed and any(map(kind_of, row)))):
                 break
             first -= 1
+        return self._one_for_each_column(names), heading_lines, first
+
+    def _one_for_each_column(self, names: list[str]) -> list[Heading]:
         self.kinds += [None] * (len(names) - len(self.kinds))
-        names = names + [""] * (len(self.kinds) - len(names))
-        return [Heading(name[:200]) for name in names], heading_lines, first
+        return [Heading(name[:200]) for name in names + [""] * (len(self.kinds) - len(names))]
 
     def _as_headings(self, row: list[str], text: str) -> list[str] | None:
         """One name for each column, if the row can be split so."""
@@ -325,7 +328,7 @@ def _is_suffix(cell: str) -> bool:
 
 
 def _line_text(rows: Rows, line: int) -> str:
-    return rows.comments.get(line, rows.text[line - 1] if rows.text else "")
+    return rows.comments.get(line, rows.text.get(line, ""))
 
 
 def _is_mistyped(row: list[str]) -> bool:
