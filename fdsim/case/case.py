@@ -171,10 +171,12 @@ class Case:
                     data = data | {name: self._data[name]}  # to change one row, all are written out
                 if len(key) == 1 or (len(key) == 2 and value is None):
                     rows.pop(name, None)
+                if key in self._left_out.values() and value is not None:  # it may need a list to go in
+                    data = with_stand_in(data, key, 1.0)
                 data = paths.replaced(data, key, toml_copy(value, key))
                 changed.add(key)
             except CaseError as error:  # it names its own key
-                problems += error.problems
+                problems.extend(error.problems)
             except ValueError as error:
                 problems.append(printable(f"{path}: {error}"))
         if problems:

@@ -26,6 +26,7 @@ TYPICAL: dict[str, float | str] = {
     "dip": 45.0,
     "slope": 0.02,
     "rate": "500 m3/d",
+    "time_lag": "1 min",
     "slug": "0.5 m",
     **dict.fromkeys(("radius", "casing_radius"), "0.1 m"),
     "quadratic_loss": "1e-7 d2/m5",

@@ -134,4 +134,7 @@ class Fit(Section):
         [], max_length=100, description="Dotted paths. A value in the case is a first guess, and optional."
     )
     bounds: dict[str, tuple[Bound, Bound]] = Field({}, description='`"path" = [low, high]`.')
+    search_seconds: Annotated[float, Quantity(units.NUMBER, least=0, infinite=True)] = Field(
+        60.0, description="The processor time after which no further start is tried."
+    )
     uncertainty: FitUncertainty | None = None

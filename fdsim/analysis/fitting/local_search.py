@@ -44,6 +44,7 @@ class LocalSearch:
         refresh_distance: float,
         least_effect: float,
         least_step: float = 0,
+        stop: Callable[["LocalSearch"], bool] | None = None,
     ) -> None:
         """Take steps until the next one is predicted to gain too little.
 
@@ -52,6 +53,7 @@ class LocalSearch:
             least_step: Stop if a step would be shorter than this in every coordinate.
             refresh_distance: Sensitivities are computed again after a longer move than this.
             least_effect: A parameter is held while a unit step in it changes the misfit by less.
+            stop: Asked after each step. If it ends the search, the sensitivities may be out of date.
         """
         origin = self.trial.point
         trials = {origin.tobytes(): self.trial}
@@ -67,10 +69,12 @@ class LocalSearch:
 
         def jacobian(step: Array) -> Array:
             self.trial = trial_at(step)
-            if step.any() and is_stale():  # old sensitivities will do for a first step
-                self._update_sensitivity()
             residuals, slope = misfit(self.trial.drawdown)
             self.misfit = root_mean_square(residuals)
+            if stop and stop(self):
+                raise _ConvergedError
+            if step.any() and is_stale():  # old sensitivities will do for a first step
+                self._update_sensitivity()
             matrix = slope[:, None] * self.sensitivity
             matrix *= np.sqrt(np.mean(matrix**2, axis=0)) >= least_effect
             next_step = np.linalg.lstsq(matrix, -residuals, rcond=None)[0]
@@ -100,7 +104,7 @@ class LocalSearch:
                 gtol=None,
                 max_nfev=_MAX_STEPS,
             )
-        if is_stale():
+        if is_stale() and not (stop and stop(self)):
             self._update_sensitivity()
 
     @property

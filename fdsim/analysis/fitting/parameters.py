@@ -13,12 +13,17 @@ from fdsim.errors import CaseError
 from fdsim.model import Model
 
 _FARTHEST = log(1e8)  # from the first guess
+_USUAL = log(300)  # either side of a typical value
+_CORRECTIONS = ("trend", "barometric_efficiency")
 _UNBOUNDED = (-inf, inf)
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """Its value is `origin + size * exp(u)` if logarithmic, and otherwise `origin + size * u`."""
+    """Its value is `origin + size * exp(u)` if logarithmic, and otherwise `origin + size * u`.
+
+    `usual` is the coordinate of a typical value.
+    """
 
     path: str
     origin: float
@@ -26,6 +31,8 @@ class Parameter:
     logarithmic: bool
     low: float
     high: float
+    usual: float = 0.0
+    is_position: bool = False
 
     def value(self, coordinate: float) -> float:
         """Never outside the bounds."""
@@ -46,6 +53,15 @@ class Parameter:
     def bounds(self) -> list[float]:
         return sorted(map(self.coordinate, (self.low, self.high)))
 
+    @property
+    def usual_range(self) -> tuple[float, float]:
+        """The coordinates between which searches start, whatever the first guess is."""
+        lowest, highest = self.bounds
+        if highest - lowest < 3 * _USUAL:
+            return lowest, highest
+        centre = min(max(self.usual, lowest), highest)
+        return max(centre - _USUAL, lowest), min(centre + _USUAL, highest)
+
 
 def parameters_of(case: Case, model: Model) -> tuple[Parameter, ...]:
     if case.fit is None or not case.fit.parameters:
@@ -62,6 +78,11 @@ def parameters_of(case: Case, model: Model) -> tuple[Parameter, ...]:
 def parameter_at(case: Case, model: Model, path: str, bounds: tuple[Any, Any] = _UNBOUNDED) -> Parameter:
     """Its first guess is the case's value, or a typical one if that is left out, zero or infinite."""
     guess, limits, (key, _) = case.value(path), case.limits(path), find(case.document, path)
+    if key[0] in ("time", "grid", "numerics", "fit") or (key[0] == "observations" and "data" in key):
+        remedy = (
+            'set it to "estimate" instead' if key[-1] in _CORRECTIONS else "remove it from fit.parameters"
+        )
+        raise CaseError(f"{path}: is not a property of the site, and cannot be fitted; {remedy}.")
     low, high = max(bounds[0], limits[0]), min(bounds[1], limits[1])
     features = np.array(
         [
@@ -70,22 +91,19 @@ def parameter_at(case: Case, model: Model, path: str, bounds: tuple[Any, Any] = 
         ]
     )
     span, signed, unit = float(np.ptp(features, axis=0).max()), limits[0] < 0, case.unit(path)
-    origin, step = 0.0, 0.0
+    origin, step, typical = 0.0, 0.0, typical_value(key)
     if key[0] == "boundaries" and key[-1] == "at":
         # Drawdown depends on the distance to a boundary, not on its map coordinate.
         side = str(key[1])
         along, outwards = features[:, "xy".index(side[0])], -1 if side.endswith("min") else 1
         origin = float(outwards * (outwards * along).max())
-        if not isfinite(guess):
-            guess = _inside(origin + outwards * max(3 * span, case.convert(path, "100 m")), low, high)
+        typical = origin + outwards * max(span, case.convert(path, "30 m"))
         step = (span / 4 or 1.0) * (guess == origin)
     elif signed and unit == case.units.length and key[-1] not in ("decay_length", "slug"):
         step = span / 4 or 1.0
     elif signed and not unit:  # a skin, which is a logarithm already
         step = 1.0
-    if (typical := typical_value(key)) and (
-        case.is_left_out(path) or not isfinite(guess) or guess == step == 0
-    ):
+    if typical is not None and (case.is_left_out(path) or not isfinite(guess) or guess == step == 0):
         guess = _inside(case.convert(path, typical), low, high)
     elif step and not low <= guess <= high and guess == 0:  # the default, and not the user's
         guess = _inside(guess, low, high)
@@ -94,10 +112,12 @@ def parameter_at(case: Case, model: Model, path: str, bounds: tuple[Any, Any] = 
             f"{path}: the first guess is {guess:g}. Give it a finite value between {low:g} and {high:g}."
         )
     if step:
-        return Parameter(path, guess, step, False, low, high)
+        usual = 0.0 if unit else -guess
+        return Parameter(path, guess, step, False, low, high, usual, is_position=bool(unit))
     if guess == origin:
         raise CaseError(f"{path}: zero gives the fit no size to start from. Give a rough first guess.")
-    return Parameter(path, origin, guess - origin, True, low, high)
+    ratio = 1.0 if typical is None else (case.convert(path, typical) - origin) / (guess - origin)
+    return Parameter(path, origin, guess - origin, True, low, high, log(abs(ratio)))
 
 
 def _inside(value: float, low: float, high: float) -> float:

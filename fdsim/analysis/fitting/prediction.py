@@ -19,7 +19,9 @@ from fdsim.solve.refinement import solve
 from fdsim.solve.solution import Discretisation
 
 
-def add_band(result: Result, progress: Callable[[str, float], None] | None = None) -> None:
+def add_band(
+    result: Result, progress: Callable[[str, float], None] | None = None, *, warn: bool = True
+) -> None:
     """Set `result.band` from the case's [fit.uncertainty], and warn of what the band leaves out."""
     case = result.case
     if not (case.fit and (uncertainty := case.fit.uncertainty) and result.drawdown.size):
@@ -37,7 +39,7 @@ def add_band(result: Result, progress: Callable[[str, float], None] | None = Non
             f"The fit did not determine {', '.join(undetermined)}. For results that depend on more than the "
             "readings did, the band may be far too narrow or too wide."
         )
-    result.warnings += tuple(warnings)
+    result.warnings += tuple(warnings) if warn else ()
     if paths:
         rows = [list(uncertainty.values).index(path) for path in paths]
         covariance = np.array(uncertainty.covariance)[np.ix_(rows, rows)]

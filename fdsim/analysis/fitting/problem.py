@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from time import process_time
 
 import numpy as np
 
@@ -62,7 +63,10 @@ class Trial:
 
 
 class Problem:
-    """A case, with outputs at the times of its readings, and the parameters to vary in it."""
+    """A case, with outputs at the times of its readings, and the parameters to vary in it.
+
+    `seconds` is the processor time of its trials so far, but for those that had to compile code.
+    """
 
     def __init__(self, case: Case, progress: Callable[[str, float], None] | None) -> None:
         model, numerics = build_model(case), build_numerics(case)
@@ -70,14 +74,17 @@ class Problem:
         self.readings = Readings.of(case, model)
         self.lower, self.upper = np.transpose([parameter.bounds for parameter in self.parameters])
         self._check_readings(steady=model.times is None)
-        if model.times is not None and not np.isin(self.readings.times, model.times).all():
+        # Which readings survive thinning depends on the schedules.
+        moves_times = any(".schedule" in parameter.path for parameter in self.parameters)
+        if model.times is not None and (moves_times or not np.isin(self.readings.times, model.times).all()):
             case = case.with_values({"time": {"outputs": np.unique(self.readings.times)}})
         self.case, self.tolerance = case, numerics.tolerance
         self._has_own_grid = any(nodes is not None for nodes in numerics.nodes)
         # With no topology, each solve plans a grid of its own.
         first = default_discretisation(model, numerics)
         self.coarse_grid = replace(first, topology=None, refinements=first.refinements[:1])
-        self._progress, self._solves = progress, 0
+        self._progress, self._solves, self._has_compiled = progress, 0, False
+        self.seconds, self.seconds_allowed = 0.0, case.fit.search_seconds if case.fit else 0.0
 
     def _check_readings(self, steady: bool) -> None:
         count = np.count_nonzero(steady | (self.readings.times > 0))
@@ -100,12 +107,19 @@ class Problem:
 
     def report_progress(self, stage: str, _: float) -> None:
         """Report on the fit as a whole. How many solves it will take is not known."""
+        self._has_compiled |= stage.startswith("Compiling")
         if self._progress:
             stage = stage if stage.startswith("Compiling") else f"Fitting: solve {self._solves}"
-            self._progress(stage, self._solves / (self._solves + 10 * len(self.parameters)))
+            self._progress(stage, self._solves / (self._solves + 10 * len(self.parameters) ** 2))
 
     def trial(self, point: Array, discretisation: Discretisation) -> Trial:
         self._solves += 1
+        started, self._has_compiled = process_time(), self._solves == 1  # the first loads the libraries
+        trial = self._solve(point, discretisation)
+        self.seconds += 0.0 if self._has_compiled else process_time() - started
+        return trial
+
+    def _solve(self, point: Array, discretisation: Discretisation) -> Trial:
         try:
             case = self.case.with_values({**self.values(point), "fit": None})  # one table less to check
             solution = solve(

@@ -1,18 +1,23 @@
 """What a fit gives back: a run of the fitted case, and the estimates behind it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
+from functools import partial
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fdsim.analysis.fitting.estimates import Estimate
-from fdsim.analysis.fitting.intervals import Uncertainty
+from fdsim.analysis.fitting import tables
+from fdsim.analysis.fitting.estimates import ON_BOUND, Assessment
+from fdsim.analysis.fitting.global_search import Exploration
 from fdsim.analysis.fitting.local_search import root_mean_square
 from fdsim.analysis.fitting.problem import Readings
 from fdsim.case import Case
 from fdsim.model import Array
+from fdsim.output.properties import properties_table
+from fdsim.output.sections import Estimates, Section
 from fdsim.output.summary import FORMAT, strict_json
 from fdsim.output.text import Table, number
 from fdsim.output.writing import (
@@ -25,6 +30,9 @@ from fdsim.output.writing import (
 )
 from fdsim.simulation import Result
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 
 class FitResult(Result):
     """A Result whose `case` holds the fitted values.
@@ -32,6 +40,8 @@ class FitResult(Result):
     Attributes:
         parameters: By path, each one's `value`, `low`, `high` (95%), `determined`, `unit` and `note`.
         correlation: Between the estimates, in the order of `parameters`.
+        inseparable: Groups of paths that the readings cannot tell apart.
+        rivals: Other optima, best first: each one's `values` by path, `rmse`, and whether it `fits_as_well`.
         residuals: By observation, simulated minus measured drawdown at each reading.
         rmse: The root mean square of the residuals, unweighted.
         aic: Akaike's criterion, n ln(weighted sum of squares / n) + 2 (parameters). Lower is better.
@@ -41,8 +51,8 @@ class FitResult(Result):
     def __init__(
         self,
         run: Result,
-        parameters: dict[str, Estimate],
-        uncertainty: Uncertainty,
+        assessment: Assessment,
+        exploration: Exploration,
         readings: Readings,
         residuals: Array,
         *,
@@ -51,21 +61,20 @@ class FitResult(Result):
         search_seconds: float,
     ) -> None:
         super().__init__(run.case, run.model, run.numerics, run.solution, run.solve_seconds)
-        self.parameters = parameters
-        self.correlation = uncertainty.correlation
+        self.parameters = assessment.estimates
+        self.correlation = assessment.uncertainty.correlation
+        self.inseparable = assessment.inseparable
+        self.rivals = assessment.rivals
         self.residuals = {
             self.names[row]: residuals[readings.rows == row] for row in np.unique(readings.rows)
         }
         self.rmse = root_mean_square(residuals)
         variance = max(np.mean((readings.weight * residuals) ** 2), np.finfo(float).tiny)
-        self.aic = float(residuals.size * np.log(variance) + 2 * len(parameters))
+        self.aic = float(residuals.size * np.log(variance) + 2 * len(self.parameters))
         self.optimal = optimal
         self._initial_case = initial_case
-        self._readings, self._autocorrelation, self._search_seconds = (
-            readings,
-            uncertainty.autocorrelation,
-            search_seconds,
-        )
+        self._assessment, self._exploration, self._search_seconds = assessment, exploration, search_seconds
+        self._readings, self._residuals = readings, residuals
         self.warnings += tuple(self._fit_warnings())
 
     def __repr__(self) -> str:
@@ -89,10 +98,54 @@ class FitResult(Result):
         )
         issue_warnings(destination)
 
+    def _leading_tables(self) -> Sequence[Table]:
+        rivals = [self._rival_table()] if self.rivals else []
+        return [properties_table(self, self._estimates()), self._parameter_table(), *rivals]
+
+    def _estimates(self) -> Estimates:
+        return Estimates(
+            {path: (estimate.low, estimate.high) for path, estimate in self.parameters.items()},
+            self._assessment.covariance,
+            [path for path, estimate in self.parameters.items() if estimate.note == ON_BOUND],
+        )
+
+    def _dataframes(self) -> dict[str, Callable[[], "DataFrame"]]:
+        from pandas import DataFrame
+
+        readings = self._readings
+        parameters = [{"parameter": path, **asdict(one)} for path, one in self.parameters.items()]
+        residuals = {
+            "observation": [self.names[row] for row in readings.rows],
+            "time": np.nan if self.times is None else readings.times,
+            "measured": readings.drawdown,
+            "residual": self._residuals,
+        }
+        frames = {"parameters": partial(DataFrame, parameters), "residuals": partial(DataFrame, residuals)}
+        return super()._dataframes() | frames
+
+    def _parameter_table(self) -> Table:
+        misfit = f"RMSE {number(self.rmse)} {self.case.units.length} over {self._residuals.size} readings"
+        return tables.parameter_table(
+            self._assessment, f"{misfit}; AIC {self.aic:.1f}. {self._search_notice()}"
+        )
+
+    def _rival_table(self) -> Table:
+        return tables.rival_table(self._assessment, self.rmse, self.case)
+
+    def _search_notice(self) -> str:
+        return tables.search_notice(self._exploration, self._assessment)
+
     def _fit_warnings(self) -> Iterator[str]:
-        for path, estimate in self.parameters.items():
-            if not estimate.determined:
-                yield f"{path} is not determined: {estimate.note}. Its value is only one that fits."
+        yield from tables.identifiability_notices(self._assessment)
+        if count := sum(rival.fits_as_well for rival in self.rivals):
+            others = "Another optimum fits" if count == 1 else f"{count} other optima fit"
+            yield f"{others} about as well. The intervals allow for that, but a run's 95% band does not."
+        if not self._exploration.complete:
+            starts = self._exploration.starts
+            yield (
+                f"The search for other optima was cut short after {starts} start{'s' * (starts > 1)}, so a "
+                "better fit may exist. To search for longer, raise fit.search_seconds."
+            )
         if not self.optimal:
             yield "The search did not converge. Fit again from the fitted case, or with fewer parameters."
         if self.rmse > 0.5 * root_mean_square(self._readings.drawdown):
@@ -103,7 +156,8 @@ class FitResult(Result):
 
 
 def supplement(result: FitResult, directory: Path) -> Supplement:
-    """The files and tables that a fit adds to the results in `directory`."""
+    """The files, tables and figures that a fit adds to the results in `directory`."""
+    found, exploration = result._assessment, result._exploration
     series = {
         name: {"readings": residuals.size, "rmse": root_mean_square(residuals)}
         for name, residuals in result.residuals.items()
@@ -114,46 +168,17 @@ def supplement(result: FitResult, directory: Path) -> Supplement:
         "aic": result.aic,
         "readings": result._readings.rows.size,
         "optimal": result.optimal,
-        "residual_correlation": result._autocorrelation,
+        "residual_correlation": found.uncertainty.autocorrelation,
         "parameters": {path: asdict(estimate) for path, estimate in result.parameters.items()},
         "correlation": result.correlation,
+        "inseparable": result.inseparable,
+        "rivals": [asdict(rival) for rival in result.rivals],
+        "search": {"starts": exploration.starts, "complete": exploration.complete},
         "series": series,
     }
     files = {FIT_SUMMARY: strict_json(summary), FITTED_CASE: result.case.to_toml(directory / "fitted")}
-    return Supplement(files, list(_tables(result)), result._search_seconds)
-
-
-def _tables(result: FitResult) -> Iterator[Table]:
-    yield Table(
-        "Fitted parameters",
-        ["Parameter", "Value", "95% interval", "Unit"],
-        [
-            [
-                path,
-                number(estimate.value, _digits(estimate)),
-                _interval(estimate) if estimate.determined else "not determined",
-                estimate.unit,
-            ]
-            for path, estimate in result.parameters.items()
-        ],
-        f"RMSE {number(result.rmse)} {result.case.units.length} over {result._readings.rows.size} readings; "
-        f"AIC {result.aic:.1f}. The intervals allow for correlation between successive residuals "
-        f"(about {result._autocorrelation:.2f}).",
-    )
-    if len(result.parameters) > 1:
-        labels = [str(index + 1) for index in range(len(result.parameters))]
-        rows = [
-            [f"{label} {path}", *(f"{value:.2f}" for value in row)]
-            for label, path, row in zip(labels, result.parameters, result.correlation, strict=True)
-        ]
-        yield Table("Correlation of the estimates", ["Parameter", *labels], rows)
-
-
-def _interval(estimate: Estimate) -> str:
-    return " to ".join(number(end, _digits(estimate) - 1) for end in (estimate.low, estimate.high))
-
-
-def _digits(estimate: Estimate) -> int:
-    """Enough to tell the ends of the interval apart, even in map coordinates."""
-    width = estimate.high - estimate.low
-    return max(4, 2 + int(np.log10(1 + abs(estimate.value) / width))) if width > 0 else 4
+    rivals = [result._rival_table()] if result.rivals else []
+    certainty = Section("What the readings determine", [result._search_notice(), *rivals])
+    correlations = [tables.correlation_table(found)] * (len(result.parameters) > 1)
+    shown = [*result._leading_tables(), *correlations]
+    return Supplement(files, shown, result._search_seconds, [certainty], result._estimates())
