@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from benchmarks import growth, releases, startup, well_fields
+from benchmarks.long_files import long_files
 from benchmarks.peers import modflow, report
 from benchmarks.peers.comparison import compare
 from benchmarks.plan.comparison import plan_sites
@@ -19,6 +20,7 @@ STUDIES: dict[str, Callable[[Path], Table]] = {
     "scaling": growth.scaling,
     "schedules": growth.schedules,
     "startup": startup.startup,
+    "long-files": long_files,
     "well-fields": well_fields.well_fields,
     "plan-sites": plan_sites,
 }
