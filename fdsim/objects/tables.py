@@ -724,14 +724,18 @@ class Numerics(Table):
 class Fit(Table):
     """What `fdsim fit` estimates.
 
+    A quantity is a number in the case's units, or text with its own unit, such as "5 ft".
+
     Attributes:
         parameters: Dotted paths. A value in the case is a first guess, and optional.
         bounds: `"path" = [low, high]`.
+        search_seconds: [number] The processor time after which no further start is tried. Default: 60.0.
         uncertainty: Written by `fdsim fit` in the fitted case. A run then gives each result a 95% band.
     """
 
     parameters: Sequence[str] | None = None
     bounds: Mapping[str, Any] | None = None
+    search_seconds: float | str | None = None
     uncertainty: Mapping[str, Any] | None = None
 
 
