@@ -3,11 +3,14 @@
 import json
 import pickle
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import numpy as np
 import pytest
 from case.sites import refusal, site
+from scipy.special import exp1
 
+import fdsim
 from fdsim.case import Case
 
 START = datetime(2024, 6, 12, 8)
@@ -202,3 +205,12 @@ def test_what_cannot_be_corrected_is_refused(data, words):
 )
 def test_doubtful_corrections_are_warned_of(data, words):
     assert any(words in warning for warning in case_of(data).warnings)
+
+
+def test_the_logger_example_gives_the_drawdown_that_it_was_made_from():
+    case = fdsim.load(Path(__file__).parents[2] / "cases" / "logger-test")
+    for name, distance in (("P30", 30), ("P90", 90)):
+        times, drawdown, _ = case.measurements[name]
+        pumped, recovered = (exp1(distance**2 * 2e-4 / 960 / np.maximum(times - at, 1e-9)) for at in (0, 0.5))
+        assert np.sqrt(np.mean((drawdown - 600 / (960 * np.pi) * (pumped - recovered)) ** 2)) < 0.0025
+        assert np.mean(times > 0.5) > 0.45
