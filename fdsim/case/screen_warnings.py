@@ -17,7 +17,8 @@ def screen_warnings(document: Document, model: Model) -> Iterator[Problem]:
         return
     materials = Materials(model)
     for index, (given, well) in enumerate(zip(document.wells, model.wells, strict=True)):
-        if "inflow" in given.model_fields_set:
+        has_one_level = model.dupuit_layer and well.top[2] > model.dupuit_layer[0]
+        if has_one_level or "inflow" in given.model_fields_set:
             continue
         _, properties = materials.along(well.bottom, well.top)
         # Storage has no effect on a steady state.
