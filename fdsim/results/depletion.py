@@ -14,7 +14,7 @@ class Depletion:
 
     Attributes:
         rows: Those of the sources in the budget.
-        pumping: [time]: the net withdrawal of all the wells.
+        pumping: [time]: the net withdrawal of all the wells and excavations.
         share: Of that withdrawal; NaN while there is none.
         volume_share: [source]: of the volume withdrawn up to the last time; NaN if steady, or there is none.
     """
@@ -34,7 +34,7 @@ def depletion(result: Result) -> Depletion:
     names |= {side.name: f"side {side.name}" for side in model.sides if side.axis < 2}
     rows = [row for row, term in enumerate(budget.terms) if term in names]
     rows.sort(key=lambda row: -np.abs(budget.rate[row]).max(initial=0.0))
-    wells = [row for row, term in enumerate(budget.terms) if term.startswith("well:")]
+    wells = [row for row, term in enumerate(budget.terms) if term.startswith(("well:", "excavation:"))]
 
     def share_of_wells(amounts: Array) -> Array:
         net, gross = -amounts[wells].sum(axis=0), np.abs(amounts[wells]).sum(axis=0)

@@ -166,7 +166,8 @@ class Problem:
         series, solution = [], trial.solution
         for target, demand, reading in zip(self.design.targets, self.demands, trial.readings, strict=False):
             least = (reading.drawdown if reading else solution.drawdown[demand.rows]).min(axis=0)
-            series.append(TargetSeries(target, self.times, least))
+            error = np.fmax.reduce(solution.error[demand.rows])
+            series.append(TargetSeries(target, self.times, least, error))
         return series
 
     def _model_at(self, rates: Array, patches: dict[int, Patches] | None = None) -> Model:

@@ -14,6 +14,7 @@ from fdsim.case import Case
 from fdsim.model import Model
 from fdsim.output.safe.destination import Destination
 from fdsim.output.safe.manifest import DESIGN_FILES
+from fdsim.output.sections import Section
 from fdsim.output.summary import FORMAT, strict_json
 from fdsim.output.text import Table, number
 from fdsim.output.writing import Supplement, checked_destination, issue_warnings, write_results
@@ -131,7 +132,8 @@ def supplement(result: DesignResult, directory: Path) -> Supplement:
         case_file: result.case.to_toml((directory / case_file).parent),
     }
     demands = outcome_table("Targets and limits", result.demands, units)
-    return Supplement(files, [_rate_table(result), *[demands] * bool(result.demands)])
+    tables = [_rate_table(result), *[demands] * bool(result.demands)]
+    return Supplement(files, tables, sections=[Section("Design", tables)])
 
 
 def _rate_table(result: DesignResult) -> Table:

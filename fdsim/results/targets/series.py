@@ -1,6 +1,7 @@
 """Each target's drawdown over time, and when it is reached."""
 
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -13,21 +14,31 @@ from fdsim.schema.problems import Problem
 from fdsim.shapes.building.targets import target_areas
 from fdsim.solve.refinement import solve
 
+_FEW_UNKNOWNS = 50_000  # a run with more is not repeated on three meshes
+
 
 @dataclass(frozen=True, eq=False)
 class TargetSeries:
-    """`drawdown` is by time, and over a polygon is the least at each time. `times` is None if steady."""
+    """`drawdown` and its `error` are by time; over a polygon it is the least. `times` is None if steady."""
 
     target: Target
     times: Array | None
     drawdown: Array
+    error: Array
 
     @property
     def reached_from(self) -> int | None:
-        """The index of the time from which the target holds to the end; None if it fails at the end."""
-        missed = np.flatnonzero(self.drawdown < self.target.at_least)
+        """The index of the time from which it holds, to within its error; None if it fails at the end."""
+        missed = np.flatnonzero(self.drawdown + np.nan_to_num(self.error) < self.target.at_least)
         first = int(missed[-1]) + 1 if len(missed) else 0
         return first if first < len(self.drawdown) else None
+
+    def time_reached(self, index: int) -> float:
+        """Between the time at an index and the one before, taking drawdown to be linear in log time."""
+        assert self.times is not None
+        times, drawdown = self.times[index - 1 : index + 1], self.drawdown[index - 1 : index + 1]
+        share = np.interp(self.target.at_least, drawdown, [0.0, 1.0])
+        return float(times[0] * (times[1] / times[0]) ** share if times[0] else times[1] * share)
 
 
 def target_time(target: Target, times: Array | None) -> float:
@@ -50,33 +61,40 @@ def sampled_targets(case: Case, model: Model) -> dict[int, Samples]:
 
 def target_series(result: Result) -> list[TargetSeries]:
     """A design has them already. Otherwise the polygons are read in one more solve, on coarse meshes."""
+    design = result.case.document.design
+    if design is None or not result.drawdown.size:
+        return []
     if known := getattr(result, "target_series", None):
         return known
-    design, model = result.case.document.design, result.model
-    least = _least_in_polygons(result) if result.times is None or len(result.times) else {}
-    for index, target in enumerate(design.targets if design else ()):
+    found = _least_in_polygons(result)
+    for index, target in enumerate(design.targets):
         if target.observation is not None:
-            least[index] = result.drawdown[
-                [point.name for point in model.observations].index(target.observation)
-            ]
-    assert design is not None or not least
-    return [
-        TargetSeries(design.targets[index], result.times, least[index])
-        for index in sorted(least)
-        if design and len(least[index]) == result.drawdown.shape[1]
-    ]
+            row = result.names.index(target.observation)
+            found[index] = result.drawdown[row], result.error[row]
+    return [TargetSeries(design.targets[index], result.times, *found[index]) for index in sorted(found)]
 
 
-def _least_in_polygons(result: Result) -> dict[int, Array]:
-    areas, model = sampled_targets(result.case, result.model), result.model
+def _least_in_polygons(result: Result) -> dict[int, tuple[Array, Array]]:
+    """With its error, by the index of the target. Empty if the coarse meshes stop sooner than the run."""
+    areas = sampled_targets(result.case, result.model)
     if not areas:
         return {}
-    observations, stations = model.observations, ()
-    for samples in areas.values():
-        observations += samples.as_observations(samples.observed)
-        stations += samples.as_observations(samples.points)
-    model = replace(model, observations=observations, surface_stations=stations, times=result.times)
-    coarse = replace(result.solution.discretisation, topology=None, refinements=(2, 3))
-    drawdown = solve(model, result.numerics, discretisation=coarse).surface_drawdown
-    ends = np.cumsum([len(samples.points) for samples in areas.values()])
-    return {index: part.min(axis=0) for index, part in zip(areas, np.split(drawdown, ends), strict=False)}
+    observed = [samples.as_observations(samples.observed) for samples in areas.values()]
+    stations = [samples.as_observations(samples.points) for samples in areas.values()]
+    model = replace(
+        result.model,
+        observations=(*chain(*observed), *result.model.observations),
+        surface_stations=tuple(chain(*stations)),
+        times=result.times,
+    )
+    is_small = max(level.unknowns for level in result.solution.levels) <= _FEW_UNKNOWNS
+    coarse = replace(result.solution.discretisation, topology=None, refinements=(2, 3, 4)[: 2 + is_small])
+    solution = solve(model, result.numerics, discretisation=coarse)
+    if solution.stop:
+        return {}
+    drawdowns = np.split(solution.surface_drawdown, np.cumsum([len(some) for some in stations]))
+    errors = np.split(solution.error, np.cumsum([len(some) for some in observed]))
+    return {
+        index: (drawdown.min(axis=0), np.fmax.reduce(error))
+        for index, drawdown, error in zip(areas, drawdowns, errors, strict=False)
+    }
