@@ -80,9 +80,15 @@ class Design(Section):
 
     def check(self) -> Iterator[Problem]:
         yield from unique_names("targets", self.targets, "target")
+
+    def check_question(self, wells: Sequence[Well]) -> Iterator[Problem]:
+        """What `fdsim design` needs. A run does without it, and only reports on the targets and limits."""
         if self.goal == "least-pumping" and not self.targets:
             message = "is missing, so the least pumping is none; add a [[design.targets]] entry"
-            yield ("targets",), f'{message}, or set goal = "most-pumping"'
+            yield ("design", "targets"), f'{message}, or set goal = "most-pumping"'
+        if not self.chosen_wells(wells):
+            message = "no well has a capacity; give one to each well whose rate is to be found"
+            yield ("design", "wells"), message
 
     def check_names(
         self, wells: Sequence[Well], observations: Sequence[Observation], streams: Sequence[Stream]
@@ -118,11 +124,6 @@ class Design(Section):
                 message = "cannot stand in a well for which [design] chooses one constant rate"
                 yield ("wells", numbers[name], "schedule"), f"{message}; remove it, or list the other wells"
             seen.add(name)
-        if not seen:
-            yield (
-                ("design", "wells"),
-                "no well has a capacity; give one to each well whose rate is to be found",
-            )
 
     def chosen_wells(self, wells: Sequence[Well]) -> list[str]:
         """The names of those whose rates are to be found."""

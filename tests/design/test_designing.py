@@ -206,7 +206,14 @@ def test_a_target_beyond_the_capacities_conflicts_alone():
 )
 def test_a_bad_table_is_refused(table, message):
     with pytest.raises(fdsim.CaseError, match=message):
-        site(table, wells=[*ring(2), {"name": "farm", "x": 200, "rate": 300}])
+        design(site(table, wells=[*ring(2), {"name": "farm", "x": 200, "rate": 300}]))
+
+
+def test_only_a_design_needs_capacities():
+    case = site({"targets": [CENTRE]}, wells=[{"name": "farm", "x": 200, "rate": 300}])
+    assert fdsim.run(case).converged
+    with pytest.raises(fdsim.CaseError, match="no well has a capacity"):
+        design(case)
 
 
 def test_a_schedule_is_not_overwritten():

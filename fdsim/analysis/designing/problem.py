@@ -63,6 +63,8 @@ class Problem:
     def __init__(self, case: Case, progress: Callable[[str, float], None] | None) -> None:
         if (design := case.document.design) is None:
             raise CaseError("design: is missing; add a [design] table, with targets or limits.")
+        if problems := list(design.check_question(case.document.wells)):
+            raise case.error(problems)
         self.design, self.case = design, _with_target_times(case)
         self.model, self.numerics = build_model(self.case), build_numerics(case)
         self.names = design.chosen_wells(case.document.wells)

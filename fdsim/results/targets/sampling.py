@@ -62,7 +62,7 @@ class Samples:
     def __init__(self, area: TargetArea, model: Model) -> None:
         self.z: Range = area.z
         self._size = float(np.hypot(*np.ptp(np.reshape(area.outline.bounds, (2, 2)), axis=0)))
-        self._wells = KDTree(np.unique([well.top[:2] for well in model.wells], axis=0))
+        self._wells = KDTree(np.unique(_positions(model), axis=0))
         self._region = _readable_part(area.outline, model)
         shapely.prepare(self._region)
         self.points: Array = np.concatenate([self._inside(), *self._along_edges()])
@@ -103,7 +103,7 @@ class Samples:
         return Reading(drawdown, places, np.maximum(drawdown.min(axis=0) - lowest, 0.0))
 
     def _spacing(self, points: Array) -> Array:
-        to_second = self._wells.query(points, [2])[0][:, 0]  # infinite if there is one well
+        to_second = self._wells.query(points, [2])[0][:, 0]  # infinite with fewer than two wells
         return _SPACING * np.clip(to_second, self._size / 200, self._size / 4)
 
     def _inside(self) -> Array:
@@ -137,10 +137,14 @@ class Samples:
         return np.array(chosen)
 
 
+def _positions(model: Model) -> Array:
+    return np.reshape([well.top[:2] for well in model.wells], (-1, 2))
+
+
 def _readable_part(outline: shapely.Geometry, model: Model) -> shapely.Geometry:
     """A polygon without the wells' bores, and without a thin strip along each barrier."""
     clearance = _CLEARANCE * 4 * outline.area / outline.length
-    centres = shapely.points([well.top[:2] for well in model.wells])
+    centres = shapely.points(_positions(model))
     radii = [max(1.05 * well.radius, clearance / 10) for well in model.wells]
     strips = [barrier.line.buffer(clearance, quad_segs=2) for barrier in model.barriers]
     part = outline.difference(shapely.union_all([*shapely.buffer(centres, radii, quad_segs=4), *strips]))
