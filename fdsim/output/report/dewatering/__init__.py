@@ -26,7 +26,10 @@ from fdsim.results.targets.series import target_series
 
 
 def sections(result: Result, domain: Domain | None, maps: LayerMaps | None) -> Sequence[Section]:
-    if not result.drawdown.size:
+    """None for an aquifer test, whose Dupuit layer alone does not make it a dewatering case."""
+    case = result.case
+    is_test = case.measurements and not (result.model.excavations or case.document.design)
+    if is_test or not result.drawdown.size:
         return []
     pumping, series, short = Pumping(result), target_series(result), shortfalls.shortfalls(result)
     summary = [*pumping.sentences(), *shortfalls.sentences(short)]
