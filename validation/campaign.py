@@ -18,10 +18,13 @@ from fdsim.simulation import run
 from .comparison import Comparison
 from .exact import exact_drawdown, exact_flows
 from .random_cases import random_case
+from .random_dewatering import random_dewatering
 from .random_sites import RandomSite, random_site
 
-_TIGHTER = 1e-4  # the tolerance of the run that stands in for a formula
+_TIGHTER = 10  # times, for the run that stands in for a formula
 _CLOSED = 1e-6  # the largest imbalance of a budget
+_FLOWS = ("stream:", "excavation:", "well:")  # the terms that are compared with a tighter run
+_DEWATERING = "dewatering-site"
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Trial:
     refusal: str = ""
     budget_error: float = 0.0
     refused_vaguely: bool = False
+    failed: bool = False
 
     @property
     def falsely_converged(self) -> bool:
@@ -56,27 +60,38 @@ def try_case(case: Case) -> Trial:
 
 
 def try_site(site: RandomSite) -> Trial:
-    """Against the formula for its tidy equivalent, or else against a tighter run."""
-    case = site.case
-    if site.equivalent is not None:
-        trial = _compare(case, exact_drawdown(site.equivalent), exact_flows(site.equivalent))
-    else:
-        trial = _compare_with_tighter_run(case)
+    trial = _compare_site(site)
     has_feature = re.search(r"\b(outline|stream|barrier|zone|recharge)", trial.refusal)
     has_place = re.search(r"\d, (y = )?-?\d", trial.refusal)
     return replace(trial, refused_vaguely=bool(trial.refusal) and not (has_feature and has_place))
 
 
+def try_dewatering(site: RandomSite) -> Trial:
+    """These sites are tidy, so none may be refused or stop early."""
+    trial = _compare_site(site)
+    return replace(trial, failed=bool(trial.refusal))
+
+
+def _compare_site(site: RandomSite) -> Trial:
+    """With the formula for its tidy equivalent, or else with a tighter run."""
+    if site.equivalent is None:
+        return _compare_with_tighter_run(site.case)
+    return _compare(site.case, exact_drawdown(site.equivalent), exact_flows(site.equivalent))
+
+
 def _compare_with_tighter_run(case: Case) -> Trial:
+    tolerance = case.document.numerics.tolerance / _TIGHTER
     try:
-        tight = run(case.with_values({"numerics.tolerance": _TIGHTER, "numerics.max_unknowns": 1_000_000}))
+        tight = run(case.with_values({"numerics.tolerance": tolerance, "numerics.max_unknowns": 1_000_000}))
     except CaseError as error:
         return Trial(case.title, 1, refusal=str(error))
+    if tight.stop:
+        return Trial(case.title, 1, refusal=tight.stop.reason)
     solution = tight.solution
     flows = zip(solution.budget.terms, solution.budget.rate, strict=True)
-    trial = _compare(case, solution.drawdown, {name: r for name, r in flows if name.startswith("stream:")})
+    trial = _compare(case, solution.drawdown, {name: r for name, r in flows if name.startswith(_FLOWS)})
     # A run that is hardly better than the one it checks proves nothing.
-    return replace(trial, converged=trial.converged and tight.error_estimate <= 3 * _TIGHTER)
+    return replace(trial, converged=trial.converged and tight.error_estimate <= 3 * tolerance)
 
 
 def _compare(case: Case, exact: Array, flows: dict[str, Array]) -> Trial:
@@ -110,6 +125,8 @@ def missed_criteria(trials: Sequence[Trial]) -> Iterator[str]:
         yield "a budget does not close"
     if any(trial.refused_vaguely for trial in trials):
         yield "a refusal does not name the feature and the place"
+    if any(trial.failed for trial in trials):
+        yield "a solve failed"
 
 
 def summary(trials: Sequence[Trial]) -> Table:
@@ -144,14 +161,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--cases", type=int, default=200, help="how many to draw (default: 200)")
     parser.add_argument("--sites", type=int, help="how many mapped sites to draw (default: half as many)")
+    parser.add_argument("--dewatering", type=int, help="how many dewatering sites (default: half of --sites)")
     parser.add_argument("--seed", type=int, default=0, help="another seed draws other cases (default: 0)")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="save each case that fails in this folder")
     options = parser.parse_args(arguments)
     sites = options.cases // 2 if options.sites is None else options.sites
-    if min(options.cases, sites, options.seed) < 0 or options.cases + sites == 0:
-        parser.error("--cases or --sites must be 1 or more, and no number may be negative")
+    dewatering = sites // 2 if options.dewatering is None else options.dewatering
+    counts = {"case": options.cases, "site": sites, _DEWATERING: dewatering}
+    if min(*counts.values(), options.seed) < 0 or not any(counts.values()):
+        parser.error("--cases, --sites or --dewatering must be 1 or more, and no number may be negative")
     missed = []
-    for series, count in (("case", options.cases), ("site", sites)):
+    for series, count in counts.items():
         trials = [_try_and_keep(series, options.seed, index, options.keep) for index in range(count)]
         if trials:
             _print_summary(trials)
@@ -164,6 +184,9 @@ def _try_and_keep(series: str, seed: int, index: int, keep: Path | None) -> Tria
     if series == "site":
         site = random_site(seed, index)
         case, trial = site.case, try_site(site)
+    elif series == _DEWATERING:
+        site = random_dewatering(seed, index)
+        case, trial = site.case, try_dewatering(site)
     else:
         case = random_case(seed, index)
         trial = try_case(case)

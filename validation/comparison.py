@@ -14,7 +14,7 @@ _FORMULA_NOISE = 1e-6
 class Comparison:
     """Errors are divided by `scale`, as the tolerance is, and indexed [observation, time].
 
-    `flows` has the exact rates of some terms of the budget, by name.
+    `flows` has the exact rates of some terms of the budget, by name. A point dry in both has no error.
     """
 
     result: Result
@@ -28,11 +28,14 @@ class Comparison:
 
     @property
     def errors(self) -> Array:
-        return np.abs(self.result.solution.drawdown - self.exact) / self.scale
+        drawdown = self.result.solution.drawdown
+        return np.where(
+            np.isnan(drawdown) & np.isnan(self.exact), 0, np.abs(drawdown - self.exact) / self.scale
+        )
 
     @property
     def estimates(self) -> Array:
-        return self.result.solution.error / self.scale
+        return np.where(np.isnan(self.exact), 0, self.result.solution.error / self.scale)
 
     @property
     def flow_errors(self) -> tuple[Array, Array]:
@@ -77,5 +80,5 @@ class Comparison:
 
 
 def _scale(exact: Array, floor: Array) -> Array:
-    size = np.abs(exact)
+    size = np.nan_to_num(np.abs(exact))
     return np.maximum(np.maximum(size, size.max(axis=1, keepdims=True) / 10), floor)

@@ -30,11 +30,11 @@ class RandomSite:
     equivalent: Case | None
 
 
-class _Sketch(Draw):
+class Sketch(Draw):
     """The layer, the times and the place on the map, which all kinds of site draw alike."""
 
-    def __init__(self, seed: int, index: int) -> None:
-        super().__init__(seed, index, 1)
+    def __init__(self, seed: int, index: int, series: int = 1) -> None:
+        super().__init__(seed, index, series)
         self.size = self.magnitude(20, 500)
         self.origin = complex(self.between(2e5, 8e5), self.between(1e6, 9e6))
         self.turn = np.exp(1j * self.between(0, 2 * pi))
@@ -127,24 +127,24 @@ class _Sketch(Draw):
 Drawn = tuple[Keys, Keys | None]  # a site, and the tables to replace in it for its equivalent
 
 
-def _stream_with_bed(draw: _Sketch) -> Drawn:
+def _stream_with_bed(draw: Sketch) -> Drawn:
     return draw.anywhere(streams=[draw.stream(_AXIS, with_bed=1)]), {}
 
 
-def _held_stream(draw: _Sketch) -> Drawn:
+def _held_stream(draw: Sketch) -> Drawn:
     return draw.anywhere(streams=[draw.stream(_AXIS, with_bed=0)]), {}
 
 
-def _contact(draw: _Sketch) -> Drawn:
+def _contact(draw: Sketch) -> Drawn:
     return draw.anywhere(zones=[draw.zone(_HALF_PLANE)]), {}
 
 
-def _wall(draw: _Sketch) -> Drawn:
+def _wall(draw: Sketch) -> Drawn:
     wall = draw.barrier(_AXIS) if draw.chance(0.7) else draw.barrier([0, _FAR], leaky=0)
     return draw.anywhere(barriers=[wall]), {}
 
 
-def _sector(draw: _Sketch) -> Drawn:
+def _sector(draw: Sketch) -> Drawn:
     """Half have images, and the others any angle, re-entrant ones too."""
     angle = draw.between(0.3, 6)
     if draw.chance():
@@ -155,7 +155,7 @@ def _sector(draw: _Sketch) -> Drawn:
     return draw.site(wells, points, boundaries={"outline": draw.mapped(outline)}), {}
 
 
-def _recharge(draw: _Sketch) -> Drawn:
+def _recharge(draw: Sketch) -> Drawn:
     width, height = draw.magnitude(0.1, 2), draw.magnitude(0.1, 2)
     rectangle = np.array([0, width, width + 1j * height, 1j * height])
     area = {"outline": draw.mapped(rectangle), **draw.rates(draw.transmissivity / draw.size**2)}
@@ -163,12 +163,12 @@ def _recharge(draw: _Sketch) -> Drawn:
     return draw.site(draw.scattered(draw.few() - 1), points, recharge=[area]), {}
 
 
-def _bore(draw: _Sketch) -> Keys:
+def _bore(draw: Sketch) -> Keys:
     radius = draw.magnitude(0.05, 0.5)
     return {"radius": radius, "casing_radius": radius * draw.between(0.5, 2), "skin": draw.between(0, 10)}
 
 
-def _real_well(draw: _Sketch) -> Drawn:
+def _real_well(draw: Sketch) -> Drawn:
     """Walls that point at a lone well lie along the flow, and change nothing."""
     draw.isotropic()
     walls = [draw.barrier(start * np.array([1, draw.magnitude(1.5, 20)])) for start in draw.scattered(2)]
@@ -178,14 +178,14 @@ def _real_well(draw: _Sketch) -> Drawn:
     return site, {"barriers": []}
 
 
-def _untidy_line(draw: _Sketch) -> Drawn:
+def _untidy_line(draw: Sketch) -> Drawn:
     site, _ = (_stream_with_bed, _held_stream, _contact, _wall)[int(draw.between(0, 3.99))](draw)
     (table,) = {"streams", "zones", "barriers"} & site.keys()
     (tidy,), key = site[table], "outline" if table == "zones" else "line"
     return site | {table: [tidy | {key: draw.untidy(tidy[key])}]}, {table: [tidy]}
 
 
-def _pieced_zone(draw: _Sketch) -> Drawn:
+def _pieced_zone(draw: Sketch) -> Drawn:
     """A half plane in two pieces that share an edge, or overlap, over a zone that they hide."""
     whole, joint = draw.zone(_HALF_PLANE), draw.between(-1, 1)
     overlap = draw.magnitude(1e-6, 1) * draw.chance()
@@ -196,7 +196,7 @@ def _pieced_zone(draw: _Sketch) -> Drawn:
     return draw.anywhere(zones=[hidden, *pieces]), {"zones": [whole]}
 
 
-def _well_on_line(draw: _Sketch) -> Drawn:
+def _well_on_line(draw: Sketch) -> Drawn:
     """So is an observation. Each is on it exactly, or misses it by up to a thousandth of the site."""
     on_line = [draw.between(-1, 1) + 1j * draw.chance() * draw.magnitude(1e-8, 1e-3) for _ in range(2)]
     zone = draw.zone(_HALF_PLANE)
@@ -207,21 +207,21 @@ def _well_on_line(draw: _Sketch) -> Drawn:
     return draw.site([on_line[0], *draw.scattered(1)], [on_line[1], *draw.scattered(3)], **feature), {}
 
 
-def _river(draw: _Sketch, roughness: float = 0.0) -> Drawn:
+def _river(draw: Sketch, roughness: float = 0.0) -> Drawn:
     return draw.anywhere(streams=[draw.stream(draw.river(roughness), with_bed=0.7)]), None
 
 
-def _basin(draw: _Sketch, roughness: float = 0.0) -> Drawn:
+def _basin(draw: Sketch, roughness: float = 0.0) -> Drawn:
     outline = draw.mapped(draw.basin(roughness)[:: draw.sign()])
     wells, points = draw.scattered(draw.few(), most=1), draw.scattered(4, most=1)
     return draw.site(wells, points, boundaries={"outline": outline}), None
 
 
-def _lens(draw: _Sketch) -> Drawn:
+def _lens(draw: Sketch) -> Drawn:
     return draw.anywhere(zones=[draw.zone(draw.basin(0.0) / 2)]), None
 
 
-def _crossing_lines(draw: _Sketch) -> Drawn:
+def _crossing_lines(draw: Sketch) -> Drawn:
     def line() -> Array:
         return draw.scattered(1, most=1) + 3 * np.exp(1j * draw.between(0, pi)) * np.array([-1, 1])
 
@@ -235,7 +235,7 @@ def _crossing_lines(draw: _Sketch) -> Drawn:
     return site, None
 
 
-def _near_miss(draw: _Sketch) -> Drawn:
+def _near_miss(draw: Sketch) -> Drawn:
     """A wall that ends just short of a second line or just beyond it, or that runs close beside it."""
     gap = draw.sign() * draw.magnitude(1e-7, 1e-2)
     wall = 1j * gap + np.array([0, 2 * np.exp(1j * draw.between(0.2, 3)) if draw.chance(0.7) else sqrt(2)])
@@ -247,7 +247,7 @@ def _near_miss(draw: _Sketch) -> Drawn:
     return site, None
 
 
-SITE_KINDS: dict[str, Callable[[_Sketch], Drawn]] = {
+SITE_KINDS: dict[str, Callable[[Sketch], Drawn]] = {
     "stream with a bed": _stream_with_bed,
     "held stream": _held_stream,
     "contact": _contact,
@@ -271,7 +271,7 @@ SITE_KINDS: dict[str, Callable[[_Sketch], Drawn]] = {
 def random_site(seed: int, index: int) -> RandomSite:
     """Site number `index` of a campaign. The kinds take turns, and a case's title is its kind."""
     kind = list(SITE_KINDS)[index % len(SITE_KINDS)]
-    site, replaced = SITE_KINDS[kind](_Sketch(seed, index))
+    site, replaced = SITE_KINDS[kind](Sketch(seed, index))
     case = Case.from_dict({"title": kind, **site})
     if replaced is None:
         return RandomSite(case, None)
