@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from benchmarks import growth, releases, startup, well_fields
+from benchmarks.dewatering.ring import ring
+from benchmarks.dewatering.walled_pit import walled_pit
 from benchmarks.long_files import long_files
 from benchmarks.peers import modflow, report
 from benchmarks.peers.comparison import compare
@@ -23,6 +25,8 @@ STUDIES: dict[str, Callable[[Path], Table]] = {
     "long-files": long_files,
     "well-fields": well_fields.well_fields,
     "plan-sites": plan_sites,
+    "dewatering-ring": ring,
+    "walled-pit": walled_pit,
 }
 
 

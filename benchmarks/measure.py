@@ -24,10 +24,11 @@ Outcome = TypeVar("Outcome")
 
 @dataclass(frozen=True)
 class Cost:
-    """Of a whole process. `memory` is its peak, in bytes."""
+    """Of a whole process. `memory` is its peak, in bytes. `processor_seconds` is user and system time."""
 
     seconds: float
     memory: float
+    processor_seconds: float = np.nan
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,9 @@ class TooSlowError(Exception):
 def cost_of(command: Sequence[str | Path], directory: Path, **environment: str) -> Cost:
     """Run a command in a directory, with BLAS on one thread."""
     stopwatch = [sys.executable, "-I", "-S", str(STOPWATCH), str(SECONDS_ALLOWED)]
-    variables = os.environ | {"OPENBLAS_NUM_THREADS": "1"} | environment
+    variables = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    variables.pop("PYTHONDONTWRITEBYTECODE", None)  # or every start might compile every import
+    variables |= environment
     finished = subprocess.run([*stopwatch, *command], cwd=directory, env=variables, capture_output=True)
     found = json.loads(finished.stdout or '{"status": 1, "seconds": 0}')
     status = found.pop("status")

@@ -18,13 +18,15 @@ def main(allowed: float, command: list[str]) -> None:
     status = process.wait()
     seconds = perf_counter() - started
     alarm.cancel()
-    memory = float("nan")
+    memory = processor_seconds = float("nan")
     if sys.platform != "win32":
         import resource
 
         usage = resource.getrusage(resource.RUSAGE_CHILDREN)
         memory = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    print(json.dumps({"status": status, "seconds": seconds, "memory": memory}))
+        processor_seconds = usage.ru_utime + usage.ru_stime
+    cost = {"seconds": seconds, "memory": memory, "processor_seconds": processor_seconds}
+    print(json.dumps({"status": status, **cost}))
 
 
 if __name__ == "__main__":

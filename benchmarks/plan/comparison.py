@@ -91,9 +91,10 @@ def plan_sites(directory: Path, problems: Sequence[Problem] = PROBLEMS) -> Table
 
 
 def series(result: fdsim.Result) -> Array:
-    """[series, time]: each drawdown, and then each stream's depletion."""
-    is_stream = [term.startswith("stream:") for term in result.budget.terms]
-    return np.vstack([result.drawdown, result.budget.rate[is_stream]])
+    """[series, time]: each drawdown, each stream's depletion, and then each excavation's rate."""
+    rates = list(zip(result.budget.terms, result.budget.rate, strict=True))
+    flows = [rate for kind in ("stream:", "excavation:") for term, rate in rates if term.startswith(kind)]
+    return np.vstack([result.drawdown, *flows])
 
 
 def reference(problem: Problem, case: Path) -> Array:

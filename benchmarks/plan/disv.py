@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from benchmarks.plan.voronoi import Grading, as_pairs, grid
+from benchmarks.plan.voronoi import Grading, Grid, as_pairs, grid
 from benchmarks.sites import Site, output_times
 from fdsim.model import Array
 
@@ -34,13 +34,15 @@ class Model:
     """Arrays are [layer, cell]."""
 
     def __init__(self, site: Site, settings: Settings) -> None:
-        self.site, self.settings, self.grid = site, settings, grid(site, settings.grading)
-        self.thickness = self._by_layer("thickness") / np.repeat(settings.sublayers, settings.sublayers)
+        self.site, self.settings, self.is_steady = site, settings, output_times(site) is None
+        self.grid, self.thickness = self._grid(), self._thickness()
         self.bottoms = -np.cumsum(self.thickness)
         self.shape = (len(self.thickness), len(self.grid.centres))
 
     def periods(self) -> list[tuple[float, float, int]]:
         """The start, the end and the number of steps of each."""
+        if self.is_steady:
+            return [(0.0, 1.0, 1)]
         changes = [step["start"] for well in self.site["wells"] for step in well["schedule"]]
         times = np.union1d(changes, output_times(self.site)).tolist()
         return list(zip(times[:-1], times[1:], self.settings.steps, strict=True))
@@ -65,7 +67,7 @@ class Model:
         for stream in self.site.get("streams", []):
             reaches = shapely.intersection(polygons, shapely.LineString(stream["line"]))
             conductance[0] += stream["conductance"] * shapely.length(reaches)
-        if top := self.site["aquifer"].get("top"):
+        if isinstance(top := self.site["aquifer"].get("top"), dict):
             half_cell = self.thickness[0] / 2 / self.material("conductivity_z")[0]
             conductance[0] += shapely.area(polygons) / (top["resistance"] + half_cell)
         return conductance
@@ -86,34 +88,22 @@ class Model:
         simulation = mf6.MFSimulation(sim_ws=directory, verbosity_level=0, nocheck=True)
         simulation.simulation_data.float_precision = 14
         simulation.simulation_data.set_sci_note_upper_thres(0)
-        periods, settings = self.periods(), self.settings
+        periods = self.periods()
         lengths = [(end - start, count, 1.0) for start, end, count in periods]
         mf6.ModflowTdis(simulation, nper=len(periods), perioddata=lengths)
-        mf6.ModflowIms(
-            simulation,
-            print_option="none",
-            outer_dvclose=1e9,  # the equations are linear: spare it a second outer iteration
-            outer_maximum=2,
-            inner_maximum=5000,
-            inner_dvclose=settings.closure,
-            rcloserecord=1e9,
-            linear_acceleration="cg",
-            relaxation_factor=settings.relaxation,
-        )
-        model = mf6.ModflowGwf(simulation, modelname="site")
-        mf6.ModflowGwfdisv(model, nogrb=True, **self._geometry())
-        mf6.ModflowGwfnpf(model, k=self.material("conductivity"), k33=self.material("conductivity_z"))
+        model = self._flow_model(simulation)
         mf6.ModflowGwfic(model, strt=0.0)
-        mf6.ModflowGwfsto(model, iconvert=0, ss=self.material("specific_storage"), transient={0: True})
-        rates = {number: _listed(self.rates(start)) for number, (start, _, _) in enumerate(periods)}
+        rates = {number: listed(self.rates(start)) for number, (start, _, _) in enumerate(periods)}
         mf6.ModflowGwfwel(model, stress_period_data=rates)
-        if held := [(cell, 0.0, value) for cell, value in _listed(self.boundary_conductance())]:
+        if held := [(cell, 0.0, value) for cell, value in listed(self.boundary_conductance())]:
             mf6.ModflowGwfghb(model, stress_period_data=held)
-        faces = product(range(self.shape[0]), self.closed_faces().tolist())
+        toe = min((wall.get("z", [-np.inf])[0] for wall in self.site.get("barriers", [])), default=0)
+        walled = np.flatnonzero(self.bottoms + self.thickness / 2 > toe).tolist()
+        faces = product(walled, self.closed_faces().tolist())
         if closed := [((layer, one), (layer, other), 0.0) for layer, (one, other) in faces]:
             mf6.ModflowGwfhfb(model, stress_period_data=closed)
         saved = {
-            number: [("head", "last")] if end in output_times(self.site) else []
+            number: [("head", "last")] if self.is_steady or end in output_times(self.site) else []
             for number, (_, end, _) in enumerate(periods)
         }
         mf6.ModflowGwfoc(model, head_filerecord="heads.bin", saverecord=saved)
@@ -121,10 +111,41 @@ class Model:
 
     def read(self, directory: Path) -> Array:
         """[series, time]"""
+        return np.einsum("slc,tlc->st", self.readings(), self.heads(directory))
+
+    def heads(self, directory: Path) -> Array:
+        """[time, layer, cell]"""
         import flopy
 
         with flopy.utils.HeadFile(directory / "heads.bin") as heads:
-            return np.einsum("slc,tlc->st", self.readings(), heads.get_alldata()[:, :, 0])
+            return heads.get_alldata()[:, :, 0]
+
+    def _grid(self) -> Grid:
+        return grid(self.site, self.settings.grading)
+
+    def _thickness(self) -> Array:
+        return self._by_layer("thickness") / np.repeat(self.settings.sublayers, self.settings.sublayers)
+
+    def _flow_model(self, simulation: Any) -> Any:
+        """With its solver, cells and materials."""
+        from flopy import mf6
+
+        mf6.ModflowIms(
+            simulation,
+            print_option="none",
+            outer_dvclose=1e9,  # the equations are linear: spare it a second outer iteration
+            outer_maximum=2,
+            inner_maximum=5000,
+            inner_dvclose=self.settings.closure,
+            rcloserecord=1e9,
+            linear_acceleration="cg",
+            relaxation_factor=self.settings.relaxation,
+        )
+        model = mf6.ModflowGwf(simulation, modelname="site")
+        mf6.ModflowGwfdisv(model, nogrb=True, **self._geometry())
+        mf6.ModflowGwfnpf(model, k=self.material("conductivity"), k33=self.material("conductivity_z"))
+        mf6.ModflowGwfsto(model, iconvert=0, ss=self.material("specific_storage"), transient={0: True})
+        return model
 
     def _geometry(self) -> dict[str, Any]:
         cells = zip(self.grid.centres.tolist(), self.grid.corners, strict=True)
@@ -151,9 +172,11 @@ class Model:
         else:
             low, high = place.get("screen", (self.bottoms[-1], 0))
             shares = (np.clip(tops, low, high) - np.clip(self.bottoms, low, high)) / (high - low)
-        weights[:, self.grid.cell_at(place)] = shares
+        gaps = np.abs(self.grid.centres - complex(place["x"], place["y"]))
+        is_nearest = gaps < gaps.min() + 1e-6  # a place may lie on a vertex
+        weights[:, is_nearest] = shares[:, None] / is_nearest.sum()
         return weights
 
 
-def _listed(values: Array) -> list[tuple[tuple[int, ...], float]]:
+def listed(values: Array) -> list[tuple[tuple[int, ...], float]]:
     return [(tuple(cell), values[tuple(cell)]) for cell in np.argwhere(values).tolist()]

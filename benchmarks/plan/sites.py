@@ -12,24 +12,24 @@ SAND: Site = {"name": "sand", "thickness": 20, "conductivity": 11, "specific_sto
 UPPER, LOWER = [-15, 0], [-45, -20]
 
 
-def _mapped(*positions: complex) -> list[list[float]]:
+def mapped(*positions: complex) -> list[list[float]]:
     """Positions are given as along + i across the feature."""
     return [[turned.real, turned.imag] for turned in (BEARING * np.array(positions)).tolist()]
 
 
-def _at(position: complex, **keys: object) -> Site:
-    return dict(zip("xy", *_mapped(position), strict=True)) | keys
+def at(position: complex, **keys: object) -> Site:
+    return dict(zip("xy", *mapped(position), strict=True)) | keys
 
 
-def _well(position: complex, rates: dict[float, float], **keys: object) -> Site:
-    return _at(position, schedule=[{"start": start, "rate": rate} for start, rate in rates.items()], **keys)
+def well(position: complex, rates: dict[float, float], **keys: object) -> Site:
+    return at(position, schedule=[{"start": start, "rate": rate} for start, rate in rates.items()], **keys)
 
 
-def _site(wells: list[Site], observations: list[Site], **keys: object) -> Site:
+def site(wells: list[Site], observations: list[Site], **keys: object) -> Site:
     return {
         "format": 1,
         "aquifer": {"shape": "layered", "layers": [SAND]},
-        "wells": [{"name": f"W{number}", **well} for number, well in enumerate(wells, 1)],
+        "wells": [{"name": f"W{number}", **pump} for number, pump in enumerate(wells, 1)],
         "observations": [{"name": f"P{number}", **point} for number, point in enumerate(observations, 1)],
         "time": {"outputs": TIMES},
         **keys,
@@ -49,41 +49,41 @@ def _contact() -> Site:
 
     gravel = {
         "name": "gravel",
-        "outline": _mapped(-FAR, FAR, FAR + FAR * 1j, -FAR + FAR * 1j),
+        "outline": mapped(-FAR, FAR, FAR + FAR * 1j, -FAR + FAR * 1j),
         "conductivity": 7 * SAND["conductivity"],
         "specific_storage": 7 * SAND["specific_storage"],
     }
-    wells = [_well(position(), rates()) for _ in range(20)]
-    return _site(wells, [_at(position()) for _ in range(12)], zones=[gravel])
+    wells = [well(position(), rates()) for _ in range(20)]
+    return site(wells, [at(position()) for _ in range(12)], zones=[gravel])
 
 
 CONTACT = _contact()
 
-STREAM = _site(
-    [_well(140j, {0: 600}), _well(250 + 400j, {0: 450, 2: 800}), _well(-120 - 220j, {0: 750, 2: 0})],
-    [_at(30 + 55j), _at(-10 - 70j), _at(130 + 280j), _at(-40)],
-    streams=[{"name": "creek", "line": _mapped(-FAR, FAR), "conductance": 1.5}],
+STREAM = site(
+    [well(140j, {0: 600}), well(250 + 400j, {0: 450, 2: 800}), well(-120 - 220j, {0: 750, 2: 0})],
+    [at(30 + 55j), at(-10 - 70j), at(130 + 280j), at(-40)],
+    streams=[{"name": "creek", "line": mapped(-FAR, FAR), "conductance": 1.5}],
 )
 
-WALL = _site(
-    [_well(55 + 30j, {0: 350}), _well(-70 + 130j, {0: 400, 0.5: 700})],
-    [_at(25 + 3j), _at(25 - 3j), _at(70 - 65j), _at(-250 + 40j)],
-    barriers=[{"name": "wall", "line": _mapped(0, FAR)}],
+WALL = site(
+    [well(55 + 30j, {0: 350}), well(-70 + 130j, {0: 400, 0.5: 700})],
+    [at(25 + 3j), at(25 - 3j), at(70 - 65j), at(-250 + 40j)],
+    barriers=[{"name": "wall", "line": mapped(0, FAR)}],
 )
 
-VALLEY_HEAD = _site(
+VALLEY_HEAD = site(
     [
-        _well(240 + 60j, {0: 900}, screen=UPPER),
-        _well(320 + 270j, {0: 800, 0.5: 550}, screen=LOWER),
-        _well(590 + 120j, {0: 350, 0.5: 0}, screen=LOWER),
-        _well(430 + 550j, {0: 600}, screen=UPPER),
-        _well(770 + 420j, {0: 500, 2: 0}, screen=[-45, -30]),
+        well(240 + 60j, {0: 900}, screen=UPPER),
+        well(320 + 270j, {0: 800, 0.5: 550}, screen=LOWER),
+        well(590 + 120j, {0: 350, 0.5: 0}, screen=LOWER),
+        well(430 + 550j, {0: 600}, screen=UPPER),
+        well(770 + 420j, {0: 500, 2: 0}, screen=[-45, -30]),
     ],
     [
-        _at(90 + 45j, z=-7.5),
-        _at(280 + 170j, screen=LOWER),
-        _at(480 + 200j, z=-17.5),
-        _at(610 + 510j, z=-32.5),
+        at(90 + 45j, z=-7.5),
+        at(280 + 170j, screen=LOWER),
+        at(480 + 200j, z=-17.5),
+        at(610 + 510j, z=-32.5),
     ],
     aquifer={
         "shape": "layered",
@@ -103,5 +103,5 @@ VALLEY_HEAD = _site(
             ]
         ],
     },
-    boundaries={"outline": _mapped(0, FAR, FAR * np.exp(1j * np.pi / 3))},
+    boundaries={"outline": mapped(0, FAR, FAR * np.exp(1j * np.pi / 3))},
 )

@@ -79,7 +79,8 @@ class _Sizes:
         return self.by_focus(positions).min(axis=-1)
 
 
-def grid(site: Site, grading: Grading) -> Grid:
+def grid(site: Site, grading: Grading, patch: Array | None = None) -> Grid:
+    """`patch` gives the centres of all the cells within its hull."""
     sizes = _Sizes(site, grading)
     outline = site.get("boundaries", {}).get("outline")
     rings = [zone["outline"] for zone in site.get("zones", [])] + ([outline] if outline else [])
@@ -94,6 +95,10 @@ def grid(site: Site, grading: Grading) -> Grid:
     fixed = _thinned(np.concatenate([rim, sizes.places, *beside, *on]), sizes, 0.3)
     free = _rings(sizes)
     free = free[shapely.distance(lines, shapely.points(as_pairs(free))) > (1 if faces else 0.5) * sizes(free)]
+    if patch is not None:
+        hull = shapely.multipoints(as_pairs(patch)).convex_hull
+        free = free[shapely.distance(hull, shapely.points(as_pairs(free))) > 0.6 * sizes(free)]
+        fixed = np.append(fixed[~shapely.contains_xy(hull, as_pairs(fixed))], patch)
     centres = _smoothed(_thinned(np.append(fixed, free), sizes, 0.6, len(fixed)), len(fixed), sizes)
 
     is_active = np.arange(len(centres)) >= len(rim)
@@ -108,7 +113,10 @@ def _along(line: list[list[float]], sizes: _Sizes, offset: float) -> Array:
     for start, end in pairwise(np.array(line) @ [1, 1j]):
         direction, distance = (end - start) / abs(end - start), 0.0
         while distance < abs(end - start):
-            size = float(sizes(start + distance * direction))
+            here = start + distance * direction
+            size = float(sizes(here))
+            if abs(here) > sizes.radius:
+                size = min(size, 0.7 * abs(here))  # or a coarse grading would step over the whole grid
             foot = start + (distance + size / 2) * direction
             if abs(foot) + size < sizes.radius:
                 points.append(foot + 1j * direction * offset * ROW_SPACING * size)
