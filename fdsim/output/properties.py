@@ -39,12 +39,17 @@ def properties_table(result: Result, estimates: Estimates) -> Table:
     values = np.array([case.value(path) for path in estimates.intervals])
     variants = [_varied(case, path) for path in estimates.intervals]
     rows, listed = [], set()
-    for one in _properties(result):
+    found = list(_properties(result))
+    if not any(well.schedule.values.any() for well in result.model.wells):  # a slug tests only what is near
+        found.sort(key=lambda one: not one.name.startswith(("Hydraulic conductivity", "Specific storage")))
+    for one in found:
         if not (value := one.value(case)) or not isfinite(value):
             continue
         # d ln(property) / d ln(parameter)
         powers = np.array([log((one.value(other) or value) / value) / step for other, step in variants])
         (used,) = np.nonzero(np.abs(powers) > 1e-6)
+        if one.name.startswith("Anisotropy") and not (powers > 1e-6).any():
+            continue  # Kz was held, so the readings say nothing of the ratio
         if len(used):
             unit = unit_text(one.unit.format(L=units.length, T=units.time))
             rows.append([one.name, *with_interval(value, *_interval(value, powers, values, estimates)), unit])
@@ -111,7 +116,7 @@ def _properties(result: Result) -> Iterator[_Property]:
     aquifers = [index for index in range(len(layers)) if index not in aquitards]
     if len(aquifers) > 1 and not aquitards:
         yield _Property("Transmissivity T, all layers", "{L}2/{T}", _total_transmissivity)
-    for index in aquifers:
+    for index in sorted(aquifers, key=lambda index: not _is_pumped(result, index)):
         leakage = partial(_leakage_factor, index, aquitards)
         suffix = f", {layers[index].name}" * (len(layers) > 1)
         more = [yield_] * (index == aquifers[0]) + [_Property(f"Leakage factor B{suffix}", "{L}", leakage)]
@@ -171,14 +176,17 @@ def _layered(case: Case) -> Layered:
 def _aquitards(result: Result, aquifer: Layered) -> list[int]:
     """The layers that conduct far less than a neighbour, and hold the middle of no well's screen."""
     conductivities = [layer.conductivity or 0.0 for layer in aquifer.layers]
-    middles = np.array([(well.bottom[2] + well.top[2]) / 2 for well in result.model.wells])
-    found = []
-    for index, conductivity in enumerate(conductivities):
-        base, top = result.model.regions[index].box[2]
-        is_pumped = ((base < middles) & (middles < top)).any()
-        if conductivity <= _AQUITARD * max(conductivities[max(index - 1, 0) : index + 2]) and not is_pumped:
-            found.append(index)
-    return found
+    return [
+        index
+        for index, conductivity in enumerate(conductivities)
+        if conductivity <= _AQUITARD * max(conductivities[max(index - 1, 0) : index + 2])
+        and not _is_pumped(result, index)
+    ]
+
+
+def _is_pumped(result: Result, index: int) -> bool:
+    base, top = result.model.regions[index].box[2]
+    return any(base < (well.bottom[2] + well.top[2]) / 2 < top for well in result.model.wells)
 
 
 def _total_transmissivity(case: Case) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 
 from fdsim.output.text import Table, above_rounding, amount, error_size, number, percentage, with_interval
 from fdsim.results.depletion import depletion
+from fdsim.results.peaks import peak_column
 from fdsim.results.result import Result
 from fdsim.version import __version__
 
@@ -80,11 +81,12 @@ def drawdown_table(result: Result) -> Table:
         header.append(f"95% band ({length})")
         for row, low, high in zip(rows, band.low[:, -1], band.high[:, -1], strict=True):
             row.append(band_text(low, high, scale))
-    peaks = np.nan_to_num(np.abs(result.drawdown)).argmax(axis=1)
+    peaks = np.array([peak_column(series) for series in result.drawdown])
     if result.times is not None and (peaks < len(result.times) - 1).any():
-        header += [f"Peak ({length})", f"At ({time})"]
-        for row, drawdown, peak in zip(rows, result.drawdown, peaks, strict=True):
-            row += [amount(drawdown[peak], scale), number(result.times[peak], 6)]
+        header += [f"Peak ({length})", *[f"Its band ({length})"] * bool(band), f"At ({time})"]
+        for index, (row, peak) in enumerate(zip(rows, peaks, strict=True)):
+            ends = [band_text(band.low[index, peak], band.high[index, peak], scale)] if band else []
+            row += [amount(result.drawdown[index, peak], scale), *ends, number(result.times[peak], 6)]
     return Table(title, header, rows, BAND_NOTE * bool(band))
 
 

@@ -14,6 +14,7 @@ from fdsim.solve.solution import Solution
 
 _MOST_ADDED_WELLS = 50
 _LOOSE_TOLERANCE = 1e-2
+_PLATEAU = 5e-5  # of the peak: less than the tables show
 _REFINEMENTS = ((2, 3, 4), (2, 3), (1, 2))  # the first that is cheap enough is used
 _FEW_NODES = 20_000  # a mesh this small is always cheap
 _SHARE_OF_RUN = 1 / 6  # of the nodes of the run's largest mesh
@@ -94,9 +95,14 @@ def _solve_levels(result: Result, numbers: list[int]) -> Solution | None:
         return None
 
 
+def peak_column(drawdown: Array) -> int:
+    """Where a series is greatest in size. On a plateau, where only rounding would decide, its end."""
+    sizes = np.nan_to_num(np.abs(drawdown))
+    return int(np.flatnonzero(sizes >= (1 - _PLATEAU) * sizes.max())[-1])
+
+
 def _peak(name: str, solution: Solution, row: int) -> Peak:
-    sizes: Array = np.nan_to_num(np.abs(solution.drawdown[row]))
-    column = len(sizes) - 1 - int(sizes[::-1].argmax())
+    column = peak_column(solution.drawdown[row])
     time = np.nan if solution.times is None else solution.times[column]
     return Peak(name, float(solution.drawdown[row, column]), float(solution.error[row, column]), float(time))
 

@@ -13,6 +13,7 @@ from fdsim.output.report.description.corrections import correction_plots
 from fdsim.output.report.description.rate_plot import rates
 from fdsim.output.report.traces import traces
 from fdsim.output.sections import Plot
+from fdsim.output.summary import drawdown_table
 from tests.results.mapped_sites import confined
 
 TRANSMISSIVITY = 100
@@ -165,8 +166,28 @@ def test_a_correction_is_shown_before_and_after():
     (plot,) = correction_plots(fdsim.run(fdsim.Case.from_dict(data)))
     assert "P1" in plot.caption and "0.95 to 1.25" in plot.caption
     with figure_style():
-        before, after = (line.get_ydata() for line in plot.draw().axes[0].lines[:2])
-    assert before[-1] == pytest.approx(1.2) and after[-1] == pytest.approx(1) and np.isnan(after).sum() == 3
+        (recorded, kept), (before, after) = (
+            [line.get_ydata() for line in axes.lines[:2]] for axes in plot.draw().axes[::2]
+        )
+    assert [np.isnan(one).sum() for one in (recorded, kept, before, after)] == [0, 3, 3, 3]
+    assert before[-1] == pytest.approx(1.2) and after[-1] == pytest.approx(1)
+
+
+def test_readings_between_the_output_times_are_compared_at_their_own_times():
+    case = pumping_test(((0, 400), (3, 0))).case.with_values({"time.outputs": [1e-4, 3, 8]})
+    found = plots(fdsim.run(case))
+    with figure_style():
+        lines = found["residuals"].draw().axes[0].lines[1:]
+    assert [len(line.get_ydata()) for line in lines] == [len(TIMES)] * 2
+    assert max(np.abs(line.get_ydata()).max() for line in lines) < 0.005
+    assert "recovery" in found
+
+
+def test_a_level_that_has_settled_peaks_when_the_pump_stops():
+    data = confined([{"x": 0, "schedule": [{"start": 0, "rate": 400}, {"start": 30, "rate": 0}]}])
+    data["aquifer"]["top"] = {"resistance": 50}
+    result = fdsim.run(data | {"time": {"outputs": {"from": 0.01, "to": 40, "per_decade": 8}}})
+    assert {row[-1] for row in drawdown_table(result).rows} == {"30"}
 
 
 WELL = {"name": "PW", "x": 0, "radius": 0.1}

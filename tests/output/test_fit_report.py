@@ -78,6 +78,14 @@ def test_an_aquitard_gets_a_resistance_and_only_what_was_fitted_is_listed():
     }
 
 
+def test_the_pumped_aquifer_comes_first_and_a_held_kz_gives_no_anisotropy():
+    clay = {"name": "clay", "thickness": 9, "conductivity": 0.01, "specific_storage": 1e-4}
+    result = described([SAND | {"name": "upper"}, clay, SAND | {"conductivity_z": 1}])
+    found = rows(result, log_normal(result.case, {K: 0.1, "aquifer.layers.clay.conductivity": 0.2}))
+    assert next(iter(found)) == "Transmissivity T, sand" and "Leakage factor B, upper" in found
+    assert not any(name.startswith("Anisotropy") for name in found)
+
+
 def test_a_product_is_determined_only_if_the_errors_of_its_factors_cancel():
     result = described()
 
@@ -130,8 +138,9 @@ def test_the_report_of_a_fit_opens_with_the_answer_and_ends_with_the_details(tmp
     case = result.case.with_values({"project": "Ash Brook", "author": "A firm", "date": "2 March"})
     monkeypatch.setattr(result, "case", case)
     monkeypatch.setattr(result, "warnings", (f"{SS} is not determined.",))
-    tables = [Table("Fitted parameters", ["Parameter"], [[K]])]
-    supplement = Supplement(tables=tables, estimates=log_normal(case, {K: 0.1, SS: 0.2}))
+    estimates = log_normal(case, {K: 0.1, SS: 0.2})
+    tables = [properties_table(result, estimates), Table("Fitted parameters", ["Parameter"], [[K]])]
+    supplement = Supplement(tables=tables, estimates=estimates)
     write_results(result, Destination(tmp_path, "fit"), fields=False, supplement=supplement)
     text = Page(tmp_path / "report.html").text
     order = [
@@ -152,7 +161,8 @@ def test_the_report_of_a_fit_opens_with_the_answer_and_ends_with_the_details(tmp
         "Unknowns",
     ]
     places = [text.index(one) for one in order]
-    assert places == sorted(places)
+    assert places == sorted(places) and text.count("Transmissivity T") == 1
+    assert "400 m³/d from the start, 800 m³/d from 1 d" in text
     terminal = f"{drawdown_table(result)} {budget_notice(result)}"
     assert not re.search(r"\de-[1-9]\d|10⁻[¹²³⁴⁵⁶⁷⁸⁹][⁰¹²³⁴⁵⁶⁷⁸⁹]", text + terminal)
 
@@ -178,3 +188,4 @@ def test_numbers_are_written_for_people():
     assert with_interval(462.63, 440.1, 486.4) == ("463", "440 to 486")
     assert with_interval(500123.4, 500120.2, 500126.9) == ("500123", "500120 to 500127")
     assert typeset("1.80e-05 to 2e+07 at P1e-05") == "1.80×10⁻⁵ to 2×10⁷ at P1e-05"
+    assert typeset("2.298e+04 and 1.25e+01") == "22980 and 1.25×10¹"

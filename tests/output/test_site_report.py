@@ -133,8 +133,8 @@ def test_a_thousand_wells_make_one_line_of_the_budget(monkeypatch):
     assert grouped(replace(budget, terms=tuple(map(str, range(1001))))).rate.shape == (1001, 3)
     monkeypatch.setattr(result, "budget", budget)
     assert budget_table(result).rows[:2] == [
-        ["all 1,000 wells", "-1000", "1", "-2000"],
-        ["x_min", "1000", "0.001", "2000"],
+        ["All 1,000 wells", "-1000", "1", "-2000"],
+        ["Boundary x_min", "1000", "0.001", "2000"],
     ]
 
 

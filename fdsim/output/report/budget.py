@@ -1,6 +1,7 @@
 """The water budget and the depletion of streams, in figures and a table that suit any number of wells."""
 
 from collections import Counter
+from math import floor, inf, log10
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -8,7 +9,7 @@ from matplotlib.ticker import PercentFormatter
 
 from fdsim.output.figures import COLOURS, INK, add_legend, new_figure
 from fdsim.output.report.series_plots import MAX_SERIES, bars, curve, time_axes
-from fdsim.output.text import Table, amount, error_size
+from fdsim.output.text import Table, amount, error_size, number
 from fdsim.results.depletion import depletion
 from fdsim.results.result import Result
 from fdsim.solve.solution import Budget
@@ -21,6 +22,35 @@ _PLURALS = {
     "recharge": "recharge areas",
     "excavation": "excavations",
 }
+_NAMES = {
+    "well": "Well {}",
+    "wellbore-storage": "Casing of {}",
+    "slug": "Slug in {}",
+    "stream": "Stream {}",
+    "recharge": "Recharge {}",
+    "excavation": "Excavation {}",
+    "elastic-storage": "Elastic storage",
+    "water-table": "Water-table drainage",
+    "top": "Through the top",
+    "bottom": "Through the base",
+    "hanging-wall": "Hanging wall",
+    "footwall": "Footwall",
+    "far-field": "From far away",
+    **{f"{axis}_{end}": f"Boundary {axis}_{end}" for axis in "xy" for end in ("min", "max")},
+}
+
+
+def _in_words(budget: Budget) -> Budget:
+    """Grouped, named for a reader, and without a far field that gives nothing."""
+    budget = grouped(budget)
+    rows = [row for row, term in enumerate(budget.terms) if term != "far-field" or budget.rate[row].any()]
+    parts = [budget.terms[row].partition(":") for row in rows]
+    names = [
+        _NAMES[kind].format(name) if kind in _NAMES else kind[0].upper() + kind[1:] + colon + name
+        for kind, colon, name in parts
+    ]
+    series = budget.rate, budget.volume, budget.rate_error, budget.rate_scale
+    return Budget(tuple(names), *(one[rows] for one in series))
 
 
 def grouped(budget: Budget) -> Budget:
@@ -41,7 +71,7 @@ def grouped(budget: Budget) -> Budget:
 def budget_plot(result: Result) -> Figure | None:
     if not result.budget.rate.size:
         return None
-    budget, length, time = grouped(result.budget), result.case.units.length, result.case.units.time
+    budget, length, time = _in_words(result.budget), result.case.units.length, result.case.units.time
     rate_label = f"Rate ({length}³/{time})"
     largest = np.sort(np.argsort(-np.abs(budget.rate).max(axis=1), kind="stable")[:MAX_SERIES])
     if result.times is None:
@@ -92,19 +122,24 @@ def depletion_plot(result: Result) -> Figure | None:
     return figure
 
 
+def _rounded(value: float, largest: float) -> str:
+    """To the place of the fifth digit of the largest value of its kind."""
+    return number(round(value, 4 - floor(log10(largest))), 12) if 0 < largest < inf else number(value)
+
+
 def budget_table(result: Result) -> Table:
     length, time = result.case.units.length, result.case.units.time
     header = ["Term", f"Rate ({length}³/{time})", f"Error ({length}³/{time})", f"Volume ({length}³)"]
     if not result.budget.rate.size:
         return Table("Budget", header, [])
-    budget, columns = grouped(result.budget), 3 if result.times is None else 4
+    budget, columns = _in_words(result.budget), 3 if result.times is None else 4
     rate, error, volume = budget.rate[:, -1], budget.rate_error[:, -1], budget.volume[:, -1]
     flow, total = np.abs(budget.rate).max(), np.abs(volume).max()
     rows = [
-        [term, amount(rate[row], flow, 6), error_size(error[row], flow), amount(volume[row], total, 6)]
+        [term, _rounded(rate[row], flow), error_size(error[row], flow), _rounded(volume[row], total)]
         for row, term in enumerate(budget.terms)
     ]
     rows.append(["Imbalance", amount(rate.sum(), flow, 1), "", amount(volume.sum(), total, 1)])
     title = "Steady budget" if result.times is None else f"Budget at {result.times[-1]:g} {time}"
-    note = "budget.csv has every term by itself." * (budget.terms != result.budget.terms)
+    note = "budget.csv has every term by itself." * (grouped(result.budget).terms != result.budget.terms)
     return Table(title, header[:columns], [row[:columns] for row in rows], note)

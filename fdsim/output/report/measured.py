@@ -4,10 +4,49 @@ from math import floor, log10
 
 import numpy as np
 
+from fdsim.errors import CaseError
 from fdsim.model import Array
 from fdsim.output.summary import drawdown_scale
 from fdsim.output.text import Table, amount, percentage
+from fdsim.results.band import Band
 from fdsim.results.result import Result
+from fdsim.shapes import build_model
+from fdsim.solve.refinement import solve
+
+_SAME_TIME = 1e-6
+
+
+def with_reading_times(result: Result) -> Result:
+    """The result, solved again with the times of the readings if its output times lack them.
+
+    Interpolation would miss a recovery between two output times, and show that as misfit. A fit gains all
+    its readings, and another run those within its output times. The band is interpolated, for drawing only.
+    """
+    times, measured = result.times, result.case.measurements
+    if times is None or not len(times) or not measured or result.stop:
+        return result
+    read = np.unique(np.concatenate([data.times for data in measured.values()]))
+    if not getattr(result, "residuals", None):
+        read = read[(read > times[0]) & (read < times[-1])]
+    is_missing = np.searchsorted(times, read * (1 - _SAME_TIME)) == np.searchsorted(
+        times, read * (1 + _SAME_TIME), side="right"
+    )
+    if not is_missing.any():
+        return result
+    try:
+        model = build_model(result.case.with_values({"time.outputs": np.union1d(times, read[is_missing])}))
+        found = Result(result.case, model, result.numerics, solve(model, result.numerics), 0.0)
+    except CaseError:  # too many times
+        return result
+    if found.stop or found.times is None:
+        return result
+    if band := result.band:
+        margins = np.array(
+            [np.interp(found.times, times, one, np.nan, np.nan) for one in band.high - band.low]
+        )
+        unknown = np.full_like(found.budget.rate, np.nan)
+        found.band = Band(found.drawdown - margins / 2, found.drawdown + margins / 2, unknown, unknown)
+    return found
 
 
 def readings(result: Result) -> dict[str, tuple[Array, Array]]:
@@ -58,7 +97,7 @@ def misfit_sentence(result: Result) -> str:
     misfit = np.concatenate(list(misfits.values()))
     rmse = float(np.sqrt(np.mean(misfit**2)))
     greatest = max(np.abs(result.case.measurements[name].drawdown).max() for name in misfits)
-    places = f"{len(misfits)} observations" if len(misfits) > 1 else next(iter(misfits))
+    places = f"{len(misfits)} observation points" if len(misfits) > 1 else next(iter(misfits))
     return (
         f"The model was fitted to {len(misfit):,} readings at {places}. It differs from them by "
         f"{amount(rmse, greatest, 2)} {result.case.units.length} (root mean square), which is "

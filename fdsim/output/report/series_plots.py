@@ -28,14 +28,7 @@ def drawdown(result: Result, shown: Sequence[Trace]) -> Figure | None:
     if result.times is None or not len(result.times):
         return None
     figure, ends = new_figure(height=3.9), _ends(result)
-    # Logarithmic time crowds all that follows a change of rate, so linear time is shown beside it.
-    changes = any((well.schedule.starts[1:] < result.times[-1]).any() for well in result.model.wells)
-    first, *linear = figure.subplots(1, 1 + (changes and _spans_decades(result)), sharey=True, squeeze=False)[
-        0
-    ]
-    time_axes(first, result, "Drawdown")
-    for axes in linear:
-        time_axes(axes, result, "").set_xscale("linear")
+    first, *linear = _time_panels(figure, result, "Drawdown")
     for axes in (first, *linear):
         for trace in shown:
             axes.fill_between(
@@ -48,6 +41,17 @@ def drawdown(result: Result, shown: Sequence[Trace]) -> Figure | None:
     band = [(Patch(color=INK, alpha=0.25, linewidth=0), "95% band")] * bool(result.band)
     add_legend(figure, [*key_entries(shown), *band])
     return figure
+
+
+def _time_panels(figure: Figure, result: Result, quantity: str) -> list[Axes]:
+    """Logarithmic time crowds all that follows a change of rate, so linear time is then shown beside it."""
+    assert result.times is not None
+    changes = any((well.schedule.starts[1:] < result.times[-1]).any() for well in result.model.wells)
+    count = 1 + (changes and _spans_decades(result))
+    first, *linear = figure.subplots(1, count, sharey=True, squeeze=False)[0]
+    for axes in linear:
+        time_axes(axes, result, "").set_xscale("linear")
+    return [time_axes(first, result, quantity), *linear]
 
 
 def _ends(result: Result) -> Array:
@@ -91,9 +95,10 @@ def residuals(result: Result, shown: Sequence[Trace]) -> Figure | None:
     if result.times is None or not shown:
         return None
     figure = new_figure(height=3.0)
-    axes = time_axes(figure.subplots(), result, "Modelled − measured")
-    axes.axhline(0, color=INK, linewidth=0.8)
-    add_legend(figure, [(trace.points(axes, *compared[trace.name]), trace.name) for trace in shown])
+    for axes in _time_panels(figure, result, "Modelled − measured"):
+        axes.axhline(0, color=INK, linewidth=0.8)
+        entries = [(trace.points(axes, *compared[trace.name]), trace.name) for trace in shown]
+    add_legend(figure, entries)
     return figure
 
 

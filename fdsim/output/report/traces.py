@@ -23,6 +23,12 @@ READINGS: Style = {
 _MARKERS = "osD^v<>ph"
 _MAX_MEASURED = len(COLOURS) * len(_MARKERS)
 _MAX_UNMEASURED = 3 * len(COLOURS)
+_DENSE = 100
+
+
+def readings_style(count: int) -> Style:
+    """A logger's many readings are small and pale, so that the model's line shows through them."""
+    return READINGS | ({"markersize": 3.5, "alpha": 0.35, "zorder": 1.9} if count > _DENSE else {})
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +42,7 @@ class Trace:
     marker: str = "o"
 
     def points(self, axes: Axes, x: Array, y: Array) -> Line2D:
-        style: Style = READINGS | {"color": self.colour, "marker": self.marker}
+        style: Style = readings_style(len(x)) | {"color": self.colour, "marker": self.marker}
         return axes.plot(x, y, **style)[0]
 
     def entry(self) -> tuple[Artist, str]:

@@ -16,7 +16,7 @@ from fdsim.output.report.aquifer_test.superposition import (
     rate_history,
 )
 from fdsim.output.report.series_plots import curve, time_axes
-from fdsim.output.report.traces import READINGS, Trace
+from fdsim.output.report.traces import READINGS, Trace, readings_style
 from fdsim.output.summary import drawdown_scale
 from fdsim.results.result import Result
 
@@ -31,7 +31,7 @@ def draw_derivative(axes: Axes, result: Result, index: int, colour: str, second_
     axes.set_xscale("log", nonpositive="mask")
     axes.set_yscale("log", nonpositive="mask")
     if data := result.case.measurements.get(result.names[index]):
-        axes.plot(data.times, np.abs(data.drawdown), color=colour, alpha=0.7, **READINGS)
+        axes.plot(data.times, np.abs(data.drawdown), color=colour, **readings_style(len(data.times)))
         slopes = measured_derivative(rate_history(result), data.times, data.drawdown)
         axes.plot(*slopes, color=second_colour, **MEASURED_DERIVATIVE)
     on_points = INK if data and second_colour != colour else ""

@@ -8,7 +8,7 @@ from fdsim.output.report.aquifer_test import diagnostic_plots, distance_plots
 from fdsim.output.report.aquifer_test.recovery_plot import recovery
 from fdsim.output.report.aquifer_test.slug_plot import initial_displacements, normalised_displacement
 from fdsim.output.report.aquifer_test.superposition import rate_history
-from fdsim.output.report.measured import residual_table
+from fdsim.output.report.measured import residual_table, with_reading_times
 from fdsim.output.report.traces import Trace, in_groups, numbered, traces
 from fdsim.output.sections import Plot, Section
 from fdsim.output.summary import drawdown_table, has_estimate
@@ -18,7 +18,8 @@ from fdsim.results.result import Result
 _MAX_PANELS = 12
 
 
-def drawdown_sections(result: Result) -> Iterator[Section]:
+def drawdown_sections(run: Result) -> Iterator[Section]:
+    result = with_reading_times(run)
     is_transient = result.times is not None and int((result.times > 0).sum()) > 1
     slugs = initial_displacements(result.model) if is_transient else {}
     pumped, slugged = traces(result, set(range(len(result.names))) - set(slugs)), traces(result, slugs)
@@ -34,7 +35,7 @@ def drawdown_sections(result: Result) -> Iterator[Section]:
         ],
     )
     if pumped:
-        yield Section("Drawdown", [*_drawdown_plots(result, pumped, len(slugs)), drawdown_table(result)])
+        yield Section("Drawdown", [*_drawdown_plots(result, pumped, len(slugs)), drawdown_table(run)])
     groups = [group for some in (pumped, slugged) for group in in_groups([one for one in some if one.data])]
     residuals = [
         Plot(

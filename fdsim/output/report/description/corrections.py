@@ -19,6 +19,7 @@ _BEFORE: Style = {"color": "#9aa3ab", "linewidth": 1.0}
 _AFTER: Style = {"color": COLOURS[0], "linewidth": 1.0}
 _REMOVED: Style = {"color": COLOURS[1], "linewidth": 1.0}
 _EXCLUDED: Style = {"color": COLOURS[-1], "alpha": 0.15, "linewidth": 0}
+_EXCLUSION = "Excluded periods"
 
 
 def correction_plots(result: Result) -> Iterator[Plot]:
@@ -44,23 +45,28 @@ def before_and_after(result: Result, trace: Trace) -> Figure:
     assert trace.data and trace.data.corrections
     record, units = trace.data.corrections, result.case.units
     times, is_early = record.times, record.times <= 0
-    steps = [(step.name, step.before, step.after) for step in record.steps]
-    steps = steps or [("Excluded periods", record.recorded, record.recorded)]
-    figure = new_figure(height=2.1 * len(steps) + 0.6)
+    # Exclusion comes first, so that a logger lifted from the water does not set the scale of the other rows.
+    steps = [
+        (step.name, *np.where(record.is_excluded, np.nan, [step.before, step.after])) for step in record.steps
+    ]
+    if record.excluded or not steps:
+        steps.insert(0, (_EXCLUSION, record.recorded, np.where(record.is_excluded, np.nan, record.recorded)))
+    figure = new_figure(height=1.9 * len(steps) + 0.6)
     widths = (5, 3) if record.steps else (1,)
     grid = figure.subplots(len(steps), len(widths), width_ratios=widths, squeeze=False)
     for (name, before, after), (whole, *detail) in zip(steps, grid, strict=True):
-        kept = np.where(record.is_excluded, np.nan, after)
         whole.plot(times, before, **_BEFORE)
-        whole.plot(times, kept, **_AFTER)
+        whole.plot(times, after, **_AFTER)
         whole.axvline(0, color=INK, linewidth=0.6, linestyle=":")
         for period in record.excluded:
             whole.axvspan(*np.clip(period, times[0], times[-1]), **_EXCLUDED)
         whole.set(title=f"{label(trace.name, 20)}: {name.lower()}", ylabel=f"Drawdown ({units.length})")
         for axes in detail:
-            if is_early.sum() > 5:
+            if name == _EXCLUSION:
+                axes.set_visible(False)
+            elif is_early.sum() > 5:
                 axes.plot(times[is_early], before[is_early], **_BEFORE)
-                axes.plot(times[is_early], kept[is_early], **_AFTER)
+                axes.plot(times[is_early], after[is_early], **_AFTER)
                 axes.set_title("Before pumping")
             else:
                 axes.plot(times, before - after, **_REMOVED)

@@ -9,9 +9,29 @@ from matplotlib.figure import Figure
 
 from fdsim.model import Array, Well
 from fdsim.output.figures import COLOURS, INK, add_legend, new_figure
+from fdsim.output.text import listed, number
 from fdsim.results.result import Result
 
 _MAX_WELLS = 6  # of more, only the total is drawn
+_MAX_LISTED = 6
+
+
+def rate_caption(result: Result) -> str:
+    """With the figures, if one well pumps at a few given rates."""
+    wells, units = [well for well in result.model.wells if well.schedule.values.any()], result.case.units
+    sign = " Injection is negative." * any((well.schedule.values < 0).any() for well in wells)
+    if len(wells) != 1 or not _is_given(wells[0]) or len(wells[0].schedule.starts) > _MAX_LISTED:
+        return f"The rate of pumping.{sign}"
+    periods = [
+        (f"{number(rate)} {units.length}³/{units.time}" if rate else "none")
+        + f" from {f'{number(start)} {units.time}' if start else 'the start'}"
+        for start, rate in zip(wells[0].schedule.starts, wells[0].schedule.values, strict=True)
+    ]
+    return f"The rate of pumping: {listed(periods, _MAX_LISTED)}.{sign}"
+
+
+def _is_given(well: Well) -> bool:
+    return not (well.schedule.holds_level.any() or isfinite(min(well.max_drawdown, well.max_rise)))
 
 
 def rates(result: Result) -> Figure | None:
@@ -38,10 +58,7 @@ def rates(result: Result) -> Figure | None:
 def _total(result: Result, wells: Sequence[Well], end: float) -> tuple[Array, Array]:
     """The corners of the line. Each change stands twice: with the rate before it, and after it."""
     assert result.times is not None
-    is_given = [
-        not (well.schedule.holds_level.any() or isfinite(min(well.max_drawdown, well.max_rise)))
-        for well in wells
-    ]
+    is_given = [_is_given(well) for well in wells]
     given = [well.schedule for well, known in zip(wells, is_given, strict=True) if known]
     starts = np.concatenate([[0.0], *(schedule.starts for schedule in given)])
     steps = np.concatenate([[0.0], *(np.diff(schedule.values, prepend=0.0) for schedule in given)])
