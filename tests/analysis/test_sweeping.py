@@ -9,6 +9,7 @@ import pytest
 from analysis.sites import CONDUCTIVITY, STORAGE, confined
 
 import fdsim
+from fdsim.analysis.sweeping.journal import fingerprint
 from fdsim.analysis.sweeping.members import Outcome, Task, member_values, run_member
 from fdsim.analysis.sweeping.result import SweepResult
 from fdsim.analysis.sweeping.workers import run_locally
@@ -136,6 +137,12 @@ def test_only_the_member_that_kills_its_process_fails(task):
     outcomes = sorted(run_locally(iter(tasks), 1), key=lambda pair: pair[0])
     assert [outcome.status for _, outcome in outcomes] == ["failed", "done", "failed"]
     assert "process died" in outcomes[0][1].message
+
+
+def test_the_same_value_under_another_key_is_another_member(task):
+    wells = [replace(task.model.wells[0], **{key: 0.5}) for key in ("slug", "max_rise")]
+    tasks = [task, *(replace(task, model=replace(task.model, wells=(well,))) for well in wells)]
+    assert len({fingerprint(one) for one in tasks}) == 3
 
 
 def test_a_worker_of_another_version_refuses(task):

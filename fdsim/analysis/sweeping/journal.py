@@ -17,8 +17,15 @@ from fdsim.analysis.sweeping.members import Outcome, Task
 from fdsim.errors import CaseError
 from fdsim.output.safe.identity import is_among
 
-# Fields added to the model since version 0.1. They count only when set, so that its journals still resume.
-_LATER_FIELDS = ("max_rise", "outline", "streams", "barriers", "recharge")
+# The first field that each class has gained since version 0.1. From there on, fields count by name and only
+# when set, so that its journals still resume.
+_FIRST_LATER_FIELD = {
+    "Model": "outline",
+    "Observation": "time_lag",
+    "Region": "outline",
+    "WaterTable": "drainage_rates",
+    "Well": "max_rise",
+}
 # A journal begins with a fingerprint, unless it is empty or its first line was cut short.
 _BEGINNING = re.compile(rb'\s*(\["[0-9a-f]{64}"|\[("[0-9a-f]*)?(\n|\Z)|\Z)')
 
@@ -48,10 +55,14 @@ def _pieces(item: Any) -> Iterator[bytes]:
 
 
 def _field_values(item: Any) -> Iterator[Any]:
+    is_later = False
     for field in fields(item):
         value = getattr(item, field.name)
-        if field.name not in _LATER_FIELDS or value != field.default:
+        is_later |= field.name == _FIRST_LATER_FIELD.get(type(item).__name__)
+        if not is_later:
             yield value
+        elif value != field.default:
+            yield field.name, value
 
 
 class Journal:
