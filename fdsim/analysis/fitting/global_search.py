@@ -166,7 +166,7 @@ class _MultiStart:
         """Restart beside each new best optimum. False if time ran out."""
         while self.optima and (best := self.optima[0]) is not self._moved_from:
             self._moved_from = best
-            for index, sign in product(np.flatnonzero(best.spread > _LOOSE), (1, -1)):
+            for index, sign in product(np.flatnonzero(best.spread > _LOOSE).tolist(), (1, -1)):
                 if self._is_out_of_time():
                     return False
                 if self.optima[0] is self._moved_from and (start := self._moved(best, index, sign)):

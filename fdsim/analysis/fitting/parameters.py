@@ -14,6 +14,7 @@ from fdsim.model import Model
 
 _FARTHEST = log(1e8)  # from the first guess
 _USUAL = log(300)  # either side of a typical value
+_POSITION_REACH = 10.0  # quarters of the site's span: enough to take in a mirror image
 _CORRECTIONS = ("trend", "barometric_efficiency")
 _UNBOUNDED = (-inf, inf)
 
@@ -57,10 +58,11 @@ class Parameter:
     def usual_range(self) -> tuple[float, float]:
         """The coordinates between which searches start, whatever the first guess is."""
         lowest, highest = self.bounds
-        if highest - lowest < 3 * _USUAL:
+        reach = _POSITION_REACH if self.is_position else _USUAL
+        if highest - lowest < 3 * reach:
             return lowest, highest
         centre = min(max(self.usual, lowest), highest)
-        return max(centre - _USUAL, lowest), min(centre + _USUAL, highest)
+        return max(centre - reach, lowest), min(centre + reach, highest)
 
 
 def parameters_of(case: Case, model: Model) -> tuple[Parameter, ...]:

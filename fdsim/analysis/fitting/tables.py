@@ -1,6 +1,6 @@
 """A fit in tables and sentences, for the terminal and the report."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from fdsim.analysis.fitting.estimates import Assessment, Estimate, listed
 from fdsim.analysis.fitting.global_search import Exploration
 from fdsim.case import Case
+from fdsim.model import Array
 from fdsim.output.parameter_names import parameter_name
 from fdsim.output.text import Table, number
 
@@ -78,7 +79,7 @@ def identifiability_notices(found: Assessment) -> Iterator[str]:
             yield f"{path} is not determined: {estimate.note}. Its value is only one that fits."
 
 
-def _trade(correlations: Sequence[float]) -> str:
+def _trade(correlations: Array) -> str:
     if len(correlations) > 2:
         return "changes in them cancel, and their values are only one set that fits"
     change = "raising" if correlations[1] > 0 else "lowering"
