@@ -42,8 +42,16 @@ def run(case: CaseLike, *, progress: Progress | None = None) -> "Result":
     return result
 
 
-def fit(case: CaseLike, *, progress: Progress | None = None) -> "FitResult":
-    """Estimate the [fit] parameters from the measurements. The arguments are those of `run`."""
+def fit(case: CaseLike, *, progress: Progress | None = None, compare: bool = False) -> "FitResult":
+    """Estimate the [fit] parameters from the measurements. `case` and `progress` are as for `run`.
+
+    With `compare`, the usual conceptual models are fitted too. The result is then that of the best, and its
+    `models` holds them all.
+    """
+    if compare:
+        from fdsim.analysis import comparing
+
+        return comparing.compare(_as_case(case), progress=progress)
     from fdsim.analysis import fitting
 
     return fitting.fit(_as_case(case), progress=progress)

@@ -1,6 +1,7 @@
 """`fdsim fit`."""
 
 from time import perf_counter
+from typing import Annotated
 
 import typer
 
@@ -20,9 +21,15 @@ from fdsim.cli.options import (
 from fdsim.cli.saving import save_and_describe
 from fdsim.cli.terminal import Status, progress_bar
 
+Compare = Annotated[
+    bool,
+    typer.Option("--compare", help="Fit and rank the usual conceptual models, into DIR/comparison-results."),
+]
+
 
 def fit(
     directory: CasePath,
+    compare: Compare = False,
     out: Out = None,
     settings: Settings = None,
     tolerance: Tolerance = None,
@@ -37,13 +44,16 @@ def fit(
     case = load_case(directory, settings, tolerance)
 
     from fdsim import api
-    from fdsim.analysis.fitting.result import supplement
     from fdsim.output.writing import checked_destination
 
-    out = out or case_file(directory).parent / "results"
+    out = out or case_file(directory).parent / ("comparison-results" if compare else "results")
     destination = checked_destination(out, "fit", case, fields, report, force)
+    if compare:
+        from fdsim.analysis.comparing.result import FILES
+
+        destination.check(FILES)
     with progress_bar(quiet) as progress:
-        result = api.fit(case, progress=progress)
+        result = api.fit(case, progress=progress, compare=compare)
     status = save_and_describe(
         result,
         destination,
@@ -52,6 +62,6 @@ def fit(
         whole_domain=whole_domain,
         quiet=quiet,
         started=started,
-        supplement=supplement(result, out),
+        supplement=result._supplement(out),
     )
     raise typer.Exit(status or (Status.DONE if result.optimal else Status.MISSED))

@@ -10,12 +10,17 @@ from fdsim.analysis.fitting.parameters import parameters_of
 from fdsim.case import Case
 from fdsim.errors import CaseError
 from fdsim.model import Array, Model
+from fdsim.schema.settings import Fit
 from fdsim.shapes import build_model, build_numerics
 from fdsim.solve.refinement import default_discretisation, solve
 from fdsim.solve.solution import Discretisation, Solution
 
 SPARE_READINGS = 2  # beyond one for each parameter, to tell how large the errors are
 STEP = 2e-3  # of a finite difference: well above a solve's noise, and small enough for an accurate gradient
+
+
+def search_seconds(case: Case) -> float:
+    return (case.fit or Fit.model_validate({})).search_seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +73,9 @@ class Problem:
     `seconds` is the processor time of its trials so far, but for those that had to compile code.
     """
 
-    def __init__(self, case: Case, progress: Callable[[str, float], None] | None) -> None:
+    def __init__(
+        self, case: Case, progress: Callable[[str, float], None] | None, seconds: float | None = None
+    ) -> None:
         model, numerics = build_model(case), build_numerics(case)
         self.parameters = parameters_of(case, model)
         self.readings = Readings.of(case, model)
@@ -84,7 +91,10 @@ class Problem:
         first = default_discretisation(model, numerics)
         self.coarse_grid = replace(first, topology=None, refinements=first.refinements[:1])
         self._progress, self._solves, self._has_compiled = progress, 0, False
-        self.seconds, self.seconds_allowed = 0.0, case.fit.search_seconds if case.fit else 0.0
+        self.seconds, self.seconds_allowed = (
+            0.0,
+            search_seconds(case) if seconds is None else seconds,
+        )
 
     def _check_readings(self, steady: bool) -> None:
         count = np.count_nonzero(steady | (self.readings.times > 0))

@@ -92,7 +92,7 @@ class FitResult(Result):
     ) -> None:
         """As `Result.write`, with fit.json and the fitted case in fitted/case.toml."""
         destination = checked_destination(Path(directory), "fit", self._initial_case, fields, report, force)
-        extra = supplement(self, destination.directory)
+        extra = self._supplement(destination.directory)
         write_results(
             self, destination, fields=fields, report=report, whole_domain=whole_domain, supplement=extra
         )
@@ -154,31 +154,30 @@ class FitResult(Result):
                 "readings (`reads`), the rate, and the first guesses."
             )
 
-
-def supplement(result: FitResult, directory: Path) -> Supplement:
-    """The files, tables and figures that a fit adds to the results in `directory`."""
-    found, exploration = result._assessment, result._exploration
-    series = {
-        name: {"readings": residuals.size, "rmse": root_mean_square(residuals)}
-        for name, residuals in result.residuals.items()
-    }
-    summary = {
-        "format": FORMAT,
-        "rmse": result.rmse,
-        "aic": result.aic,
-        "readings": result._readings.rows.size,
-        "optimal": result.optimal,
-        "residual_correlation": found.uncertainty.autocorrelation,
-        "parameters": {path: asdict(estimate) for path, estimate in result.parameters.items()},
-        "correlation": result.correlation,
-        "inseparable": result.inseparable,
-        "rivals": [asdict(rival) for rival in result.rivals],
-        "search": {"starts": exploration.starts, "complete": exploration.complete},
-        "series": series,
-    }
-    files = {FIT_SUMMARY: strict_json(summary), FITTED_CASE: result.case.to_toml(directory / "fitted")}
-    rivals = [result._rival_table()] if result.rivals else []
-    certainty = Section("What the readings determine", [result._search_notice(), *rivals])
-    correlations = [tables.correlation_table(found)] * (len(result.parameters) > 1)
-    shown = [*result._leading_tables(), *correlations]
-    return Supplement(files, shown, result._search_seconds, [certainty], result._estimates())
+    def _supplement(self, directory: Path) -> Supplement:
+        """The files, tables and figures that a fit adds to the results in `directory`."""
+        found, exploration = self._assessment, self._exploration
+        series = {
+            name: {"readings": residuals.size, "rmse": root_mean_square(residuals)}
+            for name, residuals in self.residuals.items()
+        }
+        summary = {
+            "format": FORMAT,
+            "rmse": self.rmse,
+            "aic": self.aic,
+            "readings": self._readings.rows.size,
+            "optimal": self.optimal,
+            "residual_correlation": found.uncertainty.autocorrelation,
+            "parameters": {path: asdict(estimate) for path, estimate in self.parameters.items()},
+            "correlation": self.correlation,
+            "inseparable": self.inseparable,
+            "rivals": [asdict(rival) for rival in self.rivals],
+            "search": {"starts": exploration.starts, "complete": exploration.complete},
+            "series": series,
+        }
+        files = {FIT_SUMMARY: strict_json(summary), FITTED_CASE: self.case.to_toml(directory / "fitted")}
+        rivals = [self._rival_table()] if self.rivals else []
+        certainty = Section("What the readings determine", [self._search_notice(), *rivals])
+        correlations = [tables.correlation_table(found)] * (len(self.parameters) > 1)
+        shown = [*self._leading_tables(), *correlations]
+        return Supplement(files, shown, self._search_seconds, [certainty], self._estimates())

@@ -28,10 +28,12 @@ _ROUNDS = ((), (), (2, 3), (), (2, 3, 4), ())
 _CONTENDERS = 3  # optima that are refined, if the coarse grids cannot rank them
 
 
-def fit(case: Case, *, progress: Callable[[str, float], None] | None = None) -> FitResult:
-    """Fit by bounded least squares, from the case's own values and from other starts. See `fdsim.fit`."""
+def fit(
+    case: Case, *, progress: Callable[[str, float], None] | None = None, seconds: float | None = None
+) -> FitResult:
+    """Fit from the case's own values and from other starts. `seconds` replaces `fit.search_seconds`."""
     started = perf_counter()
-    problem = Problem(case, progress)
+    problem = Problem(case, progress, seconds)
     exploration = explore(problem)
     leader, *others = exploration.optima
     close = [other for other in others[: _CONTENDERS - 1] if other.misfit <= leader.misfit + leader.error]
