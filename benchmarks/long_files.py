@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks import ours
-from benchmarks.measure import cost_of
 from benchmarks.tables import Table, at_most, figure
 
 ROWS, ROWS_BEFORE_PUMPING = 2_000_000, 200_000
@@ -31,6 +30,13 @@ LAYOUTS = {
     "Solinst CSV": Layout(
         "Serial_number:\n1\nLEVEL\nUNIT: m\nTEMPERATURE\nUNIT: °C\nDate,Time,ms,LEVEL,TEMPERATURE\n",
         lambda _, at, level: f"{at.month}/{at.day}/{at:%Y,%I:%M:%S %p},0,{level:.4f},9.812",
+        {"start": START},
+    ),
+    "Win-Situ CSV": Layout(
+        "Log File Properties\nDate and Time,Seconds,Pressure (PSI),Temperature (C),Depth (m),\n",
+        lambda second, at, level: (
+            f"{at:%m/%d/%Y %I:%M:%S %p},{second + ROWS:12.3f},{1.422 * level:10.3f},    11.204,{level:10.3f},"
+        ),
         {"start": START},
     ),
     "Diver CSV, decimal commas, a time zone": Layout(
@@ -77,19 +83,19 @@ def long_files(directory: Path) -> Table:
         options = f"sep={layout.separator!r}, skiprows={layout.preamble.count(chr(10))}, header=None"
         split_only = f"import pandas; pandas.read_csv('logger.csv', encoding='cp1252', {options})"
         commands = [[sys.executable, "-c", code] for code in ("import fdsim; fdsim.load('.')", split_only)]
-        loading, pandas, running = (cost_of(command, case) for command in (*commands, ours.run_command(case)))
+        loading, pandas, running = ours.costs([*commands, ours.run_command(case)], case)
         megabytes = max(loading.memory, running.memory) / 1e6
         rows.append(
             [
                 title,
                 figure((case / "logger.csv").stat().st_size / 1e6),
                 figure(loading.seconds),
-                at_most(MOST_SECONDS, loading.seconds),
                 figure(loading.seconds / pandas.seconds),
                 figure(running.seconds),
+                at_most(MOST_SECONDS, running.seconds),
                 figure(megabytes),
                 at_most(MOST_MEGABYTES, megabytes),
             ]
         )
-    header = ["Two million rows", "File (MB)", "Load (s)", "Target", "Load / `pandas.read_csv`"]
-    return Table([*header, "Whole run (s)", "Peak memory (MB)", "Target"], rows)
+    header = ["Two million rows", "File (MB)", "Load (s)", "Load / `pandas.read_csv`"]
+    return Table([*header, "Whole run (s)", "Target", "Peak memory (MB)", "Target"], rows)
