@@ -131,7 +131,7 @@ def _matches(
         yield rows, first, pattern.fullmatch(texts[first].decode())
 
 
-def _group(texts: Array, rows: Array | slice, found: re.Match[str], group: int) -> Array:
+def _group(texts: Array, rows: Array | slice, found: re.Match[str], group: int | str) -> Array:
     """The bytes of a group in each row, as numbers."""
     start, end = (len(found.string[: max(at, 0)].encode()) for at in found.span(group))
     return packed.characters(texts)[rows, start:end]
@@ -164,13 +164,15 @@ def _clock_times(texts: Array, column: Column, most_hours: int) -> tuple[Array, 
     for rows, _, found in _matches(texts, _CLOCK):
         if not found:
             break
-        hours, minutes, seconds = (_value(_group(texts, rows, found, group)) for group in (1, 2, 3))
+        hours, minutes, seconds = (
+            _value(_group(texts, rows, found, group)) for group in ("hours", "minutes", "seconds")
+        )
         invalid = (minutes > 59) | (seconds > 60)
-        if found[4]:
+        if half := found["half"] or found["half_before"]:
             invalid |= hours > 12
-            hours = hours % 12 + (12 if found[4].lower() == "p" else 0)
+            hours = hours % 12 + (12 if half.lower() == "p" else 0)
         values[rows] = np.where(invalid, np.inf, hours * 3600 + minutes * 60 + seconds)
-        labels = _put(labels, rows, _group(texts, rows, found, 5))
+        labels = _put(labels, rows, _group(texts, rows, found, "zone"))
     if (invalid := values > most_hours * 3600).any():
         raise column.error(int(invalid.argmax()), f"has no valid time; {_REMEDY}")
     return values, labels

@@ -53,6 +53,7 @@ def suspected_codes(values: Array) -> Array:
     nearby = others[np.clip(following[:, None] + [-3, -2, -1, 0, 1, 2], 0, len(others) - 1)]
     code, before, after = values[rows], nearby[:, 2], nearby[:, 3]
     reach = np.minimum(3 * np.abs(np.diff(nearby)).max(axis=1), 0.1 * np.abs(code))
+    reach = np.maximum(reach, 0.002 * np.abs(code))  # a steady level may repeat itself to the last digit
     close = np.minimum(np.abs(code - before), np.abs(code - after)) <= reach
     between = (np.minimum(before, after) <= code) & (code <= np.maximum(before, after)) & (code > 0)
     suspected[rows[close | between]] = False

@@ -92,6 +92,8 @@ def test_a_sealed_logger_is_compensated_in_full_and_a_vented_one_not_at_all():
     [
         *(("kPa", 9.80665), ("mbar", 98.0665), ("bar", 0.0980665), ("Pa", 9806.65), ("psia", 1.4223343)),
         *(("cmH2O", 100), ("mH2O", 1), ("ft H2O", 3.2808399), ("mmHg", 73.555913), ("inHg", 2.8959021)),
+        *(("in Hg", 2.8959021), ("in H2O", 39.370079), ("atm", 0.09678411), ("Torr", 73.555924)),
+        ("kN/m2", 9.80665),
     ],
 )
 def test_units_of_pressure(unit, per_metre):
@@ -200,6 +202,8 @@ def test_what_cannot_be_corrected_is_refused(data, words):
             "trend leaves",
         ),
         (SEALED | {"barometer": columns("pressure (m)", AIR[::12], DAYS[::12])}, "no reading for 12 h"),
+        (SEALED | {"static": 14.2}, "of static; check its datum"),
+        (VENTED | columns("level", LEVEL, DAYS - 1 / 24), "if the pump started earlier, correct start"),
         (VENTED | {"exclude": [30, 45]}, "exclude has no reading"),
     ],
 )

@@ -1,6 +1,8 @@
 """Synthetic files in the layouts of the makers' programs, read with no key but `reads` and `start`."""
 
 import io
+import re
+import zipfile
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -117,6 +119,21 @@ def workbook(text):
     return saved.getvalue()
 
 
+def zipped(*texts):
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as archive:
+        for number, text in enumerate(texts):
+            archive.writestr(f"log-{number}.html", text)
+    return saved.getvalue()
+
+
+def with_pm_first(text):
+    return re.sub(r"(\S+) PM", r"PM \1", text)
+
+
+PLAIN = "Temp (C),Pressure (k Pa),Date Time\n" + lines("9.8,{kpa:.5f},{at:%Y-%m-%d %H:%M:%S.%f}")
+
+
 @pytest.fixture
 def saved(tmp_path):
     def save(content, reads="level", **keys):
@@ -150,6 +167,13 @@ EXPORTS = {
     "Win-Situ with semicolons": (WIN_SITU.replace(",", ";").replace(".", ","), "pressure"),
     "Win-Situ in a workbook": (workbook(WIN_SITU), "level"),
     "Win-Situ text": (WIN_SITU_TEXT.encode("utf-16"), "depth"),
+    "Win-Situ with spaces after commas": (WIN_SITU.replace(",", ", "), "pressure"),
+    "Win-Situ with PM first": (with_pm_first(WIN_SITU), "level"),
+    "Win-Situ text with PM first": (with_pm_first(WIN_SITU_TEXT), "depth"),
+    "Win-Situ text with a Spanish clock": (WIN_SITU_TEXT.replace("PM", "p. m."), "depth"),
+    "Solinst CSV with a Spanish clock": (SOLINST_CSV.replace("PM", "p.\xa0m."), "level"),
+    "plain, beside a temperature": (PLAIN, "level"),
+    "VuSitu's archive": (zipped(VU_SITU_PAGE), "level"),
     "VuSitu CSV": (VU_SITU_CSV, "pressure"),
     "VuSitu HTML": (VU_SITU_PAGE, "level"),
     "VuSitu HTML on one line": (VU_SITU_PAGE.replace("\n", ""), "pressure"),
@@ -212,10 +236,14 @@ ENTITIES = '<!DOCTYPE Body_xle [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]>\n<Body_
         (WIN_SITU_TEXT, {"reads": "level"}, 'set reads = "depth"'),
         (WIN_SITU, {"reads": "absolute-pressure", "barometer": "export"}, "vented logger"),
         (WIN_SITU, {"start": None, "barometer": "export"}, "say when t = 0 is"),
-        (WIN_SITU_TEXT.replace("2025 0", "2025 PM 0"), {"reads": "depth"}, "is not a date and time"),
+        (WIN_SITU_TEXT.replace("05/20/2025", "20.V.2025"), {"reads": "depth"}, "is not a date and time"),
         (MON, {"reads": None}, "a logger does not record drawdown"),
         (XLE, {"unit": "m"}, 'gives the unit "ft"'),
         (XLE.replace("+45.767717", "4S.7"), {}, 'line 11: "4S.7" is not a number'),
+        (XLE.replace("<Unit>ft</Unit>", ""), {}, "states no unit"),
+        (re.sub(r",\d+\.\d{5},", ",,", PLAIN), {}, "no column holds the values"),
+        (zipped(VU_SITU_PAGE, VU_SITU_PAGE), {}, "holds 2 files"),
+        (zipped(VU_SITU_PAGE).replace(b"log-0", b"log-1", 1), {}, "archive cannot be read"),
         (XLE[:-60], {}, "cut short"),
         (XLE.replace("<Body_xle>", ENTITIES), {}, "document type"),
         ("<Body_xle><Data/></Body_xle>", {}, "no readings"),
@@ -226,3 +254,13 @@ ENTITIES = '<!DOCTYPE Body_xle [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]>\n<Body_
 )
 def test_what_would_be_misread_is_refused(saved, content, keys, words):
     assert words in refusal(*saved(content, **keys))
+
+
+def test_times_that_lost_their_seconds_are_warned_of(saved):
+    rows = "".join(f"5/20/2025 14:{n // 6:02},{14 - n / 100}\n" for n in range(30))
+    assert any("dropped the seconds" in each for each in site(*saved(f"time,level\n{rows}")).warnings)
+
+
+def test_times_of_day_as_plain_numbers_are_not_passed_over(saved):
+    content = "Date,Time,Level\n2025-05-20,1400,14\n2025-05-20,1430,13.5\n2025-05-21,930,13\n"
+    assert "write times of day as 09:30:00" in refusal(*saved(content))

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 from case.sites import model, refusal, site
 
+from fdsim.readers.missing import suspected_codes
+
 CODES = ["-999", "-9999", "-99.99", "-999.25", "-99", "999", "9999", "99999", "-32768", "65535", "-999.0000"]
 HUGE = ["1e30", "-1e30", "1e20", "-3.4028235e38", "9.96921e36", "1e999"]
 
@@ -88,3 +90,7 @@ def test_a_code_in_a_mesh_is_an_error_unless_it_is_said_to_be_real(tmp_path):
     assert "missing = []" in refusal("fault", zone("k.vtu"), tmp_path)
     raster = model("fault", zone("k.vtu", missing=[]), tmp_path).regions[-1].conductivity[0]
     assert raster.values.ravel().tolist() == [2 * 24, 9999 * 24]
+
+
+def test_a_steady_level_that_touches_a_code_is_a_reading():
+    assert not suspected_codes(np.array([1000.0, 1000.0, 1000.0, 999.9, 1000.0, 1000.0, 1000.0])).any()

@@ -33,6 +33,8 @@ RECHARGE_WORDS = ("recharge", "infiltration", "rate")
 HEIGHT_WORDS = ("height", "z", "thickness", "top", "h")
 VOLUME_WORDS = ("totaliser", "totalizer", "cumulative", "total", "volume", "meter")
 _AIR_PRESSURE = re.compile(r"(baro|barometric|atmospheric|air) pres(sure)?")
+_OTHER_CHANNELS = {"temp", "temperature", "temperatur", "temperatuur", "température", "temperatura"}
+_OTHER_CHANNELS |= {"battery", "voltage", "conductivity"}
 _FRACTIONS_OF_A_SECOND = {"ms": 0.001, "100 ms": 0.1}
 
 
@@ -91,12 +93,20 @@ def value_column(
         if found := [index for index, own in table.meanings.items() if own == meaning]:
             return table.only("column", found, "the values")
     numeric = [index for index in table.of_kind("number") if index not in taken]
+    is_export = bool(meanings and table.meanings)
+    numeric = [index for index in numeric if not _is_other_channel(table.headings[index], words, is_export)]
     numeric = [index for index in numeric if not _is_beside(table.headings[index], words)] or numeric
     untimed = [index for index in numeric if not table.headed(TIME_WORDS, [index])] or numeric
     free = [index for index in range(len(table.kinds)) if index not in taken]
     return table.only(
         "column", table.headed(words, untimed) or table.headed(words[:1], free) or untimed, "the values"
     )
+
+
+def _is_other_channel(heading: Heading, words: Sequence[str], is_export: bool) -> bool:
+    """Whether a column is a temperature or the like, which must never stand in for a missing level."""
+    suspect = is_export or bool(_OTHER_CHANNELS & set(heading.words))
+    return suspect and not (set(words) & set(heading.words) or heading.unit(units.LENGTH))
 
 
 def _is_beside(heading: Heading, words: Sequence[str]) -> bool:

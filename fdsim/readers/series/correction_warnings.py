@@ -10,8 +10,25 @@ from fdsim.readers.series.corrections import Corrections
 from fdsim.units import UnitSystem
 
 _SMALLEST_JUMP = 0.05  # m
+_LARGEST_OFFSET = 0.1  # of the range of drawdown
+_FEWEST_AT_REST = 3
 _WIDEST_EFFICIENCY_MARGIN = 0.2
 _LARGEST_TREND_ERROR = 0.1  # of the largest drawdown
+
+
+def rest_warnings(resting: Array, drawdown: Array, has_static: bool, system: UnitSystem) -> Iterator[str]:
+    """`resting` is the corrected drawdown up to t = 0, which ought to be zero, and `drawdown` that after."""
+    least = max(_SMALLEST_JUMP * system.factor("m", units.LENGTH), _LARGEST_OFFSET * np.ptp(drawdown))
+    # A slug displaces the level at t = 0 itself, so one reading shows nothing.
+    if len(resting) < _FEWEST_AT_REST:
+        return
+    if has_static and (offset := np.abs(resting).min()) > least:
+        yield f"no reading before pumping is within {offset:.3g} {system.length} of static; check its datum"
+    elif not has_static and (fall := -np.median(resting)) > least:
+        yield (
+            f"at t = 0 the level is already {fall:.3g} {system.length} below its median before; if the pump "
+            "started earlier, correct start, and otherwise give trend or static"
+        )
 
 
 def correction_warnings(
@@ -24,8 +41,8 @@ def correction_warnings(
         if steps.max() > max(_SMALLEST_JUMP * system.factor("m", units.LENGTH), 20 * np.median(steps)):
             yield (
                 f"the level jumps by {steps.max():.3g} {system.length} at {times[steps.argmax() + 1]:.4g} "
-                f"{system.time}, which spoils the estimates; if the logger was moved, "
-                "exclude the time up to then"
+                f"{system.time}, which spoils the estimates; if the pump started then, correct start, and if "
+                "the logger was moved, exclude the time up to then"
             )
     if efficiency and efficiency.margin is not None:
         estimate = (

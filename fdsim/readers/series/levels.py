@@ -57,6 +57,12 @@ def read_levels(content: bytes, options: LevelOptions, system: UnitSystem, notes
     series = read_series(table, options, system, words, units.LENGTH, notes, meanings=meanings)
     _check_reads(options.reads, series, system, notes)
     _check_meaning(reads, series, notes)
+    if series.start and np.count_nonzero(np.diff(series.times) == 0) > max(len(series.times) / 10, 5):
+        line = series.lines[1:][np.diff(series.times) == 0][0]
+        notes.append(
+            f"line {line}: this and many other readings have the time of the row before; a spreadsheet may "
+            "have dropped the seconds, so use the logger's own export"
+        )
     clock = Clock(series.start, options.date_order, options.time_unit)
     return Levels(series.times, series.values, series.lines, reads, clock)
 
@@ -86,6 +92,8 @@ def _check_meaning(reads: str, series: Series, notes: list[str]) -> None:
         "barg": "gauge-pressure",
     }
     meaning, column = by_unit.get((series.unit or "").lower(), series.meaning), f'"{series.heading.text}"'
+    if meaning and series.unit is None:
+        raise ValueError(f'the export states no unit for {column}; give it, as in unit = "m"')
     if meaning == "depth" and reads not in ("depth", "drawdown"):
         raise ValueError(f'{column} is the depth to water; set reads = "depth", or name another column')
     if meaning == "gauge-pressure" and reads == "absolute-pressure":

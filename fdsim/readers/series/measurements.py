@@ -9,7 +9,7 @@ import numpy as np
 from fdsim import units
 from fdsim.model import Array
 from fdsim.readers.options import MeasurementOptions
-from fdsim.readers.series.correction_warnings import correction_warnings
+from fdsim.readers.series.correction_warnings import correction_warnings, rest_warnings
 from fdsim.readers.series.corrections import (
     Coefficient,
     Correction,
@@ -75,6 +75,9 @@ def measurements_of(
     times, drawdown = levels.times[kept], steps[-1].after if (steps := corrected(kept)) else recorded[kept]
     times.flags.writeable = drawdown.flags.writeable = False  # every variant of the case shares them
     measurements = Measurements(times, drawdown, options.weight)
+    resting = corrected(at_rest)[-1].after if steps else recorded[at_rest]
+    if levels.reads not in ("drawdown", "head-change"):
+        notes += rest_warnings(resting, drawdown, options.static is not None, system)
     if is_corrected:
         rows = np.flatnonzero(shown)
         rows = np.union1d(
@@ -90,7 +93,6 @@ def measurements_of(
             tuple(periods),
             excluded[rows],
         )
-        resting = corrected(at_rest)[-1].after if steps else recorded[at_rest]
         notes += correction_warnings(measurements.corrections, levels.times[at_rest], resting, system)
         if sealed and barometer and np.median(levels.values[kept]) < np.median(barometer.values):
             notes.append(

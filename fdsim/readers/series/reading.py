@@ -12,7 +12,7 @@ from fdsim.readers import clocks, missing
 from fdsim.readers.options import SeriesOptions, TableOptions
 from fdsim.readers.series import columns
 from fdsim.readers.table.cells import Column, decimal_mark, numbers
-from fdsim.readers.table.headings import Heading
+from fdsim.readers.table.headings import TIME_WORDS, Heading
 from fdsim.readers.table.stated_units import ColumnUnit
 from fdsim.readers.table.table import Table, note_left_out
 from fdsim.readers.time_zones import StatedZone, zones_in
@@ -55,7 +55,8 @@ def read_series(
     if is_rate and options.column is None and "drawdown" in heading.words:
         raise ValueError("a file gives rates only; list levels in the case, as { start = 0, drawdown = 2 }")
     guessed = options.column is options.time_column is None and not table.headed(words, [value])
-    if guessed and value < timing[0]:  # a remark that mentions time may have passed for the headings
+    # A remark that mentions time may have passed for the headings.
+    if guessed and value < timing[0] and table.kinds[timing[0]] != "timestamp":
         raise ValueError(
             f'the times seem to be in column {timing[0] + 1}, "{table.headings[timing[0]].text}", after the '
             "values; say which column holds them with time_column"
@@ -64,6 +65,8 @@ def read_series(
     kind, start = table.kinds[timing[0]], options.start
     if kind == "number" and not any(when.suffixes) and (dates := clocks.from_serials(when, options.start)):
         when, kind = dates, "date"
+    if kind == "date" and len(timing) == 1:
+        _check_no_times_beside(table, when, value)
     if len(timing) == 2:
         when, kind = clocks.joined(when, parts.pop(0)), "timestamp"
     elapsed = kind in ("number", None)
@@ -96,6 +99,17 @@ def read_series(
     stated = unit.stated() or next(filter(None, cells.suffixes), None)
     lines = np.asarray(cells.lines)[kept]
     return Series(times[kept], values[kept], lines, heading, stated, start, table.meanings.get(value))
+
+
+def _check_no_times_beside(table: Table, dates: Column, value: int) -> None:
+    """Beside a date, a time written 0.5 or 930 could be a share of the day, hours or a clock time."""
+    beside = table.headed(TIME_WORDS[:2], set(table.of_kind("number")) - {value})
+    if beside and table.of_kind("date") and len(set(dates.cells[:1000])) < len(dates.cells[:1000]):
+        name = table.headings[beside[0]].text
+        raise ValueError(
+            f'the dates repeat, and "{name}" holds plain numbers; write times of day as 09:30:00, or for '
+            f'elapsed times remove start and set time_column = "{name}"'
+        )
 
 
 def _fractions(seconds: Array, counts: Array, size: float | None) -> Array:

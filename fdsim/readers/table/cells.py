@@ -21,9 +21,12 @@ DATE = (
     rf"\d{{1,4}}(?:-\d\d?-|/\d\d?/|\.\d\d?\.)(?:\d{{4}}|\d\d?)"
     rf"|\d\d?\.?[-/ ]?{_MONTH}[-/ ,]{{0,2}}(?:\d{{4}}|\d\d)|{_MONTH} \d\d?,? \d{{4}}"
 )
-# Its groups are hours, minutes, seconds, the a or p of am or pm, and the time zone.
-CLOCK = rf"(\d{{1,5}}):(\d\d)(?::(\d\d(?:[.,]\d{{1,9}})?))?\s?(?:([ap])\.?m\.?)?\s?(z|{ZONE_LABEL})?"
-TIMESTAMP = re.compile(rf"({DATE})(?:(?:t|,?\s{{1,3}})(\d{{1,2}}:.*))?", re.IGNORECASE)
+# Windows puts am or pm before the time in East Asia, and writes "p. m." in Spanish.
+CLOCK = (
+    r"(?:(?P<half_before>[ap])m\s)?(?P<hours>\d{1,5}):(?P<minutes>\d\d)(?::(?P<seconds>\d\d(?:[.,]\d{1,9})?))?"
+    rf"\s?(?:(?P<half>[ap])(?:\.\s?)?m\.?)?\s?(?P<zone>z|{ZONE_LABEL})?"
+)
+TIMESTAMP = re.compile(rf"({DATE})(?:(?:t|,?\s{{1,3}})((?:[ap]m\s)?\d{{1,2}}:.*))?", re.IGNORECASE)
 
 SPREADSHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!")
 

@@ -69,7 +69,8 @@ def has_dimension(unit: str, dimension: units.Dimension) -> bool:
 
 def unit_length(words: list[str], start: int) -> int:
     """How many words from `start` on make up a unit; 0 if none do."""
-    if words[start].lower() == "in" and words[start + 1 : start + 2] and words[start + 1][:1].isalnum():
+    following = "".join(words[start + 1 : start + 2]).lower()
+    if words[start].lower() == "in" and following[:1].isalnum() and following not in ("hg", "h2o"):
         return 0  # the preposition
     if not words[start][:1].isalpha():
         return 0

@@ -15,7 +15,7 @@ COMMENT_MARKS = ("#", "//", "%", "!")
 WHITESPACE = " "
 PREAMBLE_ROWS = 2000
 _DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
-_WORD = re.compile(r'"([^"]*)"|(\S+(?: [AaPp][Mm]\b)?)')
+_WORD = re.compile(r'"([^"]*)"|([AP]M \d\d?:\S+|[^\s:]*:\S+ [AaPp](?:[Mm]\b|\.\s?m\.)|\S+)')
 # A letter after a number, other than the T of a timestamp. Starting from the letter makes the search quick.
 _NUMBER_THEN_LETTER = re.compile(r"[A-SU-Za-zµμ](?:(?<=[\d.].)|(?<=[\d.\s]\s.))")
 _USGS_FORMAT_ROW = re.compile(r"(\d+[sdn]\t){3,}\d+[sdn]")  # column widths and types, under the headings
@@ -169,6 +169,7 @@ def find_delimiter(lines: list[str]) -> str:
                 readable += _digits("".join(values)) / max(_digits(line), 1)
                 # "1 100,5" is more likely 1 and 100.5 than 1100 and 5.
                 readable -= any(" " in cell and kind_of(cell) == "number" for cell in values) / 10
+                readable -= delimiter == WHITESPACE and re.search(r"\d ?,\s", line) is not None
                 widths[len(cells)] += 1
         return readable, max(widths.values(), default=0)
 
