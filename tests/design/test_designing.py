@@ -155,6 +155,11 @@ def test_nothing_is_pumped_if_the_target_is_met_already():
     assert result.total == 0 and result.optimal
 
 
+def test_a_target_given_as_an_elevation_gets_a_warning():
+    result = design(site({"targets": [CENTRE | {"at_least": -3}]}, wells=ring(2)))
+    assert any("positive downwards" in warning for warning in result.warnings)
+
+
 def test_the_smallest_conflict_is_named_with_its_misses():
     """Only the house conflicts with the target on its own; the two gardens do so together."""
     gardens = [{"name": "east", "x": 90, "y": 0}, {"name": "west", "x": -90, "y": 0}]

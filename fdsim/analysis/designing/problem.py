@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import inf
+from itertools import compress
+from math import exp, inf
 
 import numpy as np
 
@@ -16,10 +17,12 @@ from fdsim.results.targets.sampling import Patches, Reading, Samples
 from fdsim.results.targets.series import TargetSeries, sampled_targets, target_time
 from fdsim.schema.design import DepletionLimit
 from fdsim.shapes import build_model, build_numerics
+from fdsim.solve.dewatering.screens import under_water_table
 from fdsim.solve.refinement import default_discretisation, solve
 from fdsim.solve.solution import Discretisation, Solution
 
 _STEP = 0.5  # of the mean rate. It is large, so that the noise of a solve does not decide between wells.
+_NEAR_LEVEL = 0.02  # relative, in potential, as the level itself falls steeply in a well that is nearly dry
 _MOST_CHANGES = 200  # of other wells' rates, at which the demands are checked as well as at the outputs
 
 
@@ -66,7 +69,7 @@ class Problem:
         if problems := list(design.check_question(case.document.wells)):
             raise case.error(problems)
         self.design, self.case = design, _with_target_times(case)
-        self.model, self.numerics = build_model(self.case), build_numerics(case)
+        self.model, self.numerics = _with_assumed_radii(build_model(self.case)), build_numerics(case)
         self.names = design.chosen_wells(case.document.wells)
         self._numbers = {well.name: number for number, well in enumerate(self.model.wells)}
         self.capacities = np.array([case.document.wells[self._numbers[name]].capacity for name in self.names])
@@ -163,6 +166,26 @@ class Problem:
             None if self.times is None else float(self.times[column]),
             reading and tuple(reading.places[point, column].tolist()),
         )
+
+    def drained_wells(self, trial: Trial) -> list[str]:
+        """Those that pump and are about at the level at which they would cut back."""
+        share = 1 - _NEAR_LEVEL - 2 * self.numerics.tolerance
+        return [
+            demand.name
+            for demand, levels in zip(self.demands, trial.values, strict=True)
+            if demand.well is not None
+            and trial.rates[demand.well]
+            and demand.potential(levels.max()) >= share * demand.potential(demand.bound)
+        ]
+
+    def exhausted_wells(self, trial: Trial) -> list[str]:
+        """Sentences on which wells can give no more, and why."""
+        is_full = trial.rates > (1 - 1e-6) * self.capacities
+        reasons = {
+            "At their capacity": list(compress(self.names, is_full)),
+            "At the level at which they cut back": self.drained_wells(trial),
+        }
+        return [f"{reason}: {', '.join(names)}." for reason, names in reasons.items() if names]
 
     def target_series(self, trial: Trial) -> list[TargetSeries]:
         series, solution = [], trial.solution
@@ -276,6 +299,18 @@ class Problem:
 
 def _thinning_layer(model: Model) -> Range | None:
     return model.box[2] if model.slope and model.slope.moving else model.dupuit_layer
+
+
+def _with_assumed_radii(model: Model) -> Model:
+    """The solver gives a line sink in a Dupuit layer a radius, so that it too can run dry."""
+    if not model.dupuit_layer:
+        return model
+    wells = list(model.wells)
+    for number, well in enumerate(wells):
+        if not well.radius:
+            solved = under_water_table(model, well)
+            wells[number] = replace(well, radius=solved.radius * exp(well.skin - solved.skin))
+    return replace(model, wells=tuple(wells))
 
 
 def _with_target_times(case: Case) -> Case:

@@ -1,6 +1,6 @@
 """What a design gives back: a run of the designed case, and how it meets the demands."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
@@ -16,7 +16,7 @@ from fdsim.output.safe.destination import Destination
 from fdsim.output.safe.manifest import DESIGN_FILES
 from fdsim.output.sections import Section
 from fdsim.output.summary import FORMAT, strict_json
-from fdsim.output.text import Table, number
+from fdsim.output.text import Table, listed, number
 from fdsim.output.writing import Supplement, checked_destination, issue_warnings, write_results
 from fdsim.results.targets.series import TargetSeries
 from fdsim.shapes import build_model
@@ -48,9 +48,7 @@ class DesignResult(Result):
         self.demands, self.optimal = tuple(demands), optimal
         self._initial_case = initial_case
         self.target_series: list[TargetSeries] = []  # spares the report a solve
-        design = run.case.document.design
-        if self.times is None and design and any(target.by for target in design.targets):
-            self.warnings += ("design.targets: `by` has no effect in a steady case.",)
+        self.rate_notes: list[str] = []
         if not optimal:
             self.warnings += (
                 "The search did not settle. These rates meet the demands, but may not be the best.",
@@ -92,7 +90,26 @@ def design_result(
     result = DesignResult(solved, rates, outcomes, initial_case, optimal)
     result.solve_seconds = perf_counter() - started
     result.target_series = problem.target_series(trial)
+    result.rate_notes = problem.exhausted_wells(trial)
+    result.warnings += tuple(_warnings(problem, trial))
     return result
+
+
+def _warnings(problem: Problem, trial: Trial) -> Iterator[str]:
+    targets = problem.design.targets
+    if problem.times is None and any(target.by for target in targets):
+        yield "design.targets: `by` has no effect in a steady case."
+    if problem.design.goal == "least-pumping" and not trial.rates.any():
+        hint = " Drawdown is positive downwards, so a negative at_least allows a rise."
+        yield "The targets are met with the design's wells idle." + hint * any(
+            t.at_least < 0 for t in targets
+        )
+    line_sinks = {well.name for well in problem.case.document.wells if not well.radius}
+    if names := [name for name in problem.drained_wells(trial) if name in line_sinks]:
+        yield (
+            f"The rates of {listed(names)} are limited by running dry, which depends on a well's radius. "
+            "A small one was assumed; give the real one."
+        )
 
 
 def _at_own_points(solution: Solution, model: Model) -> Solution:
@@ -144,4 +161,4 @@ def _rate_table(result: DesignResult) -> Table:
     rows.append(["Total", number(result.total, 6), number(sum(map(capacities.__getitem__, result.rates)), 6)])
     assert design is not None
     title = f"{design.goal.replace('-', ' ').capitalize()}{' at equal rates' * design.equal_rates}"
-    return Table(title, ["Well", f"Rate ({unit})", f"Capacity ({unit})"], rows)
+    return Table(title, ["Well", f"Rate ({unit})", f"Capacity ({unit})"], rows, " ".join(result.rate_notes))

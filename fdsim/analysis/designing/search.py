@@ -173,23 +173,7 @@ def _no_design(search: Search, is_settled: bool) -> NoDesignError:
             sentences.append(f"{described(outcome)} is missed by {number(-outcome.margin, 3)} {unit}.")
         else:
             sentences.append(f"{described(outcome)} is met only within the numerical error.")
-    sentences += _exhausted_wells(problem, trial)
+    sentences += problem.exhausted_wells(trial)
     return NoDesignError(
         " ".join(sentences), outcomes, dict(zip(problem.names, trial.rates.tolist(), strict=True))
     )
-
-
-def _exhausted_wells(problem: Problem, trial: Trial) -> list[str]:
-    """Which wells can give no more, and why."""
-    full = [
-        name
-        for name, spare in zip(problem.names, 1 - trial.rates / problem.capacities, strict=True)
-        if spare < 1e-6
-    ]
-    drained = [
-        demand.name
-        for index, demand in enumerate(problem.demands)
-        if demand.kind == "delivery" and problem.outcome(trial, index).margin < 0.02 * demand.bound
-    ]
-    reasons = {"At their capacity": full, "At the level at which they cut back": drained}
-    return [f"{reason}: {', '.join(names)}." for reason, names in reasons.items() if names]
