@@ -79,11 +79,15 @@ class DesignResult(Result):
 def design_result(
     problem: Problem, trial: Trial, outcomes: list[Outcome], initial_case: Case, optimal: bool, started: float
 ) -> DesignResult:
-    """The solve that confirmed the rates is the run, unless it had times that the case has not."""
+    """The solve that confirmed the rates is the run, unless it had times that the case has not.
+
+    Nor is it if it missed the tolerance: that may be only in a nearly dry well that the design added.
+    """
     rates = dict(zip(problem.names, trial.rates.tolist(), strict=True))
     case = problem.case.with_values({f"wells.{name}.rate": rate for name, rate in rates.items()})
     model = build_model(case)
-    if model.times is None or np.array_equal(model.times, problem.times):
+    has_own_times = model.times is None or np.array_equal(model.times, problem.times)
+    if has_own_times and trial.solution.converged is not False:
         solved = Result(case, model, problem.numerics, _at_own_points(trial.solution, model), 0.0)
     else:
         solved = run(case, progress=problem.report_progress)
