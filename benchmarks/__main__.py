@@ -17,6 +17,7 @@ from benchmarks.tables import Table
 
 ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "performance.md"
+VALIDATION = PAGE.with_name("validation.md")
 PLOT = "work-precision.png"
 STUDIES: dict[str, Callable[[Path], Table]] = {
     "scaling": growth.scaling,
@@ -40,10 +41,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if not with_modflow:
         print("mf6 or FloPy was not found, so the peer is the plain baseline: backward Euler, sparse LU.\n")
 
-    def show(table: Table) -> None:
+    def show(table: Table, page: Path = PAGE) -> None:
         print(table, end="\n\n", flush=True)
         if options.publish:
-            PAGE.write_text(table.merged_into(PAGE.read_text(encoding="utf-8")), encoding="utf-8")
+            page.write_text(table.merged_into(page.read_text(encoding="utf-8")), encoding="utf-8")
 
     show(report.machine())
     comparisons = []
@@ -60,14 +61,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
         print(f"The work-precision plots are in {plot}", file=sys.stderr)
     for name in filter(STUDIES.__contains__, options.names):
         print(f"Running {name}", file=sys.stderr)
-        show(STUDIES[name](options.out / name))
+        show(STUDIES[name](options.out / name), VALIDATION if name == "walled-pit" else PAGE)
 
 
 def _options(arguments: Sequence[str] | None, names: list[str], with_modflow: bool) -> argparse.Namespace:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(names)} (default: all)")
     parser.add_argument("--out", type=Path, default=ROOT / "build" / "benchmarks", help="folder for the runs")
-    parser.add_argument("--publish", action="store_true", help="put the figures into docs/performance.md")
+    parser.add_argument("--publish", action="store_true", help="put the figures into the manual")
     parser.add_argument(
         "--against", type=Path, metavar="FDSIM", help="only time every bundled case beside this executable"
     )

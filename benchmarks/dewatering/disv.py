@@ -64,6 +64,7 @@ class Model(disv.Model):
         mf6.ModflowIms(
             simulation,
             print_option="none",
+            no_ptcrecord="all",  # pseudo-transient continuation only slows these sites
             outer_dvclose=settings.outer_closure,
             outer_maximum=300,
             inner_maximum=500,

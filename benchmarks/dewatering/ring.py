@@ -18,8 +18,8 @@ SECONDS, GIGABYTES, RATIO = 30, 1, 5
 HEADER = ["Ring of 12 wells", "Unknowns", "Error", "CPU (s)", "Wall (s)", "MB", "Ratio", "Targets"]
 
 SETTINGS = Settings(
-    Grading(growth=0.031, core=1.5, far=300, radius=1000),
-    steps=(415, 156, 155, 220, 300, 210, 112),
+    Grading(growth=0.0275, core=1.5, far=300, radius=1000),
+    steps=(440, 170, 170, 245, 330, 235, 135),
     closure=1e-5,
     newton=False,
     outer_closure=0.01,

@@ -61,5 +61,5 @@ WALLED_PIT = site(
     streams=_river(100, 4),
     barriers=[{"name": "wall", "line": [*_PIT, _PIT[0]], "z": [TOE, 0]}],
     excavations=[{"name": "pit", "outline": _PIT, "drawdown": 10}],
-    time={"outputs": [5, 20, 60]},
+    time={"steady": True},
 )
