@@ -6,6 +6,7 @@ import pytest
 from fdsim.validation import campaign
 from fdsim.validation.campaign import Trial, missed_criteria
 from fdsim.validation.random_cases import KINDS, random_case
+from fdsim.validation.random_dewatering import DEWATERING_KINDS, random_dewatering
 from fdsim.validation.random_sites import SITE_KINDS, random_site
 
 import fdsim
@@ -23,6 +24,21 @@ def test_a_few_random_sites_meet_the_criteria():
     kinds = ["held stream", "sector", "recharge", "untidy line", "smooth outline"]
     trials = [campaign.try_site(random_site(1, list(SITE_KINDS).index(kind))) for kind in kinds]
     assert not list(missed_criteria(trials)), trials
+
+
+def test_a_few_dewatering_sites_meet_the_criteria():
+    kinds = ["island", "recharge mound", "trench", "zones and recharge"]
+    sites = [random_dewatering(0, list(DEWATERING_KINDS).index(kind)) for kind in kinds]
+    trials = list(map(campaign.try_dewatering, sites))
+    assert not list(missed_criteria(trials)), trials
+
+
+def test_a_dewatering_site_that_is_refused_has_failed(monkeypatch):
+    def refuse(case):
+        raise fdsim.CaseError("No steady state was found.")
+
+    monkeypatch.setattr(campaign, "run", refuse)
+    assert "a solve failed" in missed_criteria([campaign.try_dewatering(random_dewatering(0, 0))])
 
 
 def test_cases_depend_on_the_seed_alone():
