@@ -9,8 +9,8 @@ from fdsim.solve.solution import Solution
 
 
 def dewatering_warnings(model: Model, solution: Solution, unit: str) -> Iterator[str]:
-    budget = solution.budget
     for pit in model.excavations:
+        budget = solution.budget
         row = budget.terms.index(f"excavation:{pit.name}")
         gives = budget.rate[row] > np.nan_to_num(budget.rate_error[row]) + budget.rate_scale[row] / 100
         if gives.any() and pit.schedule.values.max() > 0:
@@ -46,6 +46,6 @@ def dewatering_warnings(model: Model, solution: Solution, unit: str) -> Iterator
 def _greatest_fall(model: Model, solution: Solution, base: float) -> float:
     """In the top layer: at the observations outside wells, on the water table's profile and in the pits."""
     in_layer = [point.well is None and point.z[0] >= base for point in model.observations]
-    falls = [solution.drawdown[in_layer].ravel(), solution.surface_drawdown.ravel()]
+    falls = [solution.drawdown[in_layer].ravel(), np.ravel(solution.surface_drawdown)]
     falls += [pit.schedule.values for pit in model.excavations if pit.z[1] > base]
     return float(np.nan_to_num(np.concatenate(falls)).max(initial=0.0))

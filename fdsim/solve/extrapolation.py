@@ -13,22 +13,21 @@ _ORDERS = np.linspace(0.01, 8, 800)
 _SAFETY_WHEN_SLOW = 8.0  # enough for an error that falls only in proportion to the spacing
 
 
-def extrapolate(refinements: Sequence[int], values: Sequence[Array]) -> Array:
-    """The value at zero spacing of the polynomial in spacing squared through all those given."""
+def extrapolate(refinements: Sequence[int], values: Sequence[Array], *, cubic: bool = False) -> Array:
+    """The value at zero spacing h of a + b h² + c h⁴ through those given; of a + b h² + c h³ if `cubic`."""
     finest = values[-1]
     total = np.array(finest, dtype=float)
-    for weight, value in zip(_weights(*refinements), values[:-1], strict=True):
+    for weight, value in zip(_weights(cubic, *refinements), values[:-1], strict=True):
         total += weight * (value - finest)
     return total
 
 
 @cache
-def _weights(*refinements: int) -> list[float]:
-    """Lagrange's, for all but the last grid."""
-    squares = [refinement**2 for refinement in refinements]
-    return [
-        prod(square / (square - other) for other in squares if other != square) for square in squares[:-1]
-    ]
+def _weights(cubic: bool, *refinements: int) -> list[float]:
+    """For all but the last grid."""
+    powers = np.array([0, 2, 3 if cubic else 4][: len(refinements)])
+    terms = (refinements[-1] / np.array(refinements)) ** powers[:, None]
+    return np.linalg.solve(terms, powers == 0)[:-1].tolist()
 
 
 def observed_orders(refinements: Sequence[int], values: Sequence[Array], scale: Array) -> Array:
@@ -71,10 +70,39 @@ def remaining_error(
     as_expected = np.abs(orders - 2) < 0.3
     safeties = np.where(as_expected[:-1, None], safety, 2 * safety) if as_expected[-1] else _SAFETY_WHEN_SLOW
     relative = safeties * np.abs(best - pair) / scale + correction / 100 + on_fronts * correction**2
-    neighbours = relative / 2
-    np.maximum(relative[:, 1:], neighbours[:, :-1], out=relative[:, 1:])
-    np.maximum(relative[:, :-1], neighbours[:, 1:], out=relative[:, :-1])
-    return scale * relative
+    return scale * _raised_to_neighbours(relative)
+
+
+def remaining_cubic_error(refinements: Sequence[int], values: Sequence[Array], scale: Array) -> Array:
+    """Of the `cubic` extrapolation from the last three of three or four grids, [point, time].
+
+    The term in h³ lowers the observed order, so that order cannot show that the grids are fine enough. The
+    change from the extrapolation that leaves out the finest grid does, where there are four.
+    """
+    best = extrapolate(refinements[-3:], values[-3:], cubic=True)
+    pair = extrapolate(refinements[-2:], values[-2:])
+    change = 3 * np.abs(best - pair)
+    if len(values) > 3:
+        safety = _cubic_safety(refinements, observed_orders(refinements[1:], values[1:], scale)[-1])
+        earlier = extrapolate(refinements[:3], values[:3], cubic=True)
+        change = np.maximum(safety * np.abs(best - earlier), np.abs(best - pair) / 2)
+    correction = np.abs(pair - values[-1]) / scale
+    return scale * _raised_to_neighbours(change / scale + correction / 100 + 2 * correction**2)
+
+
+def _cubic_safety(refinements: Sequence[int], order: float) -> float:
+    """Enough even if the error is all of that order."""
+    errors = list(np.array(refinements, float) ** -np.clip(np.nan_to_num(order), 0.75, 1.9))
+    earlier, best = (extrapolate(refinements[n : n + 3], errors[n : n + 3], cubic=True) for n in (0, 1))
+    return max(1.25, 1.1 * float(best / (earlier - best)))
+
+
+def _raised_to_neighbours(errors: Array) -> Array:
+    """To at least half of those at the neighbouring times, in place."""
+    neighbours = errors / 2
+    np.maximum(errors[:, 1:], neighbours[:, :-1], out=errors[:, 1:])
+    np.maximum(errors[:, :-1], neighbours[:, 1:], out=errors[:, :-1])
+    return errors
 
 
 def front_error(refinements: Sequence[int], drawdown: Array, rise: Array, unit: float) -> Array:

@@ -48,6 +48,10 @@ class Method(Protocol):
         """Whether observations are read between nodes."""
 
     @property
+    def has_cubic_error(self) -> bool:
+        """Whether the error has a term in the cube of the spacing, as grading towards an edge leaves."""
+
+    @property
     def has_far_edge(self) -> bool: ...
 
     def with_reach(self, reach: float) -> Self: ...

@@ -8,7 +8,13 @@ import numpy as np
 from fdsim.assembly.boundaries import DRAINAGE, ELASTIC_STORAGE, FAR_FIELD
 from fdsim.model import Array
 from fdsim.solve.events import event_warnings, extrapolated_stop
-from fdsim.solve.extrapolation import extrapolate, front_error, observed_orders, remaining_error
+from fdsim.solve.extrapolation import (
+    extrapolate,
+    front_error,
+    observed_orders,
+    remaining_cubic_error,
+    remaining_error,
+)
 from fdsim.solve.method import Method, Solver
 from fdsim.solve.solution import Budget, Discretisation, Level, Solution
 from fdsim.time.grid_solution import GridSolution, budget_terms
@@ -88,7 +94,9 @@ class RefinementStudy:
             reached = min(reached, int(np.searchsorted(times, stop.time, side="right")))
         times = None if times is None else times[:reached]
         points, derivative, rate, volume = (
-            extrapolate(used, [getattr(solved[refinement], name)[:, :reached] for refinement in used])
+            extrapolate(
+                used, [getattr(solved[k], name)[:, :reached] for k in used], cubic=method.has_cubic_error
+            )
             for name in ("drawdown", "derivative", "rate", "volume")
         )
         values = np.concatenate([points[:count], self._by_term(rate)])
@@ -132,8 +140,16 @@ class RefinementStudy:
     def _space_error(self, refinements: list[int], by_grid: list[Array], scale: Array) -> Array:
         """Drawdowns and flows are judged apart, as each may converge at an order of its own."""
         count, errors = len(self.method.site.model.observations), []
+        is_cubic = self.method.has_cubic_error and len(refinements) > 2
+        for coarser in sorted(self.grid_solutions)[-4:-3] if is_cubic else ():
+            quantities = self.quantities(self.grid_solutions[coarser])[:, : scale.shape[1]]
+            if quantities.shape == scale.shape:
+                refinements, by_grid = [coarser, *refinements], [quantities, *by_grid]
         for rows, interpolated in ((slice(count), self.method.interpolates), (slice(count, None), False)):
             values = [grid[rows] for grid in by_grid]
+            if is_cubic:
+                errors.append(remaining_cubic_error(refinements, values, scale[rows]))
+                continue
             orders = observed_orders(refinements, values, scale[rows])
             errors.append(
                 remaining_error(refinements, values, scale[rows], orders, interpolated=interpolated)

@@ -59,6 +59,10 @@ class PlanMethod:
     def has_far_edge(self) -> bool:
         return self.family.layout.has_far_edge or self.site.thickness == np.inf
 
+    @property
+    def has_cubic_error(self) -> bool:
+        return bool(self.levels and partial_lines(self.layout))
+
     def with_reach(self, reach: float) -> "PlanMethod":
         return replace(self, reach=reach, kept=None)
 

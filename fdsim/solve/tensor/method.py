@@ -16,6 +16,8 @@ _LARGE = 3e8  # bytes; not worth assembling only to give the size of a grid that
 
 @dataclass(frozen=True, eq=False)
 class TensorMethod(GridFamily):
+    has_cubic_error = False
+
     @classmethod
     def like(cls, site: Site, numerics: Numerics, earlier: Discretisation | None) -> "TensorMethod":
         """With the far edge of an `earlier` run, and with its cell counts as far as they still fit."""

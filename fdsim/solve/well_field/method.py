@@ -40,6 +40,7 @@ class WellFieldMethod:
 
     is_explicit = False
     interpolates = True
+    has_cubic_error = False
     has_far_edge = True
 
     @classmethod
