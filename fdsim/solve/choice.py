@@ -1,10 +1,12 @@
 """Choosing the method for a model."""
 
 from fdsim.mesh.site import Site
+from fdsim.mesh.tensor.symmetry import find_symmetry
 from fdsim.model import FixedHead, Leaky, Numerics, Raster, Wall
 from fdsim.solve.method import Method
 from fdsim.solve.solution import Discretisation
 from fdsim.solve.tensor.method import TensorMethod
+from fdsim.solve.well_field.layout import is_uniform_in_plan
 from fdsim.solve.well_field.method import WellFieldMethod
 
 _MANY_WELLS = 3  # a tensor grid has cells for every pair of wells
@@ -18,12 +20,22 @@ def choose_method(site: Site, numerics: Numerics, earlier: Discretisation | None
         return DewateringMethod.like(site, numerics, earlier)
     if superposition := WellFieldMethod.like(site, numerics, earlier):
         return superposition
-    positions = {well.top[:2] for well in site.model.wells}
-    if site.model.has_mapped_features or (len(positions) >= _MANY_WELLS and _suits_plan(site, numerics)):
+    if site.model.has_mapped_features or (_gains_from_plan(site, numerics) and _suits_plan(site, numerics)):
         from fdsim.solve.plan.method import PlanMethod  # loads the triangulator
 
         return PlanMethod.like(site, numerics, earlier)
     return TensorMethod.like(site, numerics, earlier)
+
+
+def _gains_from_plan(site: Site, numerics: Numerics) -> bool:
+    """Whether a plan mesh is faster or more accurate than a tensor grid, where superposition is neither."""
+    positions, has_slug = len({well.top[:2] for well in site.model.wells}), site.largest_slugs.any()
+    # One bore deflects the pulse from a slug in another, and only a plan mesh holds both as cylinders.
+    if positions >= (2 if has_slug else _MANY_WELLS):
+        return True
+    # In uniform layers its vertical separates, where a tensor grid has to resolve each bore in 3-D.
+    has_bore = any(intake.radius for intake in site.intakes)
+    return has_bore and is_uniform_in_plan(site, numerics) and not find_symmetry(site, numerics).flat
 
 
 def _suits_plan(site: Site, numerics: Numerics) -> bool:

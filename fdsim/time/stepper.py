@@ -61,7 +61,9 @@ class Stepper:
 
     def __init__(self, forcing: Forcing, model: TransientModel, tolerance: float) -> None:
         site = self.site = forcing.site
-        self.forcing, self.model, self.tolerance = forcing, model, tolerance
+        # A slug's flow is the derivative of its level, and the error control sees only the level.
+        self.tolerance = tolerance / 10 if site.largest_slugs.any() else tolerance
+        self.forcing, self.model = forcing, model
         self.wells = WellEquations(forcing)
         count = len(self.wells.wells)
         ends = np.cumsum([0, model.size, count, 2 * count + model.source_count]).tolist()

@@ -7,6 +7,7 @@ from fdsim.mesh.tensor.casing import casing_error
 from fdsim.mesh.tensor.family import GridFamily
 from fdsim.model import Array, Numerics
 from fdsim.solve.limits import available_memory
+from fdsim.solve.slug_error import with_slugs
 from fdsim.solve.solution import Discretisation
 from fdsim.solve.tensor.memory import assembly_bytes, multigrid_bytes, peak_bytes, upper_bound
 from fdsim.solve.tensor.single_grid import GridSolver, grid_response
@@ -44,7 +45,7 @@ class TensorMethod(GridFamily):
         return peak_bytes(grid) if assembly_bytes(grid) < room else multigrid_bytes(count)
 
     def well_error(self, rates: Array) -> Array:
-        return casing_error(self.grid(2), rates, grid_response)
+        return with_slugs(self.site, lambda each: casing_error(self.grid(2), each, grid_response), rates)
 
     def solver(self, refinement: int, *, extended: bool = False) -> GridSolver:
         return GridSolver(self.grid(refinement, extended=extended))

@@ -10,6 +10,7 @@ import numpy as np
 from fdsim.mesh.site import Site
 from fdsim.mesh.tensor.family import FIRST_REACH
 from fdsim.model import Array, Numerics, Range
+from fdsim.solve.slug_error import pulse_factors, with_slugs
 from fdsim.solve.solution import Discretisation, PrismFields
 from fdsim.solve.well_field.bores import bore_errors, find_cylinders
 from fdsim.solve.well_field.groups import Coverage, GridTopology, WellGroup, group_wells
@@ -58,7 +59,7 @@ class WellFieldMethod:
         kept = replace(kept, cylinders=kept.cylinders | coupled) if kept else Topology(find_cylinders(layout))
         method = cls(layout, numerics, kept, earlier.reach if earlier else 2 * FIRST_REACH)
         allowed = lenience * _BORE_SHARE * max(wells, 6) * numerics.tolerance
-        return method if method._bore_errors.max(initial=0.0) <= allowed else None
+        return method if (method._bore_errors * pulse_factors(site)).max(initial=0.0) <= allowed else None
 
     @property
     def site(self) -> Site:
@@ -101,6 +102,9 @@ class WellFieldMethod:
         )
 
     def well_error(self, rates: Array) -> Array:
+        return with_slugs(self.site, self._error_at_rates, rates)
+
+    def _error_at_rates(self, rates: Array) -> Array:
         """The shares that `bore_errors` gives, of Q / 2πT or of less where little drawdown arrives."""
         single, together = self._bore_errors
         if not single.any():
