@@ -155,6 +155,13 @@ def test_nothing_is_pumped_if_the_target_is_met_already():
     assert result.total == 0 and result.optimal
 
 
+def test_a_notebook_shows_the_rates():
+    result = design(site({"targets": [CENTRE]}, wells=ring(3)))
+    assert "Least pumping" in result._repr_html_()
+    assert result.to_dataframe("rates").set_index("well")["rate"].to_dict() == result.rates
+    assert result.to_dataframe("demands")["margin"].tolist() == [result.demands[0].margin]
+
+
 def test_a_target_given_as_an_elevation_gets_a_warning():
     result = design(site({"targets": [CENTRE | {"at_least": -3}]}, wells=ring(2)))
     assert any("positive downwards" in warning for warning in result.warnings)

@@ -1,10 +1,12 @@
 """What a design gives back: a run of the designed case, and how it meets the demands."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from time import perf_counter
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -22,6 +24,9 @@ from fdsim.results.targets.series import TargetSeries
 from fdsim.shapes import build_model
 from fdsim.simulation import Result, run
 from fdsim.solve.solution import Solution
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class DesignResult(Result):
@@ -74,6 +79,17 @@ class DesignResult(Result):
             self, destination, fields=fields, report=report, whole_domain=whole_domain, supplement=extra
         )
         issue_warnings(destination)
+
+    def _leading_tables(self) -> Sequence[Table]:
+        demands = outcome_table("Targets and limits", self.demands, self.case.units)
+        return [_rate_table(self), *[demands] * bool(self.demands)]
+
+    def _dataframes(self) -> dict[str, Callable[[], "DataFrame"]]:
+        from pandas import DataFrame
+
+        rates = [{"well": name, "rate": rate} for name, rate in self.rates.items()]
+        frames = {"rates": partial(DataFrame, rates), "demands": partial(DataFrame, _demand_records(self))}
+        return super()._dataframes() | frames
 
 
 def design_result(
@@ -146,15 +162,18 @@ def supplement(result: DesignResult, directory: Path) -> Supplement:
         "rates": result.rates,
         "total": result.total,
         "optimal": result.optimal,
-        "demands": [asdict(outcome) | {"margin": outcome.margin} for outcome in result.demands],
+        "demands": _demand_records(result),
     }
     files = {
         summary_file: strict_json(summary),
         case_file: result.case.to_toml((directory / case_file).parent),
     }
-    demands = outcome_table("Targets and limits", result.demands, units)
-    tables = [_rate_table(result), *[demands] * bool(result.demands)]
+    tables = result._leading_tables()
     return Supplement(files, tables, sections=[Section("Design", tables)])
+
+
+def _demand_records(result: DesignResult) -> list[dict[str, object]]:
+    return [asdict(outcome) | {"margin": outcome.margin} for outcome in result.demands]
 
 
 def _rate_table(result: DesignResult) -> Table:
