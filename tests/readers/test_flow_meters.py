@@ -37,6 +37,16 @@ def test_noise_is_averaged_and_the_steps_and_volume_are_kept():
     assert len(schedule("flow (m3/h)", rates, averaging=0).starts) == 3000
 
 
+def test_noise_that_grows_with_the_rate_is_no_change():
+    rates = np.repeat([10, 20, 60, 0], 2000) * np.random.default_rng(0).normal(1, 0.02, 8000)
+    assert (schedule("flow (m3/h)", rates, np.arange(8000.0)).starts * 60).round().tolist() == [
+        0,
+        2000,
+        4000,
+        6000,
+    ]
+
+
 def test_a_meter_that_flickers_while_nothing_flows():
     found = schedule("flow (m3/h)", TRUE_RATES + 0.2 * NOISE)
     np.testing.assert_allclose(found.values, STEPS[1], atol=0.03)

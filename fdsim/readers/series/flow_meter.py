@@ -5,6 +5,7 @@ noise are all kept. Between them, periods are split where the mean changes most 
 """
 
 import heapq
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -24,6 +25,17 @@ def usual_rate(rates: Array) -> float:
     return float(np.median(running[running > 0])) if running.any() else 0.0
 
 
+def _noise(rates: Array, jumps: Array, usual: float) -> Callable[[Array], Array]:
+    """The standard deviation at any rate. Meters err by a fixed amount or by a share, so the larger holds."""
+    running = np.abs(rates[1:]) > 0.1 * usual
+    if not running.any():
+        return np.zeros_like
+    # For normal noise the median difference between neighbours is 0.954 standard deviations.
+    fixed = min(np.median(jumps[running]) / 0.954, _MOST_NOISE * usual)
+    share = min(np.median(jumps[running] / np.abs(rates[1:][running])) / 0.954, _MOST_NOISE)
+    return lambda rate: np.maximum(fixed, share * np.abs(rate))
+
+
 def averaged(edges: Array, rates: Array, share: float, resolution: float = 0.0) -> tuple[Array, Array]:
     """The starts and mean rates of longer periods. Each of the `rates` lasts from one edge to the next.
 
@@ -32,15 +44,14 @@ def averaged(edges: Array, rates: Array, share: float, resolution: float = 0.0) 
     """
     durations, usual, jumps = np.diff(edges), usual_rate(rates), np.abs(np.diff(rates))
     volumes, smallest = np.append(0.0, np.cumsum(rates * durations)), share * usual
-    running = jumps[np.abs(rates[1:]) > 0.1 * usual]
-    # For normal noise the median difference between neighbours is 0.954 standard deviations.
-    noise = min(np.median(running) / 0.954, _MOST_NOISE * usual) if len(running) else 0.0
+    noise_at = _noise(rates, jumps, usual)
 
     def change_at(first: int, splits: Array, last: int) -> Array:
         """By how much each split lowers the squared error of the rates; 0 if noise could explain it."""
         before, after = edges[splits] - edges[first], edges[last] - edges[splits]
         step = np.abs((volumes[last] - volumes[splits]) / after - (volumes[splits] - volumes[first]) / before)
         weight = before * after / (before + after)
+        noise = noise_at((volumes[last] - volumes[first]) / (edges[last] - edges[first]))
         chance = _SHIFT * noise * np.sqrt(1 / (splits - first) + 1 / (last - splits))
         is_real = (step > np.maximum(chance, smallest)) & (step * weight > resolution * (1 + 1e-6))
         return step**2 * weight * is_real
@@ -51,7 +62,8 @@ def averaged(edges: Array, rates: Array, share: float, resolution: float = 0.0) 
             heapq.heappush(splits, (-gains.max(), first, first + 1 + int(gains.argmax()), last))
 
     rounding = 2.001 * resolution / np.minimum(durations[1:], durations[:-1])
-    is_jump = jumps > np.maximum(max(_JUMP * np.sqrt(2) * noise, smallest), rounding)
+    noise = noise_at(np.minimum(np.abs(rates[1:]), np.abs(rates[:-1])))
+    is_jump = (jumps > _JUMP * np.sqrt(2) * noise) & (jumps > np.maximum(smallest, rounding))
     if not resolution:  # a stop is exact, however noisy the rate before it
         is_jump |= (rates[1:] == 0) != (rates[:-1] == 0)
     cuts = [0, *(1 + np.flatnonzero(is_jump)).tolist(), len(rates)]
