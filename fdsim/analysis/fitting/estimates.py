@@ -85,7 +85,9 @@ def assess(best: Optimum, others: Sequence[Optimum]) -> Assessment:
         elif unresolved[index]:
             note = "a wide range of values fits about as well"
         elif abs(farthest - at) > min(_RIVAL_REACH * half_width, _WIDEST):
-            note = f"another optimum fits about as well with {parameter.value(farthest):.6g}"
+            other = parameter.value(farthest)
+            digits = 3 + int(np.log10(1 + abs(other / (other - parameter.value(at)))))  # for map coordinates
+            note = f"another optimum fits about as well with {other:.{digits}g}"
         else:
             note = ""
         held = [parameter.value(each) for each in (at - half_width, at + half_width, *rivalling) if not note]

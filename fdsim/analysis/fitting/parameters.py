@@ -101,7 +101,7 @@ def parameter_at(case: Case, model: Model, path: str, bounds: tuple[Any, Any] = 
         origin = float(outwards * (outwards * along).max())
         typical = origin + outwards * max(span, case.convert(path, "30 m"))
         step = (span / 4 or 1.0) * (guess == origin)
-    elif signed and unit == case.units.length and key[-1] not in ("decay_length", "slug"):
+    elif signed and unit == case.units.length and key[-1] not in ("decay_length", "slug", "drawdown"):
         step = span / 4 or 1.0
     elif signed and not unit:  # a skin, which is a logarithm already
         step = 1.0

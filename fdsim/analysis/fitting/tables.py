@@ -9,15 +9,15 @@ from fdsim.analysis.fitting.estimates import Assessment, Estimate, listed
 from fdsim.analysis.fitting.global_search import Exploration
 from fdsim.case import Case
 from fdsim.model import Array
-from fdsim.output.parameter_names import parameter_name
-from fdsim.output.text import Table, number
+from fdsim.output.parameter_names import parameter_name, unit_text
+from fdsim.output.text import Table, number, with_interval
 
 _STRONG = 0.95  # a correlation
 
 
 def parameter_table(found: Assessment, summary: str) -> Table:
     rows = [
-        [path, number(estimate.value, _digits(estimate)), interval(estimate), estimate.unit]
+        [path, *_with_interval(estimate), unit_text(estimate.unit)]
         for path, estimate in found.estimates.items()
     ]
     note = (
@@ -46,7 +46,7 @@ def rival_table(found: Assessment, rmse: float, case: Case) -> Table:
     rivals = found.rivals
     rows = [
         [
-            parameter_name(case, path) + f" ({estimate.unit})" * bool(estimate.unit),
+            parameter_name(case, path) + f" ({unit_text(estimate.unit)})" * bool(estimate.unit),
             *(
                 number(value, _digits(estimate))
                 for value in (estimate.value, *(one.values[path] for one in rivals))
@@ -82,14 +82,14 @@ def identifiability_notices(found: Assessment) -> Iterator[str]:
 def _trade(correlations: Array) -> str:
     if len(correlations) > 2:
         return "changes in them cancel, and their values are only one set that fits"
-    change = "raising" if correlations[1] > 0 else "lowering"
-    return f"raising the first and {change} the second fits about as well"
+    change = "both" if correlations[1] > 0 else "the first and lowering the second"
+    return f"raising {change} fits about as well"
 
 
-def interval(estimate: Estimate) -> str:
+def _with_interval(estimate: Estimate) -> tuple[str, str]:
     if not estimate.determined:
-        return "not determined"
-    return " to ".join(number(end, _digits(estimate) - 1) for end in (estimate.low, estimate.high))
+        return number(estimate.value, _digits(estimate)), "not determined"
+    return with_interval(estimate.value, estimate.low, estimate.high)
 
 
 def _digits(estimate: Estimate) -> int:
