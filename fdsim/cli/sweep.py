@@ -74,6 +74,9 @@ def _describe(result: "SweepResult", destination: Path) -> None:
         header = ["Observation", *(f"{percentile:g}%" for percentile in result.percentiles)]
         rows = [[name, *map(number, result.bands[:, row, -1])] for row, name in enumerate(result.names)]
         show(Table(f"Drawdown ({units.length}) {when}", header, rows), max_rows=20)
+        if flows := [[term, *map(number, bands[:, -1])] for term, bands in result.flow_bands.items()]:
+            title = f"Flows ({units.length}³/{units.time}) {when}"
+            show(Table(title, ["Term", *header[1:]], flows), max_rows=20)
     counts = ", ".join(f"{count} {status}" for status, count in Counter(result.status).items())
     resumed = f" {result.resumed} were kept from an earlier run." if result.resumed else ""
     say(f"Members: {counts}.{resumed}")

@@ -13,6 +13,7 @@ from fdsim.model import Model, Numerics
 from fdsim.results.warnings import result_warnings
 from fdsim.schema.sweep import Sweep, SweptParameter
 from fdsim.solve.refinement import solve
+from fdsim.solve.solution import Budget
 from fdsim.version import __version__
 
 Status = Literal["done", "unconverged", "stopped", "failed"]
@@ -31,7 +32,7 @@ class Task:
 
 @dataclass(frozen=True)
 class Outcome:
-    """One member's drawdown [observation][time], as plain data. A steady run has one time, NaN."""
+    """One member's drawdown [observation][time] and flows, as plain data. A steady run has one time, NaN."""
 
     status: Status
     message: str = ""
@@ -39,6 +40,7 @@ class Outcome:
     times: list[float] = field(default_factory=list)
     drawdown: list[list[float]] = field(default_factory=list)
     error: list[list[float]] = field(default_factory=list)
+    flows: dict[str, list[float]] = field(default_factory=dict)
 
 
 def failure(error: BaseException) -> Outcome:
@@ -63,7 +65,18 @@ def run_member(task: Task) -> Outcome:
         times=[float("nan")] if solution.times is None else solution.times.tolist(),
         drawdown=solution.drawdown.tolist(),
         error=solution.error.tolist(),
+        flows=_flows(task.model, solution.budget),
     )
+
+
+def _flows(model: Model, budget: Budget) -> dict[str, list[float]]:
+    """The flows that a case does not prescribe: into pits, from wells whose level is held, out of streams."""
+    held = [well for well in model.wells if well.schedule.holds_level.any() or well.max_drawdown < np.inf]
+    signs = {f"excavation:{pit.name}": -1 for pit in model.excavations}
+    signs |= {f"well:{well.name}": -1 for well in held}
+    signs |= {f"stream:{stream.name}": 1 for stream in model.streams}
+    rates = dict(zip(budget.terms, budget.rate, strict=True))
+    return {term: (sign * rates[term]).tolist() for term, sign in signs.items() if term in rates}
 
 
 def member_values(case: Case, plan: Sweep) -> list[dict[str, Any]]:

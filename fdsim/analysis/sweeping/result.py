@@ -34,6 +34,9 @@ class SweepResult:
         error: The estimated absolute numerical error of each drawdown.
         percentiles: As the case asks.
         bands: [percentile, observation, time], over the members that have a result there.
+        flows: By budget term, as [member, time]: the inflow of each excavation, the rate of each well whose
+            level is held or limited, and the depletion of each stream.
+        flow_bands: By budget term, as [percentile, time].
         resumed: How many members came from the journal.
         warnings: About the input and about the bands.
     """
@@ -62,9 +65,14 @@ class SweepResult:
 
         self.percentiles = tuple(sorted(set(percentiles)))
         self._counts = np.count_nonzero(~np.isnan(self.drawdown), axis=0)
-        self.bands = np.full((len(self.percentiles), *self._counts.shape), np.nan)
-        if (known := self._counts > 0).any():
-            self.bands[:, known] = np.nanpercentile(self.drawdown[:, known], self.percentiles, axis=0)
+        self.bands = _bands(self.drawdown, self.percentiles)
+        self.flows: dict[str, Array] = {}
+        for member, outcome in enumerate(outcomes):
+            for term, rates in outcome.flows.items():
+                if term not in self.flows:
+                    self.flows[term] = np.full((len(members), self._columns.size), np.nan)
+                self.flows[term][member, np.searchsorted(self._columns, outcome.times)] = rates
+        self.flow_bands = {term: _bands(rates, self.percentiles) for term, rates in self.flows.items()}
         self.resumed = resumed
         self.warnings = (*case.warnings, *self._band_warnings())
 
@@ -104,6 +112,8 @@ class SweepResult:
                 ["observation", "time", "members", *(f"p{percentile:g}" for percentile in self.percentiles)],
                 self._rows(self._counts, *self.bands),
             )
+            if self.flows:
+                self._write_flows(folder, paths, heads)
             (folder / "sweep.json").write_text(strict_json(self._summary()), encoding="utf-8")
             if plot and self._counts.any():
                 from fdsim.analysis.sweeping.plot import plot_bands
@@ -112,6 +122,29 @@ class SweepResult:
                     self.case, self.names, self.times, self.drawdown, self.bands, self.percentiles
                 )
                 (folder / "bands.png").write_bytes(picture)
+
+    def _write_flows(self, folder: Path, paths: list[str], heads: Sequence[Row]) -> None:
+        write_csv(
+            folder / "flows.csv",
+            ["member", *paths, "status", "term", "time", "rate"],
+            (
+                (*head, term, time, rate)
+                for member, head in enumerate(heads)
+                for term, rates in self.flows.items()
+                for time, rate in zip(self._columns, rates[member], strict=True)
+            ),
+        )
+        write_csv(
+            folder / "flow-bands.csv",
+            ["term", "time", "members", *(f"p{percentile:g}" for percentile in self.percentiles)],
+            (
+                (term, *row)
+                for term, rates in self.flows.items()
+                for row in zip(
+                    self._columns, np.isfinite(rates).sum(axis=0), *self.flow_bands[term], strict=True
+                )
+            ),
+        )
 
     def _rows(self, *series: Array) -> Iterator[Row]:
         for (row, column), _ in np.ndenumerate(self._counts):
@@ -139,6 +172,14 @@ class SweepResult:
                 "Some members stopped, fell dry or have other output times. Where they have no drawdown "
                 "the bands leave them out, and may be too low; bands.csv gives the count at each time."
             )
+
+
+def _bands(values: Array, percentiles: Sequence[float]) -> Array:
+    """Over the first axis, leaving out NaN."""
+    bands = np.full((len(percentiles), *values.shape[1:]), np.nan)
+    if (known := ~np.isnan(values).all(axis=0)).any():
+        bands[:, known] = np.nanpercentile(values[:, known], percentiles, axis=0)
+    return bands
 
 
 def _cell(value: Any) -> str | float:
