@@ -52,6 +52,10 @@ class Method(Protocol):
         """Whether the error has a term in the cube of the spacing, as grading towards an edge leaves."""
 
     @property
+    def least_refinement(self) -> int:
+        """Of a grid that may be the last: 4 if the first grid is too coarse for an estimate to rest on."""
+
+    @property
     def has_far_edge(self) -> bool: ...
 
     def with_reach(self, reach: float) -> Self: ...

@@ -69,8 +69,7 @@ def _refine_until_converged(method: Method, report: Progress) -> Solution:
                 break
             report(_stage(study, refinement), min(refinement - 1, 3) / 4)
             study.solve_grid(refinement)
-        # Before 4 the estimate rests on the base grid, which is too coarse unless it is graded to edges.
-        if refinement >= 4 or (method.has_cubic_error and len(study.grid_solutions) > 2):
+        if refinement >= method.least_refinement and len(study.grid_solutions) > 2:
             solution = study.solution()
             if solution.converged or not solution.drawdown.shape[1]:
                 return solution

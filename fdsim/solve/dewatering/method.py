@@ -40,6 +40,11 @@ class DewateringMethod(PlanMethod):
         """Only one flat layer needs no levels."""
         return is_flat(self.layout)
 
+    @property
+    def least_refinement(self) -> int:
+        """A flat mesh is cut twice as finely. Stopping sooner makes a ring of wells 1.4 times as fast."""
+        return 3 if self.separates else super().least_refinement
+
     def _solver(self, family: PlanFamily, cuts: int, refinement: int, extended: bool) -> DewateringSolver:  # type: ignore[override]
         ends = np.array(self.site.model.box[2], float)
         if self.levels:

@@ -63,6 +63,10 @@ class PlanMethod:
     def has_cubic_error(self) -> bool:
         return bool(self.levels and partial_lines(self.layout))
 
+    @property
+    def least_refinement(self) -> int:
+        return 3 if self.has_cubic_error else 4
+
     def with_reach(self, reach: float) -> "PlanMethod":
         return replace(self, reach=reach, kept=None)
 

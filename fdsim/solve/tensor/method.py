@@ -18,6 +18,7 @@ _LARGE = 3e8  # bytes; not worth assembling only to give the size of a grid that
 @dataclass(frozen=True, eq=False)
 class TensorMethod(GridFamily):
     has_cubic_error = False
+    least_refinement = 4
 
     @classmethod
     def like(cls, site: Site, numerics: Numerics, earlier: Discretisation | None) -> "TensorMethod":

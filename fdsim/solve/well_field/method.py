@@ -42,6 +42,7 @@ class WellFieldMethod:
     is_explicit = False
     interpolates = True
     has_cubic_error = False
+    least_refinement = 4
     has_far_edge = True
 
     @classmethod
