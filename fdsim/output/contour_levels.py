@@ -11,6 +11,7 @@ from fdsim.results.slices import Slice
 _PEAK_AREA = 0.002  # the share of the map, at the wells, that may lie beyond the last contour
 _STEEP = 0.12  # a cone is steep if half of the map has less than this share of the greatest drawdown
 _DECADES = 2
+_NOISE = 2e-4
 
 
 def contour_levels(plans: Sequence[Slice]) -> Array:
@@ -34,6 +35,17 @@ def contour_levels(plans: Sequence[Slice]) -> Array:
         levels = np.array(MaxNLocator(14, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
     levels = levels[(levels > low) & (levels < high) & (np.abs(levels) > 1e-6 * greatest)]
     return np.array([float(f"{level:.10g}") for level in levels])
+
+
+def off_the_levels(values: Array, levels: Array) -> Array:
+    """With those that all but equal a level moved just beyond it.
+
+    A pit is often held at a round drawdown, whose contour would otherwise trace the noise on its floor.
+    """
+    for level in levels:
+        margin = _NOISE * abs(level)
+        values = np.where(np.abs(values - level) < margin, level + np.copysign(margin, level), values)
+    return values
 
 
 def _areas(plan: Slice) -> Array:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
 from fdsim.model import Array
-from fdsim.output.contour_levels import contour_levels
+from fdsim.output.contour_levels import contour_levels, off_the_levels
 from fdsim.results.slices import Layer, Slice
 from fdsim.schema.document import Units
 
@@ -49,7 +49,11 @@ def _contours(mesh: Triangulation, values: Array, levels: Array) -> Iterator[tup
     """Lines pass only between triangles that share nodes, so they end at a barrier."""
     levels = levels[(levels > values.min()) & (levels < values.max())]
     if len(levels):
-        found = Figure().add_axes((0, 0, 1, 1), frameon=False).tricontour(mesh, values, levels)
+        found = (
+            Figure()
+            .add_axes((0, 0, 1, 1), frameon=False)
+            .tricontour(mesh, off_the_levels(values, levels), levels)
+        )
         for level, lines in zip(levels.tolist(), found.allsegs, strict=True):
             if lines := [line for line in lines if len(line) > 1 and np.ptp(line, axis=0).any()]:
                 yield level, lines

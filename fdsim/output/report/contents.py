@@ -39,6 +39,7 @@ def contents(
         opening += dewatering.sections(result, domain, maps)
     properties = properties_table(result, estimates) if estimates else ""
     placed = [properties, *(item for section in opening for item in section.items)]
+    drawn = {item.name for item in placed if isinstance(item, Plot)}
     tables = [table for table in supplement.tables if table not in placed]
     # In a fit, the warnings about the input name dotted paths, and so stand with the details.
     notes = [warning for warning in warnings if estimates and warning in result.case.warnings]
@@ -55,14 +56,14 @@ def contents(
     yield from opening
     yield Section("Parameters", [] if estimates else tables)
     if maps:
-        yield from _map_sections(maps, any(isinstance(item, Plot) and item.name == "map" for item in placed))
+        yield from _map_sections(maps, "map" in drawn)
     evidence = [section for section in drawdown_sections(result) if section.items]
     leading = 0 if estimates or opening or maps else 1  # the answer of a plain run is its drawdown
     yield from evidence[:leading]
     yield from _description(result)
     yield from evidence[leading:]
     if len(initial_displacements(model)) < len(result.names):  # a slug makes no cone of depression
-        yield from _cone_sections(result, domain, maps)
+        yield from _cone_sections(result, domain, maps, has_section="dewatering-3" in drawn)
     caption = "The water budget. What enters the aquifer or leaves storage is positive; pumping is negative."
     yield Section(
         "Water budget", [Plot("budget", partial(budget_plot, result), caption), budget_table(result)]
@@ -121,7 +122,10 @@ def _needs_site_plan(result: Result) -> bool:
     return bool(not is_test or has_edges or len(offsets) > 1 or len(model.wells) > 1)
 
 
-def _cone_sections(result: Result, domain: Domain | None, maps: LayerMaps | None) -> Iterator[Section]:
+def _cone_sections(
+    result: Result, domain: Domain | None, maps: LayerMaps | None, has_section: bool
+) -> Iterator[Section]:
+    """A dewatering case already has a section, which shows the water table too."""
     plots = []
     if maps:
         left_out = len(maps.all_layers) - len(maps.plans)
@@ -130,7 +134,7 @@ def _cone_sections(result: Result, domain: Domain | None, maps: LayerMaps | None
         )
         caption += f" The {left_out} with the fewest wells are left out." * bool(left_out)
         plots.append(Plot("maps", maps.comparison, caption))
-    if domain:
+    if domain and not has_section:
         domain = thinned(result, domain, 1)
         unit = result.case.units.time
         when = "in the steady state" if domain.times is None else f"at {domain.times[-1]:.4g} {unit}"
@@ -139,4 +143,4 @@ def _cone_sections(result: Result, domain: Domain | None, maps: LayerMaps | None
             plots.append(Plot(name, partial(draw, result, domain), caption))
     yield Section("Cone of depression", plots)
     fall = Plot("water-table", partial(series_plots.water_table, result), "The fall of the water table.")
-    yield Section("Water table", [fall])
+    yield Section("Water table", [] if has_section else [fall])

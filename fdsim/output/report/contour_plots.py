@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from fdsim.model import Array
+from fdsim.output.contour_levels import off_the_levels
 from fdsim.output.figures import COLOUR_MAP, INK, new_figure
 from fdsim.output.report.maps import finish_plan, finish_section, outline
 from fdsim.results import slices
@@ -50,6 +51,7 @@ def _contour(axes: Axes, result: Result, cut: slices.Slice, positions: Array) ->
     # Noise about zero, beyond the cone, would draw a contour of its own.
     noise = 1e-3 * (highest - lowest)
     values = np.where(np.abs(values) < noise, noise if highest > noise else -noise, values)
+    values = off_the_levels(values, levels)
     mesh = Triangulation(positions[:, 0], positions[:, 1], cut.triangles)
     filled = axes.tricontourf(mesh, values, levels, cmap=COLOUR_MAP, extend="both")
     if np.ptp(values):

@@ -14,7 +14,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.tri import Triangulation
 
 from fdsim.model import Array
-from fdsim.output.contour_levels import contour_levels
+from fdsim.output.contour_levels import contour_levels, off_the_levels
 from fdsim.output.figures import HALO, INK, Style, add_legend, label, new_figure
 from fdsim.output.report.maps import OBSERVATION, WELL, draw_lines, mark_plan, points_along
 from fdsim.output.report.site_plot import draw_sides
@@ -116,7 +116,7 @@ class LayerMaps:
         model, shown = self.result.model, self.plans[layer]
         mesh, values = (
             Triangulation(shown.points[:, 0], shown.points[:, 1], shown.triangles),
-            shown.drawdown[step],
+            off_the_levels(shown.drawdown[step], self.levels),
         )
         beyond = 2 * max(np.abs(values).max(), np.abs(self.levels).max(initial=0.0)) + 1
         axes.tricontourf(mesh, values, [-beyond, *self.levels, beyond], colors=self._colours)

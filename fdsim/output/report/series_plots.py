@@ -34,7 +34,7 @@ def drawdown(result: Result, shown: Sequence[Trace]) -> Figure | None:
             axes.fill_between(
                 result.times, *ends[:, trace.index], color=trace.colour, alpha=0.25, linewidth=0
             )
-            curve(axes, result.times, result.drawdown[trace.index], trace.colour).set_linewidth(1.3)
+            curve(axes, result.times, result.drawdown[trace.index], trace.line_colour).set_linewidth(1.1)
             if trace.data:
                 trace.points(axes, trace.data.times, trace.data.drawdown)
     first.invert_yaxis()

@@ -51,8 +51,8 @@ def site(result: Result) -> Figure:
     name_excavations(plan, model)
     if model.has_mapped_features:
         _draw_lines_in_section(model, section)
-    for name, style in (("well", WELL), ("observation", OBSERVATION)):
-        entries.append((name, Line2D([], [], linestyle="none", **style)))
+    for name, style, some in (("well", WELL, model.wells), ("observation", OBSERVATION, model.observations)):
+        entries += [(name, Line2D([], [], linestyle="none", **style))] * bool(some)
     plan.axhline(cut_point(model)[1], color=INK, linewidth=0.6, linestyle="-.")
     finish_plan(plan, result)
     finish_section(section, result)

@@ -28,7 +28,7 @@ _DENSE = 100
 
 def readings_style(count: int) -> Style:
     """A logger's many readings are small and pale, so that the model's line shows through them."""
-    return READINGS | ({"markersize": 3.5, "alpha": 0.35, "zorder": 1.9} if count > _DENSE else {})
+    return READINGS | ({"markersize": 3.5, "alpha": 0.6, "zorder": 1.9} if count > _DENSE else {})
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +41,16 @@ class Trace:
     colour: str
     marker: str = "o"
 
+    @property
+    def line_colour(self) -> str:
+        """Of the model. Among dense readings, a line of their colour would be lost."""
+        return INK if self.data and len(self.data.times) > _DENSE else self.colour
+
     def points(self, axes: Axes, x: Array, y: Array) -> Line2D:
-        style: Style = readings_style(len(x)) | {"color": self.colour, "marker": self.marker}
+        style: Style = readings_style(len(self.data.times if self.data else x)) | {
+            "color": self.colour,
+            "marker": self.marker,
+        }
         return axes.plot(x, y, **style)[0]
 
     def entry(self) -> tuple[Artist, str]:

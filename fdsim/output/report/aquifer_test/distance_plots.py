@@ -59,7 +59,7 @@ def composite(result: Result, radii: Mapping[Trace, float]) -> Figure | None:
             trace.points(axes, time / radius**2, drawdown)
             spans += [time.min() / radius**2, time.max() / radius**2]
         for time, drawdown in at_constant_rate(history, result.times, result.drawdown[trace.index]):
-            axes.plot(time / radius**2, drawdown, color=trace.colour, linewidth=1.2)
+            axes.plot(time / radius**2, drawdown, color=trace.line_colour, linewidth=1.1)
     if not spans:
         return None
     axes.set(xscale="log", xlim=(min(spans) / 1.5, max(spans) * 1.5))

@@ -58,10 +58,10 @@ def recovery(result: Result, shown: Sequence[Trace], period: int) -> Figure:
     has_derivatives, peaks = len(shown) <= _MAX_DERIVATIVES, []
     for trace in shown:
         model = recovery_series(history, period, result.times, result.drawdown[trace.index])
-        theis.plot(model.ratio, model.residual, color=trace.colour, linewidth=1.2)
-        agarwal.plot(model.agarwal_time, model.rise, color=trace.colour, linewidth=1.2)
+        theis.plot(model.ratio, model.residual, color=trace.line_colour, linewidth=1.1)
+        agarwal.plot(model.agarwal_time, model.rise, color=trace.line_colour, linewidth=1.1)
         if has_derivatives:
-            agarwal.plot(model.agarwal_time, model.derivative, color=trace.colour, **MODELLED_DERIVATIVE)
+            agarwal.plot(model.agarwal_time, model.derivative, color=trace.line_colour, **MODELLED_DERIVATIVE)
         peaks.append(np.nan_to_num([model.rise, model.derivative]).max(initial=0.0))
         if trace.data:
             read = recovery_series(history, period, trace.data.times, trace.data.drawdown)

@@ -38,7 +38,7 @@ def normalised_displacement(result: Result, shown: Sequence[Trace], slugs: Mappi
     for trace in shown:
         share = -result.drawdown[trace.index] / slugs[trace.index]
         for axes in (cooper, hvorslev):
-            curve(axes, result.times, share, trace.colour).set_linewidth(1.2)
+            curve(axes, result.times, share, trace.line_colour).set_linewidth(1.1)
             if trace.data:
                 trace.points(axes, trace.data.times, -trace.data.drawdown / slugs[trace.index])
     for axes in (cooper, hvorslev):

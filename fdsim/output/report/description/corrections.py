@@ -63,7 +63,13 @@ def before_and_after(result: Result, trace: Trace) -> Figure:
         whole.set(title=f"{label(trace.name, 20)}: {name.lower()}", ylabel=f"Drawdown ({units.length})")
         for axes in detail:
             if name == _EXCLUSION:
-                axes.set_visible(False)
+                first, last = np.clip(record.excluded[0], times[0], times[-1])
+                margin = max(last - first, np.ptp(times) / 100)
+                is_near = (times >= first - margin) & (times <= last + margin)
+                axes.plot(times[is_near], before[is_near], **_BEFORE)
+                axes.plot(times[is_near], after[is_near], **_AFTER)
+                axes.axvspan(first, last, **_EXCLUDED)
+                axes.set_title("The first, enlarged" if record.excluded[1:] else "Enlarged")
             elif is_early.sum() > 5:
                 axes.plot(times[is_early], before[is_early], **_BEFORE)
                 axes.plot(times[is_early], after[is_early], **_AFTER)
