@@ -28,6 +28,7 @@ from fdsim.spelling import suggestion
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
+    from shapely import Geometry
 
 
 # `fdsim.results` knows no file and no picture, so the methods that make them are added here. Each imports
@@ -87,7 +88,7 @@ class Result(result.Result):
         *,
         layer: str | None = None,
         z: float | str | Sequence[float | str] | None = None,
-        extent: Sequence[float | str] | None = None,
+        extent: "Sequence[float | str] | Geometry | None" = None,
         cells: int = 200,
     ) -> DrawdownMap:
         """Drawdown in plan, as arrays with coordinates and an error. The case is solved again for it.
@@ -97,11 +98,14 @@ class Result(result.Result):
             layer: The name of a layer, over which drawdown is averaged. By default, that with most wells.
             z: Replaces `layer`: one level, or `[from, to]`. A shape with no layers is mapped by default at
                 the middle of the first screen.
-            extent: `(x_min, x_max, y_min, y_max)`. By default, the wells, the observations and what is near.
+            extent: `(x_min, x_max, y_min, y_max)`, or a Shapely geometry to cover. By default, the wells, the
+                observations and what is near.
             cells: How many lie along the longer side.
         """
         levels = None if z is None else self._quantities("z", z, units.LENGTH, 1, 2)
         span, layer = drawdown_map.mapped_range(self, layer, (min(levels), max(levels)) if levels else None)
+        if (bounds := getattr(extent, "bounds", None)) is not None:
+            extent = [*bounds[::2], *bounds[1::2]]
         limits = None if extent is None else self._quantities("extent", extent, units.LENGTH, 4)
         x, y = drawdown_map.cell_centres(self.model, limits, cells)
         solved, column = self._reaching(time)
@@ -172,6 +176,8 @@ class Result(result.Result):
         solved = self
         if time is not None:
             (wanted,) = self._quantities("time", time, units.TIME, 1)
+            if wanted < 0:
+                raise CaseError(f"time: must be at least 0, not {wanted:g}")
             if (same := np.flatnonzero(np.isclose(self.times, wanted, rtol=1e-12, atol=0))).size:
                 return self, int(same[0])
             solved = run(self.case.with_values({"time.outputs": [wanted]}))

@@ -124,7 +124,14 @@ def test_a_map_holds_the_level_of_an_excavation():
     shown = solved.drawdown_map(extent=(0, 100, 0, 100), cells=10)
     assert shown.drawdown[0, 0] == pytest.approx(4, rel=1e-3)
     assert abs(shown.drawdown[0, 4] - solved.drawdown[0, 0]) <= shown.error[0, 4] + solved.error[0, 0] < 0.2
-    shown.plot(ax=Figure().subplots())
+    assert "Inflow to excavation-1" in solved._repr_html_()
+
+    floor = solved.drawdown_map(extent=pit["outline"].buffer(-4), cells=40)
+    assert floor.x[[0, -1]] == pytest.approx([-15.6, 15.6]) and np.asarray(floor).shape == (15, 40)
+    _, lines = floor.plot([3, 4, 5], ax=Figure().subplots()).collections[:2]
+    assert not any(len(path.vertices) for path in lines.get_paths())  # none traces the noise about 4 m
+    with pytest.raises(CaseError, match=r"^levels: "):
+        floor.plot([2, 1], ax=Figure().subplots())
 
 
 def test_a_map_agrees_with_observations_in_each_layer_and_in_a_fault():
@@ -148,7 +155,7 @@ def test_a_map_agrees_with_observations_in_each_layer_and_in_a_fault():
     ("options", "message"),
     [
         ({"time": "5 m"}, "^time: "),
-        ({"time": -1}, "time.* at least 0"),
+        ({"time": -1}, "^time: must be at least 0"),
         ({"layer": "snad"}, 'did you mean "sand"'),
         ({"layer": "sand", "z": 3}, "one or the other"),
         ({"z": -3}, "z runs from 0 to 20"),

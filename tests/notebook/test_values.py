@@ -82,6 +82,11 @@ def test_a_gap_is_left_out(values, tmp_path):
         )
 
 
+def test_measurements_may_be_a_pair_of_lists():
+    case = case_of(observations=[Observation(name="P1", x=30, data=([1, 2, 3], [0.1, None, 0.3]))])
+    assert case.measurements["P1"].drawdown.tolist() == [0.1, 0.3]
+
+
 def test_a_case_does_not_follow_its_array():
     values = DRAWDOWN.copy()
     case = measured((MINUTES, values))

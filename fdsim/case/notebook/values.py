@@ -65,6 +65,8 @@ def _converted(value: Any, key: Key) -> Any:
         return _with_extents(value) if key[:1] == ("zones",) and len(key) == 2 else value
     if last in ("line", "outline") and hasattr(value, "__geo_interface__"):
         return _drawing(value, str(last))
+    if last in ("data", "barometer", "table") and isinstance(value, tuple) and len(value) == 2:
+        value = tuple(np.array(one) if isinstance(one, list) else one for one in value)
     if _is_array(value) or (isinstance(value, tuple) and len(value) == 2 and all(map(_is_array, value))):
         return _from_array(value, key)
     if isinstance(value, np.generic):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from numbers import Integral
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from fdsim.errors import CaseError
 from fdsim.model import Array, Model, Range
@@ -44,6 +45,9 @@ class DrawdownMap:
     z: Range
     layer: str | None
     _result: Result
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        return np.array(self.drawdown, dtype)
 
     def __repr__(self) -> str:
         when = "steady" if self.time is None else f"at {self.time:g} {self._result.case.units.time}"

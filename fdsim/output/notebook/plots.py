@@ -9,6 +9,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from fdsim.errors import CaseError
+from fdsim.output.contour_levels import off_the_levels
 from fdsim.output.figures import COLOUR_MAP, INK, LINE_COLOURS, Style, label
 from fdsim.output.notebook.drawdown_map import DrawdownMap
 from fdsim.output.report.maps import mark_plan
@@ -103,6 +105,8 @@ def _steady(axes: Axes, result: Result, rows: Sequence[int]) -> list[tuple[Line2
 
 def draw_map(axes: Axes, shown: DrawdownMap, levels: Sequence[float] | None) -> None:
     """Filled contours under the site's lines, wells and observations."""
+    if levels is not None and (np.ndim(levels) != 1 or len(levels) < 2 or not (np.diff(levels) > 0).all()):
+        raise CaseError("levels: must be two or more drawdowns, in increasing order")
     model, units = shown._result.model, shown._result.case.units
     window = np.array([shown.x[[0, -1]], shown.y[[0, -1]]])
     if (values := shown.drawdown[np.isfinite(shown.drawdown)]).size:
@@ -112,6 +116,7 @@ def draw_map(axes: Axes, shown: DrawdownMap, levels: Sequence[float] | None) -> 
         ends = [0.0 if abs(end) < noise else end for end in (low, high)]
         if levels is None:
             levels = list(MaxNLocator(14, steps=[1, 2, 2.5, 5, 10]).tick_values(*ends))
+        drawdown = off_the_levels(drawdown, np.array(levels))
         filled = axes.contourf(shown.x, shown.y, drawdown, levels, cmap=COLOUR_MAP, extend="both", alpha=0.8)
         if np.ptp(values):
             axes.contour(shown.x, shown.y, drawdown, levels, colors=INK, linewidths=0.3, linestyles="solid")

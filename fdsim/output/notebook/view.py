@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from fdsim.case.notebook.view import element, list_html, table_html
 from fdsim.output.figures import data_uri, figure_style, new_figure, png_bytes
 from fdsim.output.notebook.plots import default_rows, draw_series
+from fdsim.output.report.dewatering.pumping import Pumping
 from fdsim.output.summary import depletion_table, drawdown_table, stop_notice, verdict
 from fdsim.output.text import Table
 from fdsim.results.result import Result
@@ -12,7 +13,8 @@ from fdsim.results.result import Result
 
 def result_html(result: Result, leading: Sequence[Table]) -> str:
     """`leading` are an analysis's own tables, which come first."""
-    tables = [*leading, drawdown_table(result), depletion_table(result)]
+    inflow = [Pumping(result).table()] if result.model.excavations and result.drawdown.size else []
+    tables = [*leading, *inflow, drawdown_table(result), depletion_table(result)]
     parts = [
         element("h4", result.case.title or "Result"),
         element("p", f"{verdict(result)} {stop_notice(result)}".strip()),
