@@ -11,7 +11,15 @@ from fdsim.output.safe.filesystem import file_hash
 
 MANIFEST = ".fdsim-files"
 DESIGN_FILES = ("design.json", "designed/case.toml")
-SWEEP_FILES = ("sweep.csv", "members.csv", "bands.csv", "bands.png", "sweep.json")
+SWEEP_FILES = (
+    "sweep.csv",
+    "members.csv",
+    "bands.csv",
+    "flows.csv",
+    "flow-bands.csv",
+    "bands.png",
+    "sweep.json",
+)
 
 
 @dataclass(frozen=True)

@@ -45,12 +45,11 @@ def before_and_after(result: Result, trace: Trace) -> Figure:
     assert trace.data and trace.data.corrections
     record, units = trace.data.corrections, result.case.units
     times, is_early = record.times, record.times <= 0
+    gaps = np.where(record.is_excluded, np.nan, 0.0)
     # Exclusion comes first, so that a logger lifted from the water does not set the scale of the other rows.
-    steps = [
-        (step.name, *np.where(record.is_excluded, np.nan, [step.before, step.after])) for step in record.steps
-    ]
+    steps = [(step.name, step.before + gaps, step.after + gaps) for step in record.steps]
     if record.excluded or not steps:
-        steps.insert(0, (_EXCLUSION, record.recorded, np.where(record.is_excluded, np.nan, record.recorded)))
+        steps.insert(0, (_EXCLUSION, record.recorded, record.recorded + gaps))
     figure = new_figure(height=1.9 * len(steps) + 0.6)
     widths = (5, 3) if record.steps else (1,)
     grid = figure.subplots(len(steps), len(widths), width_ratios=widths, squeeze=False)
