@@ -161,7 +161,8 @@ class Case:
 
         Its keys and values are checked now, and its positions when it is run.
         """
-        data, changed, problems = self._written, set(self._origin.changed), []
+        data, changed = self._written, set(self._origin.changed)
+        problems: list[str] = []
         rows = dict(self._origin.rows)
         for path, value in values.items():
             try:

@@ -107,7 +107,7 @@ def _from_time_zero(key: Key, well: Well) -> Well:
 
 
 def _is_at_rest(model: Model) -> bool:
-    schedules = [each.schedule for each in (*model.wells, *model.recharge)]
+    schedules = [well.schedule for well in model.wells] + [area.schedule for area in model.recharge]
     is_driven = any(schedule.values.any() or schedule.holds_level.any() for schedule in schedules)
     return not (is_driven or any(well.slug for well in model.wells))
 

@@ -52,7 +52,8 @@ def build_model(case: CheckedCase) -> Model:
         placer = Placer(document, bare, model, files)
         wells = build_wells(document, files, placer, problems)
         observations = build_observations(document, placer, wells, problems)
-        schedules = [each.schedule for each in (*wells.values(), *model.recharge, *model.excavations)]
+        schedules = [well.schedule for well in wells.values()] + [area.schedule for area in model.recharge]
+        schedules += [pit.schedule for pit in model.excavations]
         if document.crs and observations:
             check_distortion(document.crs, observations, model, files)
         times = output_times(document, case.measurements, schedules)

@@ -55,7 +55,9 @@ def join_wells(site: Site, ground: Ground) -> Bores:
     def on_nodes(vertical: Array) -> sparse.csr_array:
         return (Products(plan, numbers, vertical.reshape(-1, axis.size)).on_nodes() @ ground.merging).tocsr()
 
-    by_cell = np.reshape([screened_conductivities(site, n, axis) for n in numbers], (-1, len(axis.centres)))
+    by_cell = np.reshape(
+        [screened_conductivities(site, n, axis) for n in numbers.tolist()], (-1, len(axis.centres))
+    )
     skins = np.array([max(well.skin, 0.0) for well in wells])
     through_skin = 2 * pi * by_cell * (is_node / np.maximum(skins, LEAST_SKIN))[:, None]
     in_layer = axis.centres > (site.model.dupuit_layer or (np.inf,))[0]

@@ -93,7 +93,7 @@ class Ground:
             sources.append(Source(ELASTIC_STORAGE, self._weights(storage), True))
         sides = {side.name for side in model.sides if side.axis < 2}
         for boundary in (each for each in self.whole.boundaries if each.law):
-            by_function = {DRAWDOWN: np.kron(boundary.plan, boundary.vertical)}
+            by_function: dict[int, Array] = {DRAWDOWN: np.kron(boundary.plan, boundary.vertical)}
             if boundary.name in sides:  # the wetted height falls with the water table
                 for function, part in self._parts.items():
                     own = next(each for each in part.boundaries if each.name == boundary.name)

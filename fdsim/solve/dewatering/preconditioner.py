@@ -46,8 +46,10 @@ class Preconditioner:
 
     def _has_changed(self, before: Array, now: Array) -> bool:
         """Whether the saturated thickness has halved or doubled at more than a few nodes."""
+        if not len(self._in_layer):
+            return False
         ratios = (now[self._in_layer] + 0.1) / (before[self._in_layer] + 0.1)
-        return np.count_nonzero(np.abs(np.log(ratios)) > log(2)) > 0.03 * len(ratios)
+        return bool(np.mean(np.abs(np.log(ratios)) > log(2)) > 0.03)
 
     def _coarsen(self, saturation: Array) -> None:
         (linear, layer), free = self._balance.conductances, self._balance.free

@@ -24,7 +24,9 @@ class Readings:
         """Those that store, then those that do not, then the holders."""
         ground = self.ground
         sources = sorted(ground.sources, key=lambda source: not source.stores)
-        return [each.name for each in (*sources, *ground.fixed_heads, *ground.excavations)]
+        return [each.name for each in sources] + [
+            each.name for each in ground.fixed_heads + ground.excavations
+        ]
 
     def stored(self, values: Array) -> Array:
         """The volume that each source which stores has given, from the functions of drawdown."""

@@ -39,8 +39,13 @@ def _clearance(model: Model, well: Well) -> float:
     """In plan, from the nearest observation, well, side or line that the well does not stand on."""
     x, y, _ = well.top
     places = [(point.x, point.y) for point in model.observations] + [other.top[:2] for other in model.wells]
-    areas = [each.outline for each in (model, *model.regions, *model.excavations) if each.outline]
-    lines = [each.line for each in (*model.streams, *model.barriers)] + [area.boundary for area in areas]
+    areas = [
+        model.outline,
+        *(zone.outline for zone in model.regions),
+        *(pit.outline for pit in model.excavations),
+    ]
+    lines = [stream.line for stream in model.streams] + [barrier.line for barrier in model.barriers]
+    lines += [area.boundary for area in areas if area]
     distances = shapely.distance(shapely.Point(x, y), [*shapely.points(places), *lines]).tolist()
     for box in (model.box, *(region.box for region in model.regions)):
         distances += [abs(end - at) for at, ends in zip((x, y), box, strict=False) for end in ends]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import pi
+from typing import Any
 
 import numpy as np
 
@@ -84,7 +85,13 @@ class Pumps:
             (states == AT_LEVEL) & (share > 1 + _MARGIN),
             (states == AT_LEVEL) & (share < -_MARGIN),
         ]
-        choices = [np.where(self.holds_level, AT_LEVEL, AT_RATE), AT_LEVEL, AT_LEVEL, AT_RATE, STOPPED]
+        choices: list[Any] = [
+            np.where(self.holds_level, AT_LEVEL, AT_RATE),
+            AT_LEVEL,
+            AT_LEVEL,
+            AT_RATE,
+            STOPPED,
+        ]
         return np.select(conditions, choices, states)
 
     def cut_back(self, states: Array) -> Array:

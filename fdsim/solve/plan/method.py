@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -67,7 +67,7 @@ class PlanMethod:
     def least_refinement(self) -> int:
         return 3 if self.has_cubic_error else 4
 
-    def with_reach(self, reach: float) -> "PlanMethod":
+    def with_reach(self, reach: float) -> Self:
         return replace(self, reach=reach, kept=None)
 
     def node_count(self, refinement: int) -> int:
