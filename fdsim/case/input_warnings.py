@@ -67,7 +67,8 @@ def input_warnings(
 
     settings += [np.ones(1)] * len(document.excavations)
     for pit in document.excavations:
-        settings.append(np.array([stage.drawdown or 0.0 for stage in pit.schedule or [pit]]))
+        levels = [stage.drawdown or 0.0 for stage in pit.schedule or []] or [pit.drawdown or 0.0]
+        settings.append(np.array(levels))
 
     rates_and_levels = np.concatenate(settings)
     has_slug = any(well.slug for well in document.wells)

@@ -87,9 +87,10 @@ class Files:
         else:
             arrays = np.array(source.times), np.array(source.drawdown)
             name, levels = None, inline_levels(*arrays, source.time_unit, source.unit, self._system)
-        barometer = source.barometer and self._read(
-            (*key, "barometer"), source.barometer, read_barometer, SeriesOptions, levels.clock
-        )
+        barometer = None
+        if source.barometer:
+            own_key = (*key, "barometer")
+            barometer = self._read(own_key, source.barometer, read_barometer, SeriesOptions, levels.clock)
         options = _options(MeasurementOptions, source)
         request = name and (levels, barometer, repr(options), changes)
         return self._recall(

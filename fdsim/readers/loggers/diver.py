@@ -40,7 +40,7 @@ def _channels(lines: list[str]) -> list[str]:
         elif "=" in line:
             key, _, value = line.partition("=")
             keys[key.strip().lower()] = value.strip()
-    headings = []
+    headings: list[str] = []
     for _, keys in sorted(channels.items()):
         if "identification" not in keys:
             return []

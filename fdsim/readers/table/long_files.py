@@ -94,7 +94,7 @@ def long_file_rows(content: bytes, encoding: str | None) -> Rows | None:
     patterns, forms = packed.numbered(
         block.translate(packed.DIGITS_TO_ZERO).split(b"\n") for block in _blocks(content)
     )
-    starts = np.zeros(len(forms) + 1, np.int32 if len(content) < 2**31 - 1 else np.int64)
+    starts: Array = np.zeros(len(forms) + 1, np.int32 if len(content) < 2**31 - 1 else np.int64)
     np.cumsum(np.array([len(pattern) + 1 for pattern in patterns], np.int32)[forms], out=starts[1:])
 
     def texts(indices: Array) -> list[str]:
