@@ -25,11 +25,14 @@ METHODS = (
     fdsim.Case.resolved,
     fdsim.Case.to_toml,
     fdsim.Result.write,
+    fdsim.Result.to_dataframe,
+    fdsim.Result.plot,
+    fdsim.Result.drawdown_map,
     FitResult.write,
     SweepResult.write,
 )
 RESULT_ATTRIBUTES = """
-    case names times drawdown error log_derivative converged error_estimate warnings stop
+    case names times drawdown error log_derivative converged error_estimate warnings stop band
     budget.terms budget.rate budget.volume budget.error budget.rate_error
 """
 
