@@ -28,7 +28,8 @@ def _at(*positions: complex) -> list[Keys]:
 
 
 def _strip(start: float, end: float) -> list[list[float]]:
-    return _turned([start, end, end + 40j, start + 40j])
+    """Wide, as a narrow one has slender triangles, with an error that falls as h² log h and not as h²."""
+    return _turned([start, end, end + 400j, start + 400j])
 
 
 def _regular(radius: float, sides: int) -> list[list[float]]:
@@ -56,7 +57,7 @@ def _trench(title: str, aquifer: Keys, times: tuple[float, float]) -> Keys:
     return _problem(
         title,
         aquifer,
-        _at(5 + 10j, 20 + 30j, 60 + 20j),
+        _at(5 + 200j, 20 + 200j, 60 + 200j),
         times,
         boundaries={"outline": _strip(-5, 5000)},
         excavations=[{"name": "trench", "outline": _strip(-5, 0), "drawdown": 8}],
@@ -81,9 +82,9 @@ DEWATERING_PROBLEMS = {
     "recharge-mound": _problem(
         "The recharge mound between two rivers",
         _UNCONFINED,
-        _at(15 + 10j, 140 + 25j, 410 + 5j),
+        _at(15 + 200j, 140 + 200j, 410 + 200j),
         boundaries={"outline": _strip(0, 600)},
-        streams=[{"name": name, "line": _turned([x, x + 40j])} for name, x in (("west", 0), ("east", 600))],
+        streams=[{"name": name, "line": _turned([x, x + 400j])} for name, x in (("west", 0), ("east", 600))],
         recharge=[{"name": "basin", "outline": _strip(0, 600), "rate": 0.03}],
     ),
     "boussinesq": _trench("Boussinesq's sudden lowering: drawdown and inflow", _UNCONFINED, (0.1, 30)),
