@@ -49,7 +49,7 @@ def written(tmp_path_factory):
 def test_the_command_ranks_the_true_model_first_and_reports_it(written):
     models = json.loads((written / "comparison.json").read_text())["models"]
     assert {model["name"] for model in models} == USUAL
-    assert (models[0]["name"], models[0]["delta_aic"]) == ("leaky", 0)
+    assert (models[0]["name"], models[0]["delta_bic"]) == ("leaky", 0)
     assert (models[-1]["name"], models[-1]["support"]) == ("confined", "ruled out")
     resistance = json.loads((written / "fit.json").read_text())["parameters"]["aquifer.top.resistance"]
     assert resistance["low"] < 100 < resistance["high"]

@@ -2,7 +2,7 @@
 
 models   makes a case for each conceptual model
 running  `compare`: fits each of them
-ranking  orders the fits by Akaike's criterion
+ranking  orders the fits by the Bayesian information criterion
 result   ComparisonResult, comparison.json and the tables
 plot     the derivative plots, side by side
 """

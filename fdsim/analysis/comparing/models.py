@@ -19,6 +19,8 @@ from fdsim.shapes.layered import Layer, Layered
 
 _SITE_TABLES = ("boundaries", "zones", "streams", "barriers")
 _OWN_TABLES = ("wells", "observations")  # their parameters are fitted in every model
+# With less, a water table stands for no real ground, and only imitates some other effect.
+_BOUNDS = {"aquifer.specific_yield": (1e-3, 0.5)}
 _LAYER_KEYS = {"transmissivity": "conductivity", "storativity": "specific_storage"}
 
 
@@ -128,7 +130,9 @@ class ConceptualModels:
         keys = ["conductivity", "specific_storage", *["conductivity_z"] * self._is_partial]
         listed = list(dict.fromkeys([*(f"{self._path}.{key}" for key in keys), *more, *self._own]))
         bounds = self.case.fit.bounds if self.case.fit else {}
-        return {"parameters": listed, "bounds": {path: bounds[path] for path in self._own if path in bounds}}
+        bounds = {path: bounds[path] for path in self._own if path in bounds}
+        bounds |= {path: _BOUNDS[path] for path in listed if path in _BOUNDS}
+        return {"parameters": listed, "bounds": bounds}
 
     def _extended(
         self, confined: Case, guesses: dict[str, float], held: dict[str, Any] | None = None

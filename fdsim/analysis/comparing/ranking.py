@@ -1,8 +1,9 @@
-"""Order fits of the same readings by Akaike's criterion, allowing for correlated residuals.
+"""Order fits of the same readings by the Bayesian information criterion, allowing for correlated residuals.
 
 Successive readings repeat much of each other's error, so the plain criterion makes a slight gain look
-decisive. This is its quasi-likelihood form, (sum of squares) / v + 2 (parameters), where v is the variance of
-independent errors that would disturb the closest fit as much as its own do.
+decisive. Here it is (sum of squares) / v + (parameters) ln m. Independent errors of variance v would disturb
+the closest fit as much as its own do, and its readings are worth m independent ones. Akaike's lighter penalty
+lets a flexible model win by fitting the noise of a logger's long series.
 """
 
 from collections.abc import Mapping
@@ -12,8 +13,7 @@ import numpy as np
 
 from fdsim.analysis.fitting.result import FitResult
 
-# The usual reading of a difference in the criterion.
-_SUPPORT = ((4.0, "fits as well"), (10.0, "less likely"), (np.inf, "ruled out"))
+_STRONG, _DECISIVE = 6.0, 10.0  # the usual reading of a difference in the criterion
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class RankedModel:
 
     name: str
     fit: FitResult
-    delta_aic: float
+    delta_bic: float
     support: str
 
 
@@ -32,13 +32,23 @@ def rank(fits: Mapping[str, FitResult]) -> tuple[tuple[RankedModel, ...], float]
     closest = min(fits, key=variances.__getitem__)
     count = fits[closest]._residuals.size
     variance = max(fits[closest]._assessment.uncertainty.variance, variances[closest])
-    criteria = {name: count * variances[name] / variance + 2 * len(fits[name].parameters) for name in fits}
-    ranked: list[RankedModel] = []
-    for name in sorted(fits, key=criteria.__getitem__):
-        delta = criteria[name] - min(criteria.values())
-        support = next(words for most, words in _SUPPORT if delta <= most) if ranked else "best"
-        ranked.append(RankedModel(name, fits[name], delta, support))
+    penalty = max(np.log(count * variances[closest] / variance), 2.0)  # never below Akaike's
+    misfits = {name: count * variances[name] / variance for name in fits}
+    criteria = {name: misfits[name] + penalty * len(fits[name].parameters) for name in fits}
+    best, *others = sorted(fits, key=criteria.__getitem__)
+    ranked = [RankedModel(best, fits[best], 0.0, "best")]
+    for name in others:
+        delta = float(criteria[name] - criteria[best])
+        ranked.append(RankedModel(name, fits[name], delta, _support(delta, misfits[name] - misfits[best])))
     return tuple(ranked), variance / variances[closest]
+
+
+def _support(delta: float, extra_misfit: float) -> str:
+    if delta <= _STRONG:
+        return "fits as well"
+    if extra_misfit <= _STRONG:  # only its further parameters count against it
+        return "not needed"
+    return "less likely" if extra_misfit <= _DECISIVE or delta <= _DECISIVE else "ruled out"
 
 
 def _variance(fit: FitResult) -> float:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fdsim.analysis.comparing.ranking import RankedModel, rank
+from fdsim.analysis.fitting.estimates import ON_BOUND
 from fdsim.analysis.fitting.result import FitResult
 from fdsim.case import Case, paths
 from fdsim.output.properties import properties_table
@@ -25,7 +26,7 @@ _SUMMARY = "comparison.json"
 _CASES = {name: f"models/{name.replace(' ', '-')}/case.toml" for name in MODELS}
 FILES = (_SUMMARY, *_CASES.values())
 _MOST_FIGURES = 8
-_MOST_YIELD, _LEAST_YIELD = 0.5, 0.005  # of real ground
+_USUAL_YIELDS = 0.005, 0.45
 _MOST_STORAGE = "1e-3 1/m"  # more than any aquifer's compression gives
 
 
@@ -33,7 +34,7 @@ class ComparisonResult(FitResult):
     """The FitResult of the best model.
 
     Attributes:
-        models: Best first: each one's `name`, its `fit`, `delta_aic` and `support`.
+        models: Best first: each one's `name`, its `fit`, `delta_bic` and `support`.
         failures: By name, why a model could not be fitted.
     """
 
@@ -53,7 +54,7 @@ class ComparisonResult(FitResult):
         self.warnings = (*self._comparison_warnings(), *self.warnings)
 
     def __repr__(self) -> str:
-        ranking = ", ".join(f"{model.name} (+{model.delta_aic:.1f})" for model in self.models)
+        ranking = ", ".join(f"{model.name} (+{model.delta_bic:.1f})" for model in self.models)
         return f"<ComparisonResult: {ranking}>"
 
     def _leading_tables(self) -> Sequence[Table]:
@@ -79,7 +80,7 @@ class ComparisonResult(FitResult):
             {
                 "name": model.name,
                 "rank": position + 1,
-                "delta_aic": model.delta_aic,
+                "delta_bic": model.delta_bic,
                 "support": model.support,
                 "rmse": model.fit.rmse,
                 "optimal": model.fit.optimal,
@@ -110,19 +111,19 @@ class ComparisonResult(FitResult):
                 f"{position + 1}. {_label(model).capitalize()}",
                 str(len(model.fit.parameters)),
                 number(model.fit.rmse, 3),
-                f"{model.delta_aic:,.{int(model.delta_aic < 100)}f}",
+                f"{model.delta_bic:,.{int(model.delta_bic < 100)}f}",
                 model.support,
             ]
             for position, model in enumerate(self.models)
         ]
         note = (
-            "ΔAIC weighs the misfit against the number of parameters; lower is better. To allow for "
+            "ΔBIC weighs the misfit against the number of parameters; lower is better. To allow for "
             f"correlated errors, the misfit is divided by {self._inflation:.1f}. The ranking takes no "
             "account of the geology."
         )
         if hurried := [one.name for one in self.models[1:] if not one.fit._exploration.complete]:
             note += f" A longer search (fit.search_seconds) may find a closer fit for: {listed(hurried)}."
-        header = ["Model", "Parameters", f"RMSE ({self.case.units.length})", "ΔAIC", "Support"]
+        header = ["Model", "Parameters", f"RMSE ({self.case.units.length})", "ΔBIC", "Support"]
         return Table("Models, best first", header, rows, note)
 
     def _values_table(self) -> Table:
@@ -188,8 +189,8 @@ def _label(model: RankedModel) -> str:
 
 def _unlikely_value(fit: FitResult) -> str:
     for path, estimate in fit.parameters.items():
-        value = estimate.value if estimate.determined else np.nan
-        if path == "aquifer.specific_yield" and (value < _LEAST_YIELD or value > _MOST_YIELD):
+        value = estimate.value if estimate.determined or estimate.note == ON_BOUND else np.nan
+        if path == "aquifer.specific_yield" and (value < _USUAL_YIELDS[0] or value > _USUAL_YIELDS[1]):
             return f"a specific yield of {number(value, 2)}"
         if path.endswith("specific_storage") and value > fit.case.convert(path, _MOST_STORAGE):
             return f"a specific storage of {number(value, 2)} {estimate.unit}"
