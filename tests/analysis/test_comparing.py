@@ -94,6 +94,13 @@ def test_a_model_with_too_few_readings_is_named_and_the_rest_are_ranked(tmp_path
     assert any("too few readings" in warning for warning in result.warnings)
 
 
+def test_a_model_that_fits_with_an_unlikely_value_is_doubted(tmp_path):
+    site = confined(observations=[{"name": "P", "x": 2}], time={"outputs": [0.1, 0.3, 1, 3]})
+    site["aquifer"]["layers"][0]["specific_storage"] = 0.01
+    result = fdsim.fit(measured(site, tmp_path).with_values(QUICK), compare=True)
+    assert "“confined” fits with a specific storage of 0.01 1/m" in result.warnings[0]
+
+
 def test_the_aquifer_spans_the_screened_layers_and_screens_stay_in_place(tmp_path):
     observations = [{"name": "P", "x": 20, "depth": 22}, {"name": "inside", "well": "PW"}]
     case = measured(layers(observations=observations), tmp_path)

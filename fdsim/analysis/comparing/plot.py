@@ -30,6 +30,7 @@ def side_by_side(models: Sequence[RankedModel], observation: str) -> Figure | No
         return None
     rows = ceil(len(models) / _COLUMNS)
     figure = new_figure(height=2.4 * rows + 0.5)
+    figure.set_layout_engine("constrained", hspace=0.08)
     for position, model in enumerate(models):
         first = figure.axes[0] if position else None
         axes = figure.add_subplot(rows, _COLUMNS, position + 1, sharex=first, sharey=first)

@@ -27,6 +27,7 @@ _CASES = {name: f"models/{name.replace(' ', '-')}/case.toml" for name in MODELS}
 FILES = (_SUMMARY, *_CASES.values())
 _MOST_FIGURES = 8
 _USUAL_YIELDS = 0.005, 0.45
+_MOST_ANISOTROPY = 5
 _MOST_STORAGE = "1e-3 1/m"  # more than any aquifer's compression gives
 
 
@@ -169,7 +170,8 @@ class ComparisonResult(FitResult):
                 "forecast differently, so choose by the geology."
             )
         for model in self.models:
-            if model.support in ("best", "fits as well") and (doubt := _unlikely_value(model.fit)):
+            is_likely = model.name != AS_GIVEN and model.support in ("best", "fits as well")
+            if is_likely and (doubt := _unlikely_value(model.fit)):
                 yield f"The model “{model.name}” fits with {doubt}, which makes it doubtful."
         if unsettled := [
             one.name for one in others if not (one.fit.optimal and one.fit.converged is not False)
@@ -194,6 +196,11 @@ def _unlikely_value(fit: FitResult) -> str:
             return f"a specific yield of {number(value, 2)}"
         if path.endswith("specific_storage") and value > fit.case.convert(path, _MOST_STORAGE):
             return f"a specific storage of {number(value, 2)} {estimate.unit}"
+        if (
+            path.endswith("conductivity_z")
+            and (ratio := value / fit.case.value(path[:-2])) > _MOST_ANISOTROPY
+        ):
+            return f"a vertical conductivity {ratio:.0f} times the horizontal"
     return ""
 
 
