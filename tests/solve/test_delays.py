@@ -53,6 +53,16 @@ def test_delays_on_other_meshes(aquifer, tables):
     assert_exact(site(aquifer, [PUMP], points, TIMES, **tables), site(aquifer, [PUMP], points, TIMES))
 
 
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "tables", [{"boundaries": DISTANT_BARRIER}, {"streams": DISTANT_STREAM}], ids=["tensor grid", "plan mesh"]
+)
+def test_delays_in_three_dimensions(tables):
+    rock = {"name": "rock", "thickness": 30, "conductivity": 1, "specific_storage": 2e-6, "matrix": MATRIX}
+    shared = GRADUAL | {"layers": [SAND, rock]}, [PUMP | {"screen": "sand"}], [{"x": 20, "z": -5}], TIMES[1:4]
+    assert_exact(site(*shared, **tables), site(*shared))
+
+
 @pytest.mark.parametrize("aquifer", [FRACTURED, GRADUAL], ids=["matrix", "drainage"])
 def test_time_steps_give_the_same_delays(aquifer):
     """A limit that is never reached makes the well nonlinear, so that it is stepped."""
