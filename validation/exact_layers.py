@@ -27,7 +27,7 @@ def exact_layers(model: Model) -> Array:
     """As [observation, time]."""
     assert model.times is not None
     is_level = model.decay_length == inf and not (model.slope or model.roof or model.voids)
-    is_unbounded = all(each.box[:2] == EVERYWHERE[:2] for each in (model, *model.regions))
+    is_unbounded = all(box[:2] == EVERYWHERE[:2] for box in (model.box, *(r.box for r in model.regions)))
     require(is_level and is_unbounded and not model.has_mapped_features, "a delay or a slug in this setting")
     materials = [material_of(region, region) for region in model.regions]
     require(all(None not in each.values() for each in materials), "a zone")
@@ -61,7 +61,8 @@ def _solution(model: Model, well: Well) -> layers.LayeredWell:
 
 
 def _layer(region: Region) -> layers.Layer:
-    material, matrix = material_of(region, region), layers.sealed
+    material = material_of(region, region)
+    matrix: layers.Admittance = layers.sealed
     del material["conductivity_y"]
     if rock := region.matrix:
         matrix = layers.slabs(rock.conductivity, rock.specific_storage, rock.block_thickness, rock.resistance)

@@ -24,7 +24,7 @@ def convolve(
     series, splits = _series(per_schedule, weights), np.cumsum([len(wells), response.points.shape[1]])
     in_time = None if fields is None else _series(fields, weights[0][:, field_times]).T
     per_slug = {}
-    for column in np.flatnonzero(forcing.site.largest_slugs[forcing.numbers]):
+    for column in np.flatnonzero(forcing.site.largest_slugs[forcing.numbers]).tolist():
         well, of_slug = wells[column], slug_weights(wells[column], exponentials, times)
         per_slug[forcing.numbers[column]] = _slug_series(per_schedule, column, len(wells), of_slug, times)
         series += well.slug * per_slug[forcing.numbers[column]]

@@ -215,7 +215,8 @@ class LayeredWell:
             own = density * height * bulge / (4 * conductance)
             pieces.append((start, height, (source + load) / pivot, link / pivot, ratio, own))
             below, source = stored + link * (below + stored) / pivot, load + link * (source + load) / pivot
-        value, mean = source / (below + self.top(p)), 0.0
+        value = np.asarray(source / (below + self.top(p)))
+        mean = np.zeros_like(value)
         for start, height, offset, passed, ratio, own in reversed(pieces):
             if start + height / 2 < z[0]:
                 break
