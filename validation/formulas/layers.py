@@ -198,7 +198,8 @@ class LayeredWell:
         """The mean over `z` for a unit source. Between interfaces and ends it is a sum of exponentials."""
         faces = [end for layer in self.layers for end in layer.z if end > -inf]
         levels, (low, high) = sorted({*faces, *self.screen, *z}), self.screen
-        below, source = self.bottom(p), 0.0  # the admittance and source of all that lies beneath a level
+        below = self.bottom(p)  # the admittance of all that lies beneath a level, and its source
+        source: Array | float = 0.0
         if (last := self.layers[-1]).z[0] == -inf:
             below = last.conductivity_z * last.decay(wavenumber, p)
         pieces = []
