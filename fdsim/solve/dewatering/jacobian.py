@@ -12,6 +12,7 @@ from fdsim.solve.dewatering.preconditioner import Preconditioner
 from fdsim.solve.dewatering.state import State, Step
 from fdsim.solve.dewatering.wells import AT_LEVEL, Pumps
 
+_JUST_DRY = 1.001  # of the thickness
 _TINY = 1e-30  # stands for the resistance of a well that lies wholly in held ground
 
 
@@ -112,7 +113,11 @@ class Jacobian:
         drawdown, inflow = state.drawdown + change, state.inflow.copy()
         if functions.thickness < np.inf:
             totals = weighted(self._own_terms, functions.values(state.drawdown) + self._slopes * change)
-            drawdown[self._free] = functions.drawdown_for(self._own_terms, totals)[self._free]
+            found = functions.drawdown_for(self._own_terms, totals)
+            if not self._balance.ground.is_one_layer:
+                # A node that dries stops just past the base, as the layer below then supplies it.
+                found = np.minimum(found, np.maximum(drawdown, _JUST_DRY * functions.thickness))
+            drawdown[self._free] = found[self._free]
         inflow[self.wells.numbers] += inflow_change
         return State(drawdown, inflow, state.wells)
 

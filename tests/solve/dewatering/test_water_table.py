@@ -110,3 +110,16 @@ def test_evaporation_takes_nothing_from_dry_ground():
     solution = solved(site(DUPUIT, [], [{"x": 20, "y": 40}], None, boundaries=STRIP, recharge=recharge))
     assert solution.drawdown[0] == pytest.approx([10 * 20 / 50], rel=2e-3)
     assert np.abs(solution.budget.rate).max() == pytest.approx(2 * 100 * 10 * 2, rel=2e-3)
+
+
+@pytest.mark.parametrize("times", [None, [10]])
+def test_wells_inside_a_wall_yield_the_same_however_much_is_asked(times):
+    wall = {"line": [[-25, -15], [25, -15], [25, 15], [-25, 15], [-25, -15]], "z": [-14, 0]}
+
+    def yields(rate):
+        wells = [{"x": x, "y": 0, "rate": rate, "radius": 0.15, "screen": "sand"} for x in (-12, 12)]
+        aquifer, points = DUPUIT | {"layers": [SAND, SILT]}, [{"x": 60, "y": 0}]
+        case = site(aquifer, wells, points, times, boundaries=RIVER, barriers=[wall])
+        return solved(case, (1,)).budget.rate[:2]
+
+    assert yields(5000) == pytest.approx(yields(50000), rel=1e-3)
