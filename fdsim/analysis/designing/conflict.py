@@ -26,6 +26,10 @@ class NoDesignError(Exception):
     def __str__(self) -> str:
         return str(self.args[0])
 
+    def _render_traceback_(self) -> list[str]:
+        """A notebook shows only the message."""
+        return [f"NoDesignError: {self}"]
+
 
 def smallest_conflict(programme: Programme, asked: list[int]) -> list[int]:
     """Of demands that cannot all be met.

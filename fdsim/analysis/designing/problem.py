@@ -12,7 +12,7 @@ from fdsim.analysis.designing.demands import NEARLY_DRY, Demand, Outcome
 from fdsim.case import Case
 from fdsim.errors import CaseError
 from fdsim.mesh.site import Site
-from fdsim.model import Array, Model, Observation, Range, Schedule, Well
+from fdsim.model import Array, Excavation, Model, Observation, Range, Recharge, Schedule, Well
 from fdsim.results.targets.sampling import Patches, Reading, Samples
 from fdsim.results.targets.series import TargetSeries, sampled_targets, target_time
 from fdsim.schema.design import DepletionLimit
@@ -164,7 +164,7 @@ class Problem:
             float(values[point, time]),
             float(errors[time]),
             None if self.times is None else float(self.times[column]),
-            reading and tuple(reading.places[point, column].tolist()),
+            tuple(reading.places[point, column].tolist()) if reading else None,
         )
 
     def drained_wells(self, trial: Trial) -> list[str]:
@@ -328,7 +328,7 @@ def _checked_times(model: Model) -> Array | None:
     """The outputs, and the changes of other sources between them, where a drawdown can peak."""
     if model.times is None:
         return None
-    sources = *model.wells, *model.recharge, *model.excavations
+    sources: tuple[Well | Recharge | Excavation, ...] = *model.wells, *model.recharge, *model.excavations
     changes = np.unique(np.concatenate([source.schedule.starts for source in sources]))
     changes = changes[(changes > 0) & (changes < model.times[-1])]
     return np.union1d(model.times, changes) if len(changes) <= _MOST_CHANGES else model.times

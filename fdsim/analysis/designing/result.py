@@ -102,7 +102,7 @@ def design_result(
     rates = dict(zip(problem.names, trial.rates.tolist(), strict=True))
     case = problem.case.with_values({f"wells.{name}.rate": rate for name, rate in rates.items()})
     model = build_model(case)
-    has_own_times = model.times is None or np.array_equal(model.times, problem.times)
+    has_own_times = model.times is None or problem.times is None or np.array_equal(model.times, problem.times)
     if has_own_times and trial.solution.converged is not False:
         solved = Result(case, model, problem.numerics, _at_own_points(trial.solution, model), 0.0)
     else:

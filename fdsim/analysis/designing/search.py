@@ -52,6 +52,8 @@ class Search:
         confirmed: The solves to the tolerance that met them all.
     """
 
+    step: Step
+
     def __init__(self, problem: Problem, asked: list[int]) -> None:
         self.problem, self.asked = problem, asked
         self.confirmed: list[Trial] = []
@@ -120,7 +122,7 @@ class Search:
                 base = self.problem.trial(0.9 * trial.delivered.min(axis=1), self._coarse)
             self._response = self.problem.response(base, self._coarse, self._groups)
         self.programme = Programme(self.problem, trial, self._response, self._groups, self._slack)
-        self.step: Step = self.programme.best(self.asked, self._inertia)
+        self.step = self.programme.best(self.asked, self._inertia)
 
     def _towards(
         self,

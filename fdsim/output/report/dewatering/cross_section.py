@@ -181,7 +181,8 @@ class CrossSection:
         wells, (low, high) = self.result.model.wells, self.transect.span
         along, across = self.transect.coordinates(np.reshape([well.top[:2] for well in wells], (-1, 2))).T
         near = np.flatnonzero((np.abs(across) <= _NEAR * (high - low)) & (along > low) & (along < high))
-        head, named = self.top + 0.06 * (self.top - self.base), []
+        head = self.top + 0.06 * (self.top - self.base)
+        named: list[float] = []
         for index in near[np.abs(across[near]).argsort()]:
             well, at = wells[index], along[index]
             colour = WELL_COLOUR if well.schedule.values.any() else "#8d979f"
@@ -218,5 +219,5 @@ def mark_transect(axes: Axes, transect: Transect) -> None:
         )
     ends = transect.points(transect.span)
     axes.plot(*ends.T, color=INK, linewidth=0.8, linestyle="-.", zorder=3.5, scalex=False, scaley=False)
-    for end, name in zip(ends, "AB", strict=True):
-        axes.text(*end, name, ha="center", va="center", weight="bold", zorder=6, **HALO)
+    for (x, y), name in zip(ends, "AB", strict=True):
+        axes.text(x, y, name, ha="center", va="center", weight="bold", zorder=6, **HALO)

@@ -108,8 +108,9 @@ class Pumping:
         for axes, name in ((rates, f"Rate ({self._rate_unit})"), (volumes, f"Volume ({self._volume_unit})")):
             low, high = axes.dataLim.intervaly
             axes.set(ylabel=name, ylim=(1.08 * min(low, 0.0), 1.08 * max(high, 0.0) or None))
-        sources = *self.result.model.wells, *self.result.model.excavations
-        has_stages = any((source.schedule.starts > 0).any() for source in sources)
+        model = self.result.model
+        schedules = [well.schedule for well in model.wells] + [pit.schedule for pit in model.excavations]
+        has_stages = any((schedule.starts > 0).any() for schedule in schedules)
         for axes in (volumes, rates)[: 1 + has_stages]:  # log time would squeeze the later stages
             axes.set(xscale="linear", xlim=(0, 1.03 * times[-1]))
         add_legend(figure, entries, below=True)
