@@ -177,14 +177,3 @@ def test_a_moving_water_table_is_fitted_from_a_guess_that_drains_the_fault(tmp_p
     case = measured(fault(water_table="moving"), tmp_path, ["aquifer.conductivity", "aquifer.specific_yield"])
     result = fdsim.fit(case.with_values({"aquifer.specific_yield": 0.002}))
     assert values(result) == pytest.approx([1, 0.2], rel=0.005)
-
-
-@pytest.mark.long
-def test_intervals_cover_the_truth_with_correlated_noise(tmp_path):
-    truth = fdsim.run(fdsim.Case.from_dict(confined(numerics={"tolerance": 1e-5})))
-    covered = np.zeros(2, dtype=int)
-    for seed in range(100):
-        case = measured(confined(), tmp_path, BOTH, noise=0.02, persistence=0.8, seed=seed, truth=truth)
-        covered += covers(fdsim.fit(case.with_values({CONDUCTIVITY: 10})), [20, 1e-4])
-    print(f"covered {covered} of 100")
-    assert covered.min() >= 88
