@@ -22,6 +22,7 @@ from .random_dewatering import random_dewatering
 from .random_sites import RandomSite, random_site
 
 _TIGHTER = 10  # times, for the run that stands in for a formula
+_MOST_UNKNOWNS, _MOST_FLAT_UNKNOWNS = 1_000_000, 100_000  # in that run, which then takes up to a minute
 _CLOSED = 1e-6  # the largest imbalance of a budget
 _FLOWS = ("stream:", "excavation:", "well:")  # the terms that are compared with a tighter run
 _DEWATERING = "dewatering-site"
@@ -60,7 +61,7 @@ def try_case(case: Case) -> Trial:
 
 
 def try_site(site: RandomSite) -> Trial:
-    trial = _compare_site(site)
+    trial = _compare_site(site, _MOST_UNKNOWNS)
     has_feature = re.search(r"\b(outline|stream|barrier|zone|recharge)", trial.refusal)
     has_place = re.search(r"\d, (y = )?-?\d", trial.refusal)
     return replace(trial, refused_vaguely=bool(trial.refusal) and not (has_feature and has_place))
@@ -68,21 +69,22 @@ def try_site(site: RandomSite) -> Trial:
 
 def try_dewatering(site: RandomSite) -> Trial:
     """These sites are tidy, so none may be refused or stop early."""
-    trial = _compare_site(site)
+    is_flat = len(site.case.resolved()["aquifer"]["layers"]) == 1
+    trial = _compare_site(site, _MOST_FLAT_UNKNOWNS if is_flat else _MOST_UNKNOWNS)
     return replace(trial, failed=bool(trial.refusal))
 
 
-def _compare_site(site: RandomSite) -> Trial:
+def _compare_site(site: RandomSite, most: int) -> Trial:
     """With the formula for its tidy equivalent, or else with a tighter run."""
     if site.equivalent is None:
-        return _compare_with_tighter_run(site.case)
+        return _compare_with_tighter_run(site.case, most)
     return _compare(site.case, exact_drawdown(site.equivalent), exact_flows(site.equivalent))
 
 
-def _compare_with_tighter_run(case: Case) -> Trial:
+def _compare_with_tighter_run(case: Case, most: int) -> Trial:
     tolerance = case.document.numerics.tolerance / _TIGHTER
     try:
-        tight = run(case.with_values({"numerics.tolerance": tolerance, "numerics.max_unknowns": 1_000_000}))
+        tight = run(case.with_values({"numerics.tolerance": tolerance, "numerics.max_unknowns": most}))
     except CaseError as error:
         return Trial(case.title, 1, refusal=str(error))
     if tight.stop:
