@@ -115,8 +115,7 @@ class Jacobian:
             totals = weighted(self._own_terms, functions.values(state.drawdown) + self._slopes * change)
             found = functions.drawdown_for(self._own_terms, totals)
             if not self._balance.ground.is_one_layer:
-                # A node that dries stops just past the base, as the layer below then supplies it.
-                found = np.minimum(found, np.maximum(drawdown, _JUST_DRY * functions.thickness))
+                found = _bounded(found, state.drawdown, drawdown, functions.thickness)
             drawdown[self._free] = found[self._free]
         inflow[self.wells.numbers] += inflow_change
         return State(drawdown, inflow, state.wells)
@@ -125,3 +124,13 @@ class Jacobian:
         change, count = np.zeros(len(self._row_sums)), len(self._free)
         change[self._free] = vector[:count] * self._units * self._scales
         return change, vector[count:] * self._inflow_units
+
+
+def _bounded(found: Array, old: Array, linear: Array, thickness: float) -> Array:
+    """Over other layers, the Jacobian on one side of the base says little of the other side.
+
+    So a node that dries stops just past the base, unless the `linear` change takes it further, and one that
+    rises gains a limited part of the thickness.
+    """
+    highest = np.minimum(old, thickness) - np.maximum(thickness, thickness - old) / 2
+    return np.clip(found, highest, np.maximum(linear, _JUST_DRY * thickness))

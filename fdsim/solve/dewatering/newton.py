@@ -16,6 +16,7 @@ from fdsim.time.stage import StageFailure
 
 _IMBALANCE = 2e-7  # of the total flow, at most
 _MOST_KRYLOV = 25
+_NEAR = 0.1  # a relative change
 _DRY_DEPTH = 1e-5  # of the thickness: this far under the base, negative recharge has no more to take
 
 
@@ -60,9 +61,14 @@ class Newton:
                     return state, flows
                 state = switched
                 continue
-            state = jacobian.corrected(self._correction(jacobian, remaining))
-            if iteration < most // 2:  # later, wells switch only in a solved state, in case they go round
-                state = self._switched(step, state)
+            corrected = jacobian.corrected(self._correction(jacobian, remaining))
+            if (overdrawn := self.pumps.far_past_limit(state.wells, self.levels(corrected))).any():
+                # The ground cannot give those rates, so the correction is no guide.
+                state = replace(state, wells=np.where(overdrawn, AT_LEVEL, state.wells))
+                continue
+            # Wells may go round their states if they switch far from a solution, or for too long.
+            is_near = np.linalg.norm(remaining[:-1]) < _NEAR and iteration < most // 2
+            state = self._switched(step, corrected) if is_near else corrected
         raise StageFailure("The iteration for the water table did not converge.")
 
     def levels(self, state: State) -> Array:

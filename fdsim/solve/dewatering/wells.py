@@ -94,5 +94,9 @@ class Pumps:
         ]
         return np.select(conditions, choices, states)
 
+    def far_past_limit(self, states: Array, levels: Array) -> Array:
+        """Of the wells at their rate."""
+        return (states == AT_RATE) & (np.sign(self.rates) * levels > 1.0005 * np.abs(self.levels))
+
     def cut_back(self, states: Array) -> Array:
         return ((states != AT_RATE) & ~self.holds_level) | self.is_past_limit
