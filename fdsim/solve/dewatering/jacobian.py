@@ -40,7 +40,7 @@ class WellRows:
             balance.bores.nodes[numbers],
         )
         # A well's own node is judged by the terms that are corrected, so that it lands on a limit at once.
-        own, functions = nodes >= 0, Functions(step.functions.thickness)
+        own, functions = nodes >= 0, Functions(balance.ground.thickness)
         terms = np.ascontiguousarray(own_terms[:, nodes[own]])
         (now, slope), (target, target_slope) = (
             (weighted(terms, functions.values(at)), weighted(terms, functions.slopes(at)))
@@ -71,12 +71,17 @@ class Jacobian:
         floor: float,
     ) -> None:
         """`weights` are those of storage and leakage. Changes are relative to the drawdown plus `floor`."""
-        self._balance, self._free, self._state, self._functions = balance, balance.free, state, step.functions
-        self._own_terms, self._slopes = weights + balance.degrees, step.functions.slopes(state.drawdown)
+        self._balance, self._free, self._state, self._functions = (
+            balance,
+            balance.free,
+            state,
+            balance.ground.functions,
+        )
+        self._own_terms, self._slopes = weights + balance.degrees, self._functions.slopes(state.drawdown)
         self._row_sums = weighted(weights, self._slopes)
         preconditioner.update(self._slopes[POTENTIAL], self._row_sums, step.shift)
         self._cycle, self._scales = preconditioner.multigrid.cycle, preconditioner.scales
-        sizes = np.minimum(np.abs(state.drawdown[self._free]), step.functions.thickness) + floor
+        sizes = np.minimum(np.abs(state.drawdown[self._free]), balance.ground.thickness) + floor
         self._units, self._inflow_units = sizes * sqrt(len(self._free)), np.zeros(0)
         self.wells = wells = WellRows.about(state, step, pumps, balance, self._own_terms)
         if len(wells.numbers):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fdsim.assembly.dupuit import Functions, weighted
+from fdsim.assembly.dupuit import weighted
 from fdsim.model import Array
 from fdsim.solve.dewatering.newton import Newton
 from fdsim.solve.dewatering.readings import Readings
@@ -26,7 +26,6 @@ class Moment:
 
     log_time: float
     state: State
-    functions: Functions
     levels: Array
     points: Array
     stored: Array
@@ -45,26 +44,14 @@ class Moment:
         )
         state, passed = State(nodes, wells, wells.astype(int)), np.zeros(terms - len(storage))
         points, rates = readings.points(nodes, wells), np.zeros(terms + len(wells))
-        return cls(
-            0.0,
-            state,
-            Functions(readings.ground.thickness),
-            wells,
-            points,
-            nodes,
-            storage,
-            wells,
-            passed,
-            rates,
-        )
+        return cls(0.0, state, wells, points, nodes, storage, wells, passed, rates)
 
-    def followed_by(self, newton: Newton, readings: Readings, functions: Functions, state: State) -> "Moment":
+    def followed_by(self, newton: Newton, readings: Readings, state: State) -> "Moment":
         """With all that follows from the state. The time, `passed` and the rates are still this moment's."""
-        values, levels = functions.values(state.drawdown), newton.levels(state)
+        values, levels = readings.ground.functions.values(state.drawdown), newton.levels(state)
         return replace(
             self,
             state=state,
-            functions=functions,
             levels=levels,
             points=readings.points(state.drawdown, levels),
             stored=weighted(newton.balance.storage, values),

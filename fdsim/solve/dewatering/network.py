@@ -15,6 +15,8 @@ from fdsim.assembly.plan import PlanEquations
 from fdsim.mesh.plan.family import PlanFamily
 from fdsim.model import Array
 
+_SPREAD = 0.3  # of the thickness, on the base mesh; where ground dries, the solve is about 3 times as fast
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
@@ -127,19 +129,16 @@ class Ground:
             )
         return sparse.vstack(rows, "csr")
 
-    def functions_near(self, drawdown: Array) -> Functions:
-        """With the spread of that drawdown over each node's area, where layers below can dry the top one."""
+    @cached_property
+    def functions(self) -> Functions:
+        """Where layers below can dry the top one, a node dries over a range that shrinks with the spacing.
+
+        The range is fixed in time, as one that followed the drawdown would make the flows oscillate.
+        """
         if self.is_one_layer or self.thickness == inf:
             return Functions(self.thickness)
-        links = self._neighbours
-        squares = links.data * (drawdown[links.row] - drawdown[links.col]) ** 2
-        return Functions(self.thickness, np.sqrt(np.bincount(links.row, squares, self.size)))
-
-    @cached_property
-    def _neighbours(self) -> sparse.coo_array:
-        """In the Dupuit layer, as weights that add up to one."""
-        links = self.conductances[POTENTIAL].maximum(0.0)
-        return (sparse.diags_array(1 / np.maximum(links.sum(axis=1), 1e-300)) @ links).tocoo()
+        in_pit = sum((pit.weights > 0 for pit in self.excavations), np.zeros(self.size)) > 0
+        return Functions(self.thickness, _SPREAD * self.thickness / self.whole.lattice.k * ~in_pit)
 
     def _areas(self, outline: shapely.Geometry) -> Array:
         lattice = self.whole.lattice

@@ -44,7 +44,7 @@ class Newton:
             state = replace(
                 state, inflow=np.where(is_unknown, state.inflow, self.pumps.set_rates(state.wells))
             )
-            values = step.functions.values(state.drawdown)
+            values = self.ground.functions.values(state.drawdown)
             residual = self._residual(step, weights, values, state.inflow)
             flows = self._flows(state, values, residual)
             total_flow = max((np.abs(flows).sum() + abs(flows.sum())) / 2, step.least_flow) or 1.0

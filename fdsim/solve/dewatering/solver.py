@@ -94,9 +94,7 @@ class DewateringSolver:
 
     def _steady(self, tolerance: float, cutbacks: dict[int, float]) -> Iterator[Output]:
         newton, first = self._begin(np.inf, None, self._at_rest, tolerance)
-        step = Step(
-            first.functions, 0.0, 0.0, first.levels, first.state.wells == AT_LEVEL, 1e-6 * self._nominal_flow
-        )
+        step = Step(0.0, 0.0, first.levels, first.state.wells == AT_LEVEL, 1e-6 * self._nominal_flow)
         try:
             state, flows = newton.solve(step, first.state, _MOST_STEADY_ITERATIONS)
         except StageFailure as failure:
@@ -157,9 +155,7 @@ class DewateringSolver:
         drawdown = last.state.drawdown.copy()
         for pit, (level, holds, _) in zip(self._ground.excavations, pits, strict=True):
             drawdown[(pit.weights > 0) & holds] = level
-        first = last.followed_by(
-            newton, self._readings, last.functions, State(drawdown, last.state.inflow, states)
-        )
+        first = last.followed_by(newton, self._readings, State(drawdown, last.state.inflow, states))
         # The ground in a pit drains at once, and so does the casing of a well that holds a level.
         passed, shares = last.passed.copy(), newton.balance.shares
         passed[len(passed) - shares.shape[0] :] -= shares @ (first.stored - last.stored)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from fdsim.assembly.dupuit import Functions
 from fdsim.model import Array
 
 
@@ -26,7 +25,6 @@ class Step:
         least_flow: What the imbalance is judged against when the flow is less.
     """
 
-    functions: Functions
     shift: float
     stored: Array | float
     levels: Array

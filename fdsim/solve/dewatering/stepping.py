@@ -117,15 +117,12 @@ class Period:
         elapsed = float(self.clock.elapsed(now))
         mean_flow = (np.abs(last.passed).sum() + np.abs(last.storage).sum()) / 2 / (self.age + elapsed)
         rounding = 1e-7 * shift * np.abs(stored).sum()
-        functions = newton.ground.functions_near(last.state.drawdown)
-        step = Step(
-            functions, shift, stored, levels, last.state.wells == AT_LEVEL, max(mean_flow / 100, rounding)
-        )
+        step = Step(shift, stored, levels, last.state.wells == AT_LEVEL, max(mean_flow / 100, rounding))
 
         guides = _after_change(history[-ORDER - 1 :])
         ahead = value_weights(_log_times(guides), now)
         state, flows = newton.solve(step, self._predicted(guides, ahead), _MOST_ITERATIONS)
-        moment = last.followed_by(newton, readings, functions, state)
+        moment = last.followed_by(newton, readings, state)
         rates = budget_rows(
             readings, flows, shift * (moment.storage - storage), newton.from_casings(step, state)
         )

@@ -86,3 +86,14 @@ def test_the_flow_under_a_toe_is_that_of_the_conformal_map():
     solution = solved(case)
     assert solution.converged
     assert term(solution, "excavation:pit") == pytest.approx([-10 * 10 * 4 / 2], rel=1e-3)
+
+
+def test_the_inflow_falls_smoothly_while_the_top_layer_dries():
+    layers = [SAND | {"thickness": 10}, SAND | {"name": "silt", "thickness": 12, "conductivity": 3}]
+    pit = {"name": "pit", "outline": [[0, 0], [40, 0], [40, 24], [0, 24]], "drawdown": 12}
+    case = site(
+        DUPUIT | {"layers": layers}, [], [{"x": 60, "y": 0}], np.geomspace(1, 4, 25), excavations=[pit]
+    )
+    inflow = -term(solved(case, (1,)), "excavation:pit")
+    assert (np.diff(inflow) < 0).all()
+    assert np.abs(np.diff(inflow, 2)).max() < 1e-3 * inflow[-1]
