@@ -54,7 +54,14 @@ def find_corners(layout: Layout, arcs: Arcs, sizes: Sizes, graded: set[Label]) -
     corners = np.array([point for point, radius in radii.items() if radius], complex)
     marked = [replace(a, junctions=a.junctions | np.isin(as_complex(a.points), corners)) for a in arcs.arcs]
     positions = np.column_stack([corners.real, corners.imag])
-    return replace(arcs, arcs=marked), positions, np.array([radii[point] for point in corners.tolist()])
+    # Of two corners at the ends of one edge only one can be graded, so those of a pit get an edge each.
+    in_pit = [any(kind == EXCAVATION for kind, _ in labels[point]) for point in corners.tolist()]
+    gaps = np.where(in_pit, KDTree(positions).query(positions, 2)[0][:, 1], inf)
+    return (
+        replace(arcs, arcs=marked),
+        positions,
+        np.minimum([radii[point] for point in corners.tolist()], gaps / 2),
+    )
 
 
 def _least_bend(layout: Layout, arc: Arc) -> float:
