@@ -1,10 +1,12 @@
 """Newton's method for one implicit step, or for the steady state. It finds the wells' states too."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from fdsim.assembly.dupuit import DRAWDOWN, EXCESS, POTENTIAL, weighted
+from fdsim.linalg.errors import SingularSystemError
 from fdsim.linalg.gmres import gmres
 from fdsim.model import Array
 from fdsim.solve.dewatering.balance import Balance
@@ -16,6 +18,7 @@ from fdsim.time.stage import StageFailure
 
 _IMBALANCE = 2e-7  # of the total flow, at most
 _MOST_KRYLOV = 25
+_SLOW = 6  # iterations
 _NEAR = 0.1  # a relative change
 _DRY_DEPTH = 1e-5  # of the thickness: this far under the base, negative recharge has no more to take
 
@@ -38,12 +41,20 @@ class Newton:
 
     def solve(self, step: Step, guess: State, most: int) -> tuple[State, Array]:
         """The solution, and the inflow from each well, recharge area, leaky source and holder."""
+        with suppress(SingularSystemError, np.linalg.LinAlgError):  # of a state far from the solution
+            if solved := self._iterate(step, guess, most):
+                return solved
+        raise StageFailure("The iteration for the water table did not converge.")
+
+    def _iterate(self, step: Step, guess: State, most: int) -> tuple[State, Array] | None:
         weights, state, tolerance = self._leakage + step.shift * self.balance.storage, guess, self._tolerance
         for iteration in range(most):
             is_unknown = self.pumps.inflow_is_unknown(state.wells, step.shift)
             state = replace(
                 state, inflow=np.where(is_unknown, state.inflow, self.pumps.set_rates(state.wells))
             )
+            if iteration >= _SLOW:
+                self._preconditioner.forget()
             values = self.ground.functions.values(state.drawdown)
             residual = self._residual(step, weights, values, state.inflow)
             flows = self._flows(state, values, residual)
@@ -69,7 +80,7 @@ class Newton:
             # Wells may go round their states if they switch far from a solution, or for too long.
             is_near = np.linalg.norm(remaining[:-1]) < _NEAR and iteration < most // 2
             state = self._switched(step, corrected) if is_near else corrected
-        raise StageFailure("The iteration for the water table did not converge.")
+        return None
 
     def levels(self, state: State) -> Array:
         """In the wells. That of a stopped well may be far under a dry layer's base."""

@@ -38,6 +38,11 @@ class Preconditioner:
         )
         self.multigrid = Multigrid(self._levels, row_sums[free] * self.scales + self._to_held)
 
+    def forget(self) -> None:
+        """Have the next update coarsen anew."""
+        if not self._balance.ground.is_one_layer:
+            self._saturation = None
+
     def responses(self, wells: Array) -> Array:
         """[well, free node]: roughly, to a unit of inflow. They change slowly with the shift."""
         for well in set(wells.tolist()) - self._responses.keys():
@@ -52,12 +57,24 @@ class Preconditioner:
         return bool(np.mean(np.abs(np.log(ratios)) > log(2)) > 0.03)
 
     def _coarsen(self, saturation: Array) -> None:
-        (linear, layer), free = self._balance.conductances, self._balance.free
-        halves, is_held = sparse.diags_array(saturation / 2), np.ones(len(saturation))
-        rows, is_held[free] = (linear + halves @ layer + layer @ halves).tocsr()[free], 0.0
-        self._levels, self._degrees, self._to_held = (
-            build_levels(rows[:, free].tocsr()),
-            rows.sum(axis=1),
-            rows @ is_held,
-        )
+        free, (links, drains) = self._balance.free, self._symmetric(saturation)
+        rows, is_held = links[free], np.ones(len(saturation))
+        is_held[free] = 0.0
+        self._levels = build_levels(rows[:, free].tocsr())
+        self._degrees, self._to_held = rows.sum(axis=1) + drains[free], rows @ is_held + drains[free]
         self._saturation, self._responses = saturation, {}
+
+    def _symmetric(self, saturation: Array) -> tuple[sparse.csr_array, Array]:
+        """The conductances between nodes, and from each to a fixed head.
+
+        Flow to a dry node hardly depends on its head. Over tight ground it therefore acts as a drain.
+        """
+        linear, layer = self._balance.conductances[DRAWDOWN], self._balance.conductances[POTENTIAL].tocoo()
+        wet, dry = np.where(saturation[layer.row] > saturation[layer.col], layer.coords, layer.coords[::-1])
+        flow = np.abs(layer.data) * saturation[wet] * (saturation[dry] < saturation[wet] / 100)
+        share = flow / (flow + np.abs(self._balance.degrees[DRAWDOWN, dry]) + 1e-300)
+        means = layer.data * ((1 - share) * saturation[wet] + (1 + share) * saturation[dry]) / 2
+        drains = (
+            np.bincount(wet, share * flow * (layer.data > 0), len(saturation)) / 2
+        )  # links are listed twice
+        return (linear + sparse.coo_array((means, layer.coords), layer.shape)).tocsr(), drains

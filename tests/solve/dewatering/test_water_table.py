@@ -123,3 +123,19 @@ def test_wells_inside_a_wall_yield_the_same_however_much_is_asked(times):
         return solved(case, (1,)).budget.rate[:2]
 
     assert yields(5000) == pytest.approx(yields(50000), rel=1e-3)
+
+
+@pytest.mark.parametrize("conductivity", [0.002, 0.1, 30])
+@pytest.mark.parametrize("screen", [[-18, 0], [-7, 0], "silt"])
+def test_overdrawn_wells_have_a_steady_state_over_any_ground(conductivity, screen):
+    aquifer = DUPUIT | {"layers": [SAND | {"conductivity": 40}, SILT | {"conductivity": conductivity}]}
+    wells = [
+        {"x": x, "y": 2, "rate": 9000, "radius": 0.15, "screen": own}
+        for x, own in ((-9, screen), (6, "sand"))
+    ]
+    wall = {"line": [[-20, -12], [20, -12], [20, 12], [-20, 12], [-20, -12]], "z": [-13, 0]}
+    solution = solved(
+        site(aquifer, wells, [{"x": 60, "y": 0}], None, boundaries=RIVER, barriers=[wall]), (1,)
+    )
+    assert -9000 < term(solution, "well:W0")[0] + term(solution, "well:W1")[0] < 0
+    assert imbalance(solution, "rate") < 1e-6
