@@ -34,6 +34,22 @@ def run(cells: Cells, settings: Settings, directory: Path) -> Run:
     return Run(drawdown, int(cells.active.sum()), cost.seconds, cost)
 
 
+def add_linear_solver(simulation: Any, closure: float, relaxation: float) -> None:
+    from flopy import mf6
+
+    mf6.ModflowIms(
+        simulation,
+        print_option="none",
+        outer_dvclose=1e9,  # the equations are linear: spare it a second outer iteration
+        outer_maximum=2,
+        inner_maximum=5000,
+        inner_dvclose=closure,
+        rcloserecord=1e9,
+        linear_acceleration="cg",
+        relaxation_factor=relaxation,
+    )
+
+
 def _simulation(cells: Cells, settings: Settings, directory: Path) -> Any:
     from flopy import mf6
 
@@ -44,17 +60,7 @@ def _simulation(cells: Cells, settings: Settings, directory: Path) -> Any:
         lengths, counts = np.diff(cells.times, prepend=0), settings.step_counts(cells.times)
         periods = [(length, count, 1.0) for length, count in zip(lengths, counts, strict=True)]
     mf6.ModflowTdis(simulation, nper=len(periods), perioddata=periods)
-    mf6.ModflowIms(
-        simulation,
-        print_option="none",
-        outer_dvclose=1e9,  # the equations are linear: spare it a second outer iteration
-        outer_maximum=2,
-        inner_maximum=5000,
-        inner_dvclose=settings.closure,
-        rcloserecord=1e9,
-        linear_acceleration="cg",
-        relaxation_factor=settings.relaxation,
-    )
+    add_linear_solver(simulation, settings.closure, settings.relaxation)
 
     model = mf6.ModflowGwf(simulation, modelname="site")
     x, y, z = cells.edges

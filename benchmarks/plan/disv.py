@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from benchmarks.peers.modflow import add_linear_solver
 from benchmarks.plan.voronoi import Grading, Grid, as_pairs, grid
 from benchmarks.sites import Site, output_times
 from fdsim.model import Array
@@ -130,17 +131,7 @@ class Model:
         """With its solver, cells and materials."""
         from flopy import mf6
 
-        mf6.ModflowIms(
-            simulation,
-            print_option="none",
-            outer_dvclose=1e9,  # the equations are linear: spare it a second outer iteration
-            outer_maximum=2,
-            inner_maximum=5000,
-            inner_dvclose=self.settings.closure,
-            rcloserecord=1e9,
-            linear_acceleration="cg",
-            relaxation_factor=self.settings.relaxation,
-        )
+        add_linear_solver(simulation, self.settings.closure, self.settings.relaxation)
         model = mf6.ModflowGwf(simulation, modelname="site")
         mf6.ModflowGwfdisv(model, nogrb=True, **self._geometry())
         mf6.ModflowGwfnpf(model, k=self.material("conductivity"), k33=self.material("conductivity_z"))

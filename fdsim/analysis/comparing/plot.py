@@ -4,19 +4,11 @@ from collections.abc import Sequence
 from math import ceil
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from fdsim.analysis.comparing.ranking import RankedModel
-from fdsim.output.figures import COLOURS, INK, add_legend, new_figure
-from fdsim.output.report.aquifer_test.diagnostic_plots import (
-    MEASURED_DERIVATIVE,
-    MODELLED_DERIVATIVE,
-    draw_derivative,
-    limit_decades,
-)
-from fdsim.output.report.traces import READINGS
+from fdsim.output.figures import COLOURS, new_figure
+from fdsim.output.report.aquifer_test.diagnostic_plots import add_panel_legend, draw_derivative, limit_decades
 from fdsim.output.text import number
 
 _COLUMNS = 3
@@ -43,11 +35,5 @@ def side_by_side(models: Sequence[RankedModel], observation: str) -> Figure | No
         axes.set_ylabel(f"Drawdown, derivative ({units.length})" * (position % _COLUMNS == 0))
     limit_decades(figure.axes[0], [np.abs(data.drawdown).max()])
     figure.axes[0].set_xlim(times.min() / 1.5, times.max() * 1.5)
-    entries: list[tuple[Artist, str]] = [
-        (Line2D([], [], color=COLOURS[0], **READINGS), "measured"),
-        (Line2D([], [], color=COLOURS[1], **MEASURED_DERIVATIVE), "its derivative"),
-        (Line2D([], [], color=INK, linewidth=1.2), "model"),
-        (Line2D([], [], color=INK, **MODELLED_DERIVATIVE), "its derivative"),
-    ]
-    add_legend(figure, entries, below=True)
+    add_panel_legend(figure)
     return figure

@@ -84,6 +84,12 @@ def panels(result: Result, shown: Sequence[Trace]) -> Figure:
         axes.set_title(label(trace.name, 26))
         axes.set_xlabel(f"Time ({units.time})" * (position + columns >= len(shown)))
         axes.set_ylabel(f"Drawdown, derivative ({units.length})" * (position % columns == 0))
+    add_panel_legend(figure)
+    return figure
+
+
+def add_panel_legend(figure: Figure) -> None:
+    """For axes that each show one observation in the first two colours."""
     entries: list[tuple[Artist, str]] = [
         (Line2D([], [], color=COLOURS[0], **READINGS), "measured"),
         (Line2D([], [], color=COLOURS[1], **MEASURED_DERIVATIVE), "its derivative"),
@@ -91,4 +97,3 @@ def panels(result: Result, shown: Sequence[Trace]) -> Figure:
         (Line2D([], [], color=INK, **MODELLED_DERIVATIVE), "its derivative"),
     ]
     add_legend(figure, entries, below=True)
-    return figure
