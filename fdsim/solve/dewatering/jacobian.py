@@ -71,12 +71,8 @@ class Jacobian:
         floor: float,
     ) -> None:
         """`weights` are those of storage and leakage. Changes are relative to the drawdown plus `floor`."""
-        self._balance, self._free, self._state, self._functions = (
-            balance,
-            balance.free,
-            state,
-            balance.ground.functions,
-        )
+        self._balance, self._free, self._state = balance, balance.free, state
+        self._functions = balance.ground.functions
         self._own_terms, self._slopes = weights + balance.degrees, self._functions.slopes(state.drawdown)
         self._row_sums = weighted(weights, self._slopes)
         preconditioner.update(self._slopes[POTENTIAL], self._row_sums, step.shift)
@@ -137,5 +133,5 @@ def _bounded(found: Array, old: Array, linear: Array, thickness: float) -> Array
     So a node that dries stops just past the base, unless the `linear` change takes it further, and one that
     rises gains a limited part of the thickness.
     """
-    highest = np.minimum(old, thickness) - np.maximum(thickness, thickness - old) / 2
-    return np.clip(found, highest, np.maximum(linear, _JUST_DRY * thickness))
+    least = np.minimum(old, thickness) - np.maximum(thickness, thickness - old) / 2
+    return np.clip(found, least, np.maximum(linear, _JUST_DRY * thickness))

@@ -51,10 +51,8 @@ class Preconditioner:
 
     def _has_changed(self, before: Array, now: Array) -> bool:
         """Whether the saturated thickness has halved or doubled at more than a few nodes."""
-        if not len(self._in_layer):
-            return False
         ratios = (now[self._in_layer] + 0.1) / (before[self._in_layer] + 0.1)
-        return bool(np.mean(np.abs(np.log(ratios)) > log(2)) > 0.03)
+        return bool(np.count_nonzero(np.abs(np.log(ratios)) > log(2)) > 0.03 * len(ratios))
 
     def _coarsen(self, saturation: Array) -> None:
         free, (links, drains) = self._balance.free, self._symmetric(saturation)
@@ -74,7 +72,6 @@ class Preconditioner:
         flow = np.abs(layer.data) * saturation[wet] * (saturation[dry] < saturation[wet] / 100)
         share = flow / (flow + np.abs(self._balance.degrees[DRAWDOWN, dry]) + 1e-300)
         means = layer.data * ((1 - share) * saturation[wet] + (1 + share) * saturation[dry]) / 2
-        drains = (
-            np.bincount(wet, share * flow * (layer.data > 0), len(saturation)) / 2
-        )  # links are listed twice
+        # Each link is listed twice.
+        drains = np.bincount(wet, share * flow * (layer.data > 0), len(saturation)) / 2
         return (linear + sparse.coo_array((means, layer.coords), layer.shape)).tocsr(), drains

@@ -12,6 +12,7 @@ from fdsim.model import Array, Schedule, Well
 # What fixes a well's inflow: its rate, the level that it holds or is limited to, or a pump that has stopped
 # because other wells keep its level past the limit.
 AT_RATE, AT_LEVEL, STOPPED = range(3)
+_FAR = 1.0005  # of a limit: short of where a correction stops a drying node, so that such a well counts
 _MARGIN = 1e-9  # by which a limit must be passed, so that rounding switches no pump
 
 
@@ -96,7 +97,7 @@ class Pumps:
 
     def far_past_limit(self, states: Array, levels: Array) -> Array:
         """Of the wells at their rate."""
-        return (states == AT_RATE) & (np.sign(self.rates) * levels > 1.0005 * np.abs(self.levels))
+        return (states == AT_RATE) & (np.sign(self.rates) * levels > _FAR * np.abs(self.levels))
 
     def cut_back(self, states: Array) -> Array:
         return ((states != AT_RATE) & ~self.holds_level) | self.is_past_limit
